@@ -1,0 +1,36 @@
+/*
+ * A capture is a folder, private to its owner:
+ *   capture.json       the format version, and how it was recorded
+ *   lttng/             the LTTng traces
+ *   perf/perf.data     the scheduler's events, if perf recorded them
+ *   perf/formats/      a copy of their tracefs formats, SYSTEM/EVENT/format, for a perf.data cut short
+ */
+#ifndef PAUSETRACE_CLI_CAPTURE_H
+#define PAUSETRACE_CLI_CAPTURE_H
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define CAPTURE_FORMAT_VERSION 1
+#define CAPTURE_MANIFEST "capture.json"
+
+/* The LTTng channel of the ranges, which a reader that only wants the pauses can leave out. */
+#define CAPTURE_RANGES_CHANNEL "ranges"
+
+/* What capture.json tells a reader that the traces do not. */
+struct capture_notes {
+    int64_t window_start_ns; /* Only pauses that overlap this CLOCK_MONOTONIC span belong to the capture; */
+    int64_t window_end_ns;   /* both are -1 if all do. */
+    GStrv warnings;          /* Owned, never NULL: what went wrong while recording, or is missing now. */
+};
+
+bool capture_is(const char *folder);
+
+/* Fails only for a newer format version. A damaged capture.json gives a warning. */
+bool capture_read_notes(const char *folder, struct capture_notes *notes, GError **error);
+
+/* The newest capture in the current folder, to be freed with g_free(). */
+char *capture_find_newest(GError **error);
+
+#endif

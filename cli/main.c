@@ -1,0 +1,54 @@
+/* Picks the subcommand. */
+#include <locale.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/commands.h"
+#include "cli/message.h"
+
+static const struct command {
+    const char *name;
+    int (*run)(int argc, char **argv);
+    const char *summary;
+} commands[] = {
+    {NULL, NULL, NULL},
+};
+
+static void print_help(FILE *file)
+{
+    fputs("pausetrace says why a .NET process paused for garbage collection.\n\n"
+          "Usage: pausetrace COMMAND [OPTION...]\n\n"
+          "Examples:\n"
+          "  pausetrace record -- dotnet app.dll               record a program\n"
+          "  pausetrace report                                 explain the newest capture\n"
+          "  pausetrace record --pid 4013 --slower-than 50ms   catch a service's long pauses\n\n"
+          "Commands:\n",
+          file);
+    for (const struct command *command = commands; command->name; command++)
+        fprintf(file, "  %-10s%s\n", command->name, command->summary);
+    fputs("\n'pausetrace COMMAND --help' lists a command's options; --version prints the version.\n", file);
+}
+
+int main(int argc, char **argv)
+{
+    /* Only the character set: numbers are always written with a decimal point. */
+    setlocale(LC_CTYPE, "");
+
+    if (argc < 2) {
+        print_help(stderr);
+        return EXIT_USAGE;
+    }
+    if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help")) {
+        print_help(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (!strcmp(argv[1], "--version")) {
+        puts("pausetrace " PAUSETRACE_VERSION);
+        return EXIT_SUCCESS;
+    }
+    for (const struct command *command = commands; command->name; command++)
+        if (!strcmp(argv[1], command->name))
+            return command->run(argc - 1, argv + 1);
+    message("unknown %s '%s'; try 'pausetrace --help'", argv[1][0] == '-' ? "option" : "command", argv[1]);
+    return EXIT_USAGE;
+}

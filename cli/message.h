@@ -1,0 +1,19 @@
+/* What the command says on stderr, and how it exits. */
+#ifndef PAUSETRACE_CLI_MESSAGE_H
+#define PAUSETRACE_CLI_MESSAGE_H
+
+#include <stdlib.h>
+
+#include "converters/analysis/error.h"
+
+/* Beside EXIT_SUCCESS and EXIT_FAILURE. */
+#define EXIT_USAGE 2
+#define EXIT_OVER_LIMIT 3
+
+/* Prints "pausetrace: " and the text, with any control character but newline spelled out. */
+void message(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* Prints the error and returns `status`. */
+int message_failure(const GError *error, int status);
+
+#endif

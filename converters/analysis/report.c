@@ -1,0 +1,112 @@
+#include "converters/analysis/report.h"
+
+#include "converters/analysis/work.h"
+
+static bool within(int64_t low, int64_t high)
+{
+    return low == UNKNOWN || high == UNKNOWN || low < high;
+}
+
+bool pause_filter_accepts(const struct pause_filter *filter, const struct pause *pause)
+{
+    return (filter->pid == UNKNOWN || filter->pid == pause->pid || filter->pid == pause->host_pid) &&
+           (filter->gc == UNKNOWN || pause_find_gc(pause, filter->gc)) &&
+           within(filter->slower_than_ns, pause->duration_ns) &&
+           within(filter->ending_after_ns, pause->start_ns + pause->duration_ns) &&
+           within(pause->start_ns, filter->starting_before_ns);
+}
+
+struct report *report_create(void)
+{
+    return g_new0(struct report, 1);
+}
+
+void report_destroy(struct report *report)
+{
+    if (!report)
+        return;
+    LIST_EACH(struct pause, pause, report->pauses)
+        pause_finish(pause);
+    list_clear(&report->pauses);
+    list_clear(&report->processes);
+    list_clear(&report->warnings);
+    list_clear(&report->inputs);
+    g_free(report);
+}
+
+void report_warn(struct report *report, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *raw = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+
+    g_autofree char *valid = g_utf8_make_valid(raw, -1);
+    const char *text = g_intern_string(valid);
+    LIST_EACH(const char *, warning, report->warnings)
+        if (*warning == text)
+            return;
+    *LIST_ADD(report->warnings, const char *) = text;
+}
+
+void report_merge(struct report *report, struct report *other)
+{
+    int64_t first_process = list_length(report->processes);
+
+    report->evidence = MAX(report->evidence, other->evidence);
+    LIST_EACH(const struct report_input, input, other->inputs)
+        *LIST_ADD(report->inputs, struct report_input) = *input;
+    LIST_EACH(const char *, warning, other->warnings)
+        report_warn(report, "%s", *warning);
+    LIST_EACH(struct report_process, process, other->processes) {
+        process->process += first_process;
+        *LIST_ADD(report->processes, struct report_process) = *process;
+    }
+    LIST_EACH(struct pause, pause, other->pauses)
+        pause->process += first_process;
+    if (!report->pauses)
+        report->pauses = g_steal_pointer(&other->pauses);
+    else if (other->pauses)
+        g_array_append_vals(report->pauses, other->pauses->data, other->pauses->len);
+    list_clear(&other->pauses);
+    report_destroy(other);
+}
+
+const struct report_process *report_process_of(const struct report *report, const struct pause *pause)
+{
+    return LIST_AT(report->processes, struct report_process, pause->process);
+}
+
+static int compare_starts(const void *left, const void *right, void *report)
+{
+    const struct pause *a = left;
+    const struct pause *b = right;
+
+    return COMPARE(a->start_ns + report_process_of(report, a)->epoch_offset_ns,
+                   b->start_ns + report_process_of(report, b)->epoch_offset_ns);
+}
+
+void report_conclude(struct report *report)
+{
+    if (!list_length(report->pauses))
+        return;
+    g_array_sort_with_data(report->pauses, compare_starts, report);
+    report->evidence = EVIDENCE_NONE;
+    LIST_EACH(const struct pause, pause, report->pauses)
+        report->evidence = MAX(report->evidence, pause->evidence);
+    work_compare(report->pauses);
+}
+
+void report_filter(struct report *report, const struct pause_filter *filter)
+{
+    guint kept = 0;
+
+    LIST_EACH(struct pause, pause, report->pauses) {
+        if (pause_filter_accepts(filter, pause))
+            *LIST_AT(report->pauses, struct pause, kept++) = *pause;
+        else
+            pause_finish(pause);
+    }
+    if (report->pauses)
+        g_array_set_size(report->pauses, kept);
+}

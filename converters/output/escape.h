@@ -1,0 +1,11 @@
+/* Keeps other people's names as plain text. */
+#ifndef PAUSETRACE_OUTPUT_ESCAPE_H
+#define PAUSETRACE_OUTPUT_ESCAPE_H
+
+/*
+ * A copy of any bytes that is safe on one line of a terminal: control characters, the characters that
+ * reorder text and bytes that are not UTF-8 are spelled out (\x1b, \u202e). Free it with g_free().
+ */
+char *escape_terminal(const char *text);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * How the profiler is loaded and told what to do: the contract between it and the command.
+ *
+ * The runtime picks a profiler's slot before the profiler can read any option, so each slot has a CLSID.
+ *   callbacks      the main slot
+ *   events, off    a notification slot
+ *   auto           a notification slot, and at start-up the main slot too if that is free.
+ *                  The two instances agree on which of them works.
+ */
+#ifndef PAUSETRACE_PROFILER_LAUNCH_H
+#define PAUSETRACE_PROFILER_LAUNCH_H
+
+#define PROFILER_LIBRARY "libpausetrace-profiler.so"
+#define PROFILER_MAIN_CLSID "{6B1F0A52-93C4-4E7D-8A21-5D0C7E49B301}"
+#define PROFILER_NOTIFICATION_CLSID "{6B1F0A52-93C4-4E7D-8A21-5D0C7E49B302}"
+
+/*
+ * The options, in this variable at start-up and as the client data of an attach, are NAME=VALUE pairs
+ * with commas between them. Unknown names are skipped.
+ *   ranges=auto|callbacks|events|off    auto by default
+ *   joins=on|off                        on by default
+ *   recording=TAG                       eight hex digits below 80000000: the high half of each event's
+ *                                       `process` field
+ *
+ * An attached profiler detaches by itself, within about a second, once no session enables
+ * pausetrace:suspend_begin for it. So the process is left as it was even if the recorder is killed.
+ */
+#define PROFILER_OPTIONS_VARIABLE "PAUSETRACE_OPTIONS"
+
+#endif

@@ -1,0 +1,43 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  message(STATUS "cmocka is missing, so the tests are not built; scripts/test installs it")
+  return()
+endif()
+
+# Each unit/*_test.c is a cmocka program. Any other C file there is a helper that they share.
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/*_test.c)
+file(GLOB unit_helpers CONFIGURE_DEPENDS unit/*.c)
+list(FILTER unit_helpers EXCLUDE REGEX "_test\\.c$")
+add_library(unit_helpers STATIC ${unit_helpers})
+target_link_libraries(unit_helpers PUBLIC pausetrace_cli PkgConfig::CMOCKA)
+foreach(source IN LISTS unit_tests)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE unit_helpers)
+  add_test(NAME unit/${name} COMMAND ${name})
+  set_tests_properties(unit/${name} PROPERTIES LABELS "unit;sanitized")
+endforeach()
+
+# Each support/*.c is a small program that system tests run, from tests/bin in the build tree.
+file(GLOB programs CONFIGURE_DEPENDS support/*.c)
+foreach(source IN LISTS programs)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE pausetrace_base)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)
+endforeach()
+
+# Each system/*.bats drives the real programs. One with the line "# Also runs under the sanitizers." does.
+file(GLOB system_tests CONFIGURE_DEPENDS system/*.bats)
+foreach(source IN LISTS system_tests)
+  cmake_path(GET source STEM name)
+  file(STRINGS ${source} sanitized REGEX "^# Also runs under the sanitizers\\.$")
+  add_test(NAME system/${name}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/support/isolate bats --tap --print-output-on-failure ${source})
+  set(labels system)
+  if(sanitized)
+    list(APPEND labels sanitized)
+  endif()
+  set_tests_properties(system/${name} PROPERTIES
+    LABELS "${labels}" RUN_SERIAL ON ENVIRONMENT PAUSETRACE_BUILD=${PROJECT_BINARY_DIR})
+endforeach()

@@ -1,0 +1,67 @@
+# shellcheck shell=bash
+# What system tests and the scripts that measure have in common: paths, preconditions and processes.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+BUILD=${PAUSETRACE_BUILD:-$ROOT/build/default}
+PLUGIN=$(find "$BUILD" -name babeltrace-plugin-pausetrace.so -not -path '*/_CPack*' -print -quit)
+export ROOT BUILD
+export SHARED=$ROOT/../shared
+export FIXTURES=$ROOT/tests/fixtures
+export WORKLOADS=$ROOT/build/workloads
+export PATH=$BUILD/bin:$BUILD/tests/bin:$PATH
+export BABELTRACE_PLUGIN_PATH=${PLUGIN%/*}
+
+# Stock babeltrace2 can load a sanitized plugin only if the sanitizer's runtime comes first.
+babeltrace2() {
+    local runtime
+    runtime=$(ldd "$PLUGIN" | awk '/libasan/ { print $3 }')
+    LD_PRELOAD=$runtime command babeltrace2 "$@"
+}
+
+# The program that runs a workload on one major version of .NET: `"$(workload 8)" churn gcs=10`.
+workload() { echo "$WORKLOADS/net${1:-10}.0/workload"; }
+
+needs_root() { ((EUID == 0)) || skip "needs root"; }
+needs_shared() { [[ -d $SHARED/traces ]] || skip "needs the public traces in ../shared"; }
+needs_full() { [[ -n ${PAUSETRACE_FULL-} ]] || skip "slow or finely toleranced: runs under scripts/test --full"; }
+needs_two_cpus() { (($(nproc) >= 2)) || skip "needs two CPUs"; }
+needs_command() { command -v "$1" >/dev/null || skip "needs $1"; }
+needs_dotnet() { [[ -x $(workload "${1-}") ]] || skip "needs the workloads built for .NET ${1:-10}"; }
+needs_perf() {
+    perf stat -a -e sched:sched_switch true >/dev/null 2>&1 || skip "needs perf, and leave to trace the scheduler"
+}
+
+# Starts the session daemon of this isolated world, unless it runs.
+start_sessiond() { lttng --no-sessiond list >/dev/null 2>&1 || lttng-sessiond --daemonize --no-kernel 3>&-; }
+
+# Starts a command in the background, as $!, and remembers it for stop_background.
+BACKGROUND=()
+background() {
+    "$@" 3>&- &
+    BACKGROUND+=("$!")
+}
+
+stop_background() {
+    local pid
+    for pid in "${BACKGROUND[@]}"; do
+        if jobs -p | grep -qx "$pid"; then kill -KILL "$pid" 2>/dev/null || true; fi
+        wait "$pid" 2>/dev/null || true
+    done
+    BACKGROUND=()
+}
+
+# Runs a command until it succeeds, for at most a minute.
+eventually() {
+    local deadline=$((SECONDS + 60))
+    until "$@"; do
+        ((SECONDS < deadline)) || { echo "never came true: $*" >&2 && return 1; }
+        sleep 0.05
+    done
+}
+
+# Fails, showing the expression, unless jq finds it true of a file: `holds report.json '.pauses != []'`.
+holds() {
+    local file=$1
+    shift
+    jq -e "$@" "$file" >/dev/null || { echo "not true of $file: $*" >&2 && return 1; }
+}

@@ -1,0 +1,8 @@
+pkg_check_modules(LTTNG_UST REQUIRED IMPORTED_TARGET GLOBAL lttng-ust>=2.13)
+
+add_library(pausetrace_tp OBJECT providers.c)
+target_link_libraries(pausetrace_tp PUBLIC pausetrace_base PkgConfig::LTTNG_UST)
+
+# Needs no LTTng, so that readers can link it.
+add_library(pausetrace_packing STATIC packing.c)
+target_link_libraries(pausetrace_packing PUBLIC pausetrace_base PRIVATE pausetrace_strict)

@@ -1,0 +1,91 @@
+/*
+ * The coded values and the records that the tracepoints carry. Readers include this header too, so it
+ * needs no LTTng. The numbers are part of the trace format: add to them, never change them.
+ */
+#ifndef PAUSETRACE_TP_VALUES_H
+#define PAUSETRACE_TP_VALUES_H
+
+#include <stdint.h>
+
+/* In any signed field: the value could not be read. */
+#define TP_UNKNOWN (-1)
+
+enum tp_range_source {
+    TP_RANGES_OFF = 0,
+    TP_RANGES_CALLBACKS = 1,
+    TP_RANGES_EVENTS = 2,
+};
+
+/* COR_PRF_SUSPEND_REASON. The runtime's own events number these differently. */
+enum tp_suspend_reason {
+    TP_SUSPEND_OTHER = 0,
+    TP_SUSPEND_GC = 1,
+    TP_SUSPEND_APPDOMAIN_SHUTDOWN = 2,
+    TP_SUSPEND_CODE_PITCHING = 3,
+    TP_SUSPEND_SHUTDOWN = 4,
+    TP_SUSPEND_DEBUGGER = 6,
+    TP_SUSPEND_GC_PREP = 7,
+    TP_SUSPEND_REJIT = 8,
+    TP_SUSPEND_PROFILER = 9,
+};
+
+/* The Type of the runtime's GCStart event. */
+enum tp_gc_kind {
+    TP_GC_BLOCKING = 0,
+    TP_GC_BACKGROUND = 1,
+    TP_GC_FOREGROUND = 2,
+};
+
+/* The JoinType of the runtime's GCJoin event. */
+enum tp_join_role {
+    TP_JOIN_LAST = 0,    /* The last to arrive, which runs the serial section and emits no end. */
+    TP_JOIN_WAITER = 1,  /* Any earlier one. */
+    TP_JOIN_RESTART = 2, /* The serial section is over, and the waiters are being released. */
+    TP_JOIN_FIRST = 3,   /* The first to arrive at a reverse join, which runs its serial section. */
+};
+
+struct tp_process {
+    uint32_t pid;                    /* As the process sees it. */
+    uint64_t pid_namespace;          /* The inode of /proc/self/ns/pid, or 0. */
+    const char *boot_id;             /* This and the other strings are empty when unknown. */
+    const char *comm;                /* The process's name. */
+    const char *runtime;             /* "10.0.12" */
+    const char *recording;           /* The recording that loaded the profiler; empty for one made by hand. */
+    int8_t server_gc;                /* 1, 0 or TP_UNKNOWN. */
+    int8_t background_gc;            /* Whether background GCs can happen now: 1, 0 or TP_UNKNOWN. */
+    int8_t background_gc_forced_off; /* The application had them on, and callbacks turned them off. */
+    uint8_t range_source;            /* enum tp_range_source */
+    uint8_t joins;                   /* Whether Server GC's joins are traced. */
+    int32_t cpus;                    /* How many CPUs the process may use. */
+};
+
+/* What the runtime reported for one GC, whether or not a tracepoint was enabled to carry it. */
+struct tp_gc_totals {
+    uint64_t moved_ranges;
+    uint64_t moved_bytes;
+    uint64_t surviving_ranges;
+    uint64_t surviving_bytes;
+    uint8_t ranges_observed; /* 1 if the range source listened for the whole GC, so that these totals are
+                                whole. */
+    int8_t compacting;       /* 1, 0 or TP_UNKNOWN. */
+    int32_t heaps;           /* The heaps in use, or TP_UNKNOWN. */
+};
+
+/* Running totals since the thread began, each TP_UNKNOWN if it was not sampled. */
+struct tp_thread_counters {
+    int64_t cpu_ns;       /* CLOCK_THREAD_CPUTIME_ID, which leaves out a hypervisor's steal. */
+    int64_t run_delay_ns; /* schedstat's second field: runnable and not running, throttled time included. */
+    int64_t kernel_ns;    /* getrusage's system time. */
+    int64_t minor_faults;
+    int64_t major_faults;
+};
+
+/* The tightest CPU quota over the process, and the running totals of the cgroup that has it. */
+struct tp_cgroup_counters {
+    int64_t quota_us; /* 0 if there is no quota, and then nothing else is set; TP_UNKNOWN if unreadable. */
+    int64_t period_us;
+    int64_t throttled_ns; /* Summed over CPUs by the kernel, when each is released. */
+    int64_t throttled_periods;
+};
+
+#endif
