@@ -1,0 +1,49 @@
+#!/usr/bin/env bats
+# The scripts that judge everything else must be able to fail.
+
+load ../support/common
+bats_require_minimum_version 1.5.0
+
+setup() { cd "$BATS_TEST_TMPDIR" || return; }
+
+tally() {
+    CMOCKA_MESSAGE_OUTPUT=TAP ctest >/dev/null 2>&1 || true
+    awk -f "$ROOT/tests/support/tally.awk" Testing/Temporary/LastTest.log
+}
+
+@test "the tally counts single tests of bats and cmocka, and gives the reason of each skip" {
+    printf '@test "%s" { %s; }\n' good true bad false absent 'skip "needs a moon"' >sample.bats
+    cc -o unit -x c - -lcmocka <<'C'
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <cmocka.h>
+static void fine(void **state) {}
+static void wrong(void **state) { fail(); }
+static void away(void **state) { print_message("needs a sun\n"); skip(); }
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(fine), cmocka_unit_test(wrong), cmocka_unit_test(away)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
+C
+    printf 'add_test(%s)\n' "system $BATS_ROOT/bin/bats --tap sample.bats" 'unit ./unit' >CTestTestfile.cmake
+
+    run -1 tally
+    [[ $output == *'system: absent (needs a moon)'*'unit: away (needs a sun)'*'system: bad'*'unit: wrong'* ]]
+    [ "${lines[-1]}" = '2 passed, 2 failed, 2 skipped' ]
+}
+
+@test "the tally fails a program that dies after its tests passed" {
+    echo 'echo "ok 1 - fine"; exit 1' >leaks
+    echo 'add_test(leaks sh leaks)' >CTestTestfile.cmake
+
+    run -1 tally
+    [ "${lines[-1]}" = '1 passed, 1 failed, 0 skipped' ]
+}
+
+@test "setup refuses a group that does not exist" {
+    run -2 "$ROOT/scripts/setup" biuld
+    [[ $output == 'usage: scripts/setup build|'* ]]
+}
