@@ -65,3 +65,14 @@ holds() {
     shift
     jq -e "$@" "$file" >/dev/null || { echo "not true of $file: $*" >&2 && return 1; }
 }
+
+# The CPUs that this shell may use, on one line.
+allowed_cpus() {
+    awk -F '[:,]' '/^Cpus_allowed_list/ {
+        for (i = 2; i <= NF; i++) {
+            n = split($i, ends, "-")
+            for (cpu = ends[1] + 0; cpu <= ends[n] + 0; cpu++) printf "%d ", cpu
+        }
+        print ""
+    }' /proc/self/status
+}
