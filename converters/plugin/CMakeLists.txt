@@ -1,9 +1,13 @@
 pausetrace_sources(sources)
 add_library(pausetrace_plugin MODULE ${sources})
-target_link_libraries(pausetrace_plugin PRIVATE pausetrace_strict pausetrace_output PkgConfig::BABELTRACE)
+target_link_libraries(pausetrace_plugin PRIVATE pausetrace_strict pausetrace_output pausetrace_perf PkgConfig::BABELTRACE)
 target_link_options(pausetrace_plugin PRIVATE -Wl,--no-undefined)
 set_target_properties(pausetrace_plugin PROPERTIES
   PREFIX ""
   OUTPUT_NAME babeltrace-plugin-pausetrace
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${PAUSETRACE_PLUGIN_DIR})
 install(TARGETS pausetrace_plugin LIBRARY DESTINATION ${PAUSETRACE_PLUGIN_DIR})
+
+if(BABELTRACE_VERSION VERSION_GREATER_EQUAL 2.1)
+  target_compile_definitions(pausetrace_plugin PRIVATE HAVE_BABELTRACE_MIP1)
+endif()

@@ -1,0 +1,319 @@
+#include "converters/perf/coverage.h"
+
+#include "converters/analysis/list.h"
+
+#define NO_SPAN ((struct perf_span){.begin_ns = UINT64_MAX})
+#define MIN_RING_BYTES 4096
+/* A record of a mapping, with the longest path. */
+#define LARGEST_SIDE_RECORD_BYTES 4352
+
+/* What is known of one CPU's buffer, or of all the buffers whose records have no CPU. */
+struct lane {
+    struct perf_span events; /* Samples, switch records and losses. */
+    struct perf_span side;   /* The other records that a reader gives, if they have a time. */
+    uint64_t previous_ns;    /* Of the record stored last. */
+    GArray *losses;          /* Owned struct perf_loss. */
+    uint64_t reported_lost;  /* The sum of the kernel's lost records. */
+
+    struct perf_span ring; /* The records of an --overwrite ring, which are stored newest first. */
+    uint64_t ring_bytes;
+    uint64_t latest_ring_start_ns;
+    unsigned until_loss_begins; /* How many more of them lead to the one before the last loss. */
+};
+
+struct perf_tally {
+    const struct perf_events *events; /* Borrowed. */
+    GArray *lanes;                    /* Owned struct lane, at CPU + 1. */
+    GArray *totals;                   /* Owned struct total. */
+    uint64_t *previous_ns_by_id;      /* Owned; in step with the events' ids. */
+    bool has_untimed;
+    size_t largest_record;
+    uint64_t round_ends_ns[2]; /* The latest time without a CPU, as of the last two rounds. */
+};
+
+struct total {
+    uint64_t id;
+    uint64_t lost;
+};
+
+static bool is_empty(struct perf_span span)
+{
+    return span.begin_ns > span.end_ns;
+}
+
+static inline struct perf_span unite(struct perf_span a, struct perf_span b)
+{
+    return (struct perf_span){MIN(a.begin_ns, b.begin_ns), MAX(a.end_ns, b.end_ns)};
+}
+
+static inline void widen(struct perf_span *span, uint64_t time_ns)
+{
+    *span = unite(*span, (struct perf_span){time_ns, time_ns});
+}
+
+/* Counts end up in signed numbers. */
+static uint64_t add_counts(uint64_t a, uint64_t b)
+{
+    return a + MIN(b, (uint64_t)INT64_MAX - a);
+}
+
+static inline struct lane *lane_of(struct perf_tally *tally, int32_t cpu)
+{
+    guint index = (guint)(cpu + 1);
+
+    while (G_UNLIKELY(index >= list_length(tally->lanes)))
+        *LIST_ADD(tally->lanes, struct lane) =
+            (struct lane){.events = NO_SPAN, .side = NO_SPAN, .ring = NO_SPAN};
+    return LIST_AT(tally->lanes, struct lane, index);
+}
+
+struct perf_tally *perf_tally_create(const struct perf_events *events)
+{
+    struct perf_tally *tally = g_new0(struct perf_tally, 1);
+
+    tally->events = events;
+    tally->previous_ns_by_id = g_new0(uint64_t, list_length(events->ids));
+    lane_of(tally, PERF_NO_CPU);
+    return tally;
+}
+
+void perf_tally_destroy(struct perf_tally *tally)
+{
+    if (!tally)
+        return;
+    LIST_EACH(struct lane, lane, tally->lanes)
+        list_clear(&lane->losses);
+    list_clear(&tally->lanes);
+    list_clear(&tally->totals);
+    g_free(tally->previous_ns_by_id);
+    g_free(tally);
+}
+
+/*
+ * Where the time of the previous record from the same buffer is kept. Without a CPU only an id shows the
+ * buffer, and without either this is NULL.
+ */
+static inline uint64_t *previous_in_buffer(struct perf_tally *tally, struct lane *lane,
+                                           const struct perf_record *record)
+{
+    if (record->cpu != PERF_NO_CPU)
+        return &lane->previous_ns;
+    const struct perf_id *id = perf_events_find_id(tally->events, record->id);
+    return id ? &tally->previous_ns_by_id[id - LIST_AT(tally->events->ids, struct perf_id, 0)] : NULL;
+}
+
+static void add_loss(struct lane *lane, struct perf_span span, uint64_t count)
+{
+    *LIST_ADD(lane->losses, struct perf_loss) = (struct perf_loss){.span = span, .count = count};
+}
+
+static void add_to_ring(struct perf_tally *tally, struct lane *lane, const struct perf_record *record,
+                        size_t size)
+{
+    if (record->cpu == PERF_NO_CPU) {
+        /* Several rings follow one another here, and time leaps forward where one ends. */
+        if (record->time_ns > lane->previous_ns)
+            lane->latest_ring_start_ns = MAX(lane->latest_ring_start_ns, lane->previous_ns);
+        lane->previous_ns = record->time_ns;
+    } else if (lane->until_loss_begins && --lane->until_loss_begins == 0) {
+        LIST_AT(lane->losses, struct perf_loss, lane->losses->len - 1)->span.begin_ns = record->time_ns;
+    }
+    widen(&lane->ring, record->time_ns);
+    lane->ring_bytes += size;
+    tally->largest_record = MAX(tally->largest_record, size);
+}
+
+static void add_lost_record(struct lane *lane, const struct perf_record *record, const uint64_t *previous_ns)
+{
+    bool backward = record->attr->backward;
+
+    add_loss(lane,
+             (struct perf_span){previous_ns && !backward ? *previous_ns : 0,
+                                record->time_ns ? record->time_ns : UINT64_MAX},
+             record->lost);
+    lane->reported_lost = add_counts(lane->reported_lost, record->lost);
+    /* The kernel writes it as a pair with the first record after the loss, which so comes next. */
+    lane->until_loss_begins = backward ? 2 : 0;
+}
+
+void perf_tally_add(struct perf_tally *tally, const struct perf_record *record, size_t size)
+{
+    struct lane *lane = lane_of(tally, record->cpu);
+    uint64_t *previous_ns = previous_in_buffer(tally, lane, record);
+
+    if (G_UNLIKELY(record->attr->backward) && record->time_ns)
+        add_to_ring(tally, lane, record, size);
+    switch (record->kind) {
+    case PERF_KIND_SAMPLE:
+    case PERF_KIND_SWITCH:
+        widen(&lane->events, record->time_ns);
+        break;
+    case PERF_KIND_COMM:
+    case PERF_KIND_FORK:
+    case PERF_KIND_EXIT:
+        if (record->time_ns)
+            widen(&lane->side, record->time_ns);
+        else
+            tally->has_untimed = true;
+        break;
+    case PERF_KIND_LOST:
+        add_lost_record(lane, record, previous_ns);
+        if (record->time_ns)
+            widen(&lane->events, record->time_ns);
+        break;
+    case PERF_KIND_LOST_TOTAL:
+        *LIST_ADD(tally->totals, struct total) = (struct total){.id = record->id, .lost = record->lost};
+        return;
+    default:
+        return;
+    }
+    if (previous_ns && record->time_ns)
+        *previous_ns = record->time_ns;
+}
+
+void perf_tally_end_round(struct perf_tally *tally)
+{
+    tally->round_ends_ns[0] = tally->round_ends_ns[1];
+    tally->round_ends_ns[1] = lane_of(tally, PERF_NO_CPU)->events.end_ns;
+}
+
+/*
+ * The kernel reports a loss with the next record that fits, so one at the very end goes unreported. perf 6.1
+ * and later end the file with each id's total, which repeats what was reported and also has the rest.
+ */
+static void add_final_losses(struct perf_tally *tally)
+{
+    bool by_cpu = is_empty(lane_of(tally, PERF_NO_CPU)->events);
+    LIST_EACH(struct total, total, tally->totals) {
+        const struct perf_id *id = perf_events_find_id(tally->events, total->id);
+        by_cpu = by_cpu && id && id->cpu != PERF_NO_CPU;
+    }
+    if (!by_cpu)
+        for (guint i = 1; i < tally->lanes->len; i++) {
+            struct lane *all = lane_of(tally, PERF_NO_CPU);
+            all->reported_lost =
+                add_counts(all->reported_lost, LIST_AT(tally->lanes, struct lane, i)->reported_lost);
+        }
+
+    LIST_EACH(struct total, total, tally->totals) {
+        struct lane *lane =
+            lane_of(tally, by_cpu ? perf_events_find_id(tally->events, total->id)->cpu : PERF_NO_CPU);
+        uint64_t repeated = MIN(total->lost, lane->reported_lost);
+        lane->reported_lost -= repeated;
+        if (total->lost > repeated)
+            add_loss(lane,
+                     (struct perf_span){by_cpu ? lane->events.end_ns : tally->round_ends_ns[0], UINT64_MAX},
+                     total->lost - repeated);
+    }
+}
+
+/* The file does not give a ring's size, but it is a power of two, and a full ring is within a record of it.
+ */
+static bool may_have_wrapped(const struct perf_tally *tally, const struct lane *lane)
+{
+    uint64_t margin = MAX(tally->largest_record, LARGEST_SIDE_RECORD_BYTES);
+    uint64_t size = MIN_RING_BYTES;
+
+    while (size + margin < lane->ring_bytes)
+        size *= 2;
+    return lane->ring_bytes + margin >= size;
+}
+
+static gint compare_losses(gconstpointer a, gconstpointer b)
+{
+    return COMPARE(((const struct perf_loss *)a)->span.begin_ns,
+                   ((const struct perf_loss *)b)->span.begin_ns);
+}
+
+static void add_stream(struct perf_coverage *coverage, int32_t cpu, struct perf_span span, GArray *losses)
+{
+    struct perf_stream *stream = LIST_ADD(coverage->streams, struct perf_stream);
+
+    *stream = (struct perf_stream){.cpu = cpu, .span = span};
+    LIST_EACH(struct perf_loss, loss, losses) {
+        loss->span.end_ns = CLAMP(loss->span.end_ns, span.begin_ns, span.end_ns);
+        loss->span.begin_ns = CLAMP(loss->span.begin_ns, span.begin_ns, loss->span.end_ns);
+    }
+    list_sort(losses, compare_losses);
+    LIST_EACH(struct perf_loss, loss, losses) {
+        struct perf_loss *last = LIST_LAST(stream->losses, struct perf_loss);
+        if (!last ||
+            (loss->span.begin_ns >= last->span.end_ns && loss->span.begin_ns > last->span.begin_ns)) {
+            last = LIST_ADD(stream->losses, struct perf_loss);
+            last->span = loss->span;
+        }
+        last->span = unite(last->span, loss->span);
+        last->count = add_counts(last->count, loss->count);
+        coverage->lost_count = add_counts(coverage->lost_count, loss->count);
+    }
+}
+
+/*
+ * A CPU of a file cut short is whole only up to its own last record. It was heard from in later rounds too,
+ * but the news that it had lost events would have been in the missing part.
+ */
+static struct perf_span cpu_span(const struct perf_tally *tally, const struct lane *lane,
+                                 struct perf_span whole, bool cut_short)
+{
+    struct perf_span own = is_empty(lane->events) ? lane->side : lane->events;
+    struct perf_span span = whole;
+
+    if (!is_empty(lane->ring) && (cut_short || may_have_wrapped(tally, lane)))
+        span.begin_ns = CLAMP(lane->ring.begin_ns, whole.begin_ns, whole.end_ns);
+    if (cut_short)
+        span.end_ns = CLAMP(own.end_ns, span.begin_ns, whole.end_ns);
+    return span;
+}
+
+/* Buffers that share a stream begin and end at different times, and those stretches count as losses. */
+static void add_ragged_edges(const struct perf_tally *tally, struct lane *lane, bool cut_short)
+{
+    if (is_empty(lane->events))
+        return;
+    if (!is_empty(lane->ring))
+        add_loss(lane, (struct perf_span){0, MAX(lane->latest_ring_start_ns, lane->previous_ns)}, 0);
+    if (cut_short)
+        add_loss(lane, (struct perf_span){tally->round_ends_ns[0], UINT64_MAX}, 0);
+}
+
+void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally,
+                        struct perf_tally_facts facts)
+{
+    struct perf_span events = NO_SPAN;
+    struct perf_span all = NO_SPAN;
+
+    add_final_losses(tally);
+    LIST_EACH(struct lane, lane, tally->lanes) {
+        events = unite(events, lane->events);
+        all = unite(all, unite(lane->events, lane->side));
+    }
+    if (is_empty(all))
+        all = (struct perf_span){0};
+    /* Across the system, perf hears of forks and exits before it enables the events, and after. */
+    *coverage = (struct perf_coverage){.span = facts.system_wide && !is_empty(events) ? events : all,
+                                       .has_untimed = tally->has_untimed && all.begin_ns > 0};
+
+    struct lane *no_cpu = lane_of(tally, PERF_NO_CPU);
+    bool needs_no_cpu =
+        tally->has_untimed || no_cpu->losses || !is_empty(unite(no_cpu->events, no_cpu->side));
+    add_ragged_edges(tally, no_cpu, facts.cut_short);
+    add_stream(coverage, PERF_NO_CPU, all, no_cpu->losses);
+    for (guint i = 1; i < tally->lanes->len; i++) {
+        struct lane *lane = LIST_AT(tally->lanes, struct lane, i);
+        struct perf_span own = unite(lane->events, lane->side);
+        if (is_empty(own) && !lane->losses)
+            continue;
+        struct perf_span span = cpu_span(tally, lane, coverage->span, facts.cut_short);
+        add_stream(coverage, (int32_t)i - 1, span, lane->losses);
+        needs_no_cpu |= own.begin_ns < span.begin_ns || own.end_ns > span.end_ns;
+    }
+    if (!needs_no_cpu)
+        g_array_remove_index(coverage->streams, 0);
+}
+
+void perf_coverage_finish(struct perf_coverage *coverage)
+{
+    LIST_EACH(struct perf_stream, stream, coverage->streams)
+        list_clear(&stream->losses);
+    list_clear(&coverage->streams);
+}

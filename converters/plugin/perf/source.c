@@ -1,0 +1,48 @@
+#include "converters/plugin/perf/source.h"
+
+#include "converters/plugin/mip.h"
+#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/perf/trace.h"
+
+#include <stdio.h>
+
+bt_component_class_get_supported_mip_versions_method_status
+perf_source_get_mip_versions(bt_self_component_class_source *class G_GNUC_UNUSED,
+                             const bt_value *params G_GNUC_UNUSED, void *hooks G_GNUC_UNUSED,
+                             bt_logging_level log_level G_GNUC_UNUSED,
+                             bt_integer_range_set_unsigned *versions)
+{
+    return mip_add_supported_versions(versions);
+}
+
+bt_component_class_initialize_method_status
+perf_source_initialize(bt_self_component_source *self,
+                       bt_self_component_source_configuration *configuration G_GNUC_UNUSED,
+                       const bt_value *params, void *hooks)
+{
+    bt_self_component *component = bt_self_component_source_as_self_component(self);
+    g_autoptr(GError) error = NULL;
+    struct perf_input input;
+
+    if (!perf_input_init(&input, params, hooks, &error)) {
+        BT_CURRENT_THREAD_ERROR_APPEND_CAUSE_FROM_COMPONENT(component, "%s", error->message);
+        return BT_COMPONENT_CLASS_INITIALIZE_METHOD_STATUS_ERROR;
+    }
+    for (guint i = 0; !input.quiet && i < input.file->warnings->len; i++)
+        fprintf(stderr, "WARNING: %s\n", (const char *)input.file->warnings->pdata[i]);
+
+    struct perf_source *source = g_new(struct perf_source, 1);
+    *source = (struct perf_source){.input = input, .trace = perf_trace_create(component, &input)};
+    bt_self_component_set_data(component, source);
+    must_succeed(bt_self_component_source_add_output_port(self, PERF_SOURCE_PORT, NULL, NULL));
+    return BT_COMPONENT_CLASS_INITIALIZE_METHOD_STATUS_OK;
+}
+
+void perf_source_finalize(bt_self_component_source *self)
+{
+    struct perf_source *source = bt_self_component_get_data(bt_self_component_source_as_self_component(self));
+
+    bt_trace_put_ref(source->trace);
+    perf_input_finish(&source->input);
+    g_free(source);
+}
