@@ -120,7 +120,10 @@ bt_trace *perf_trace_create(bt_self_component *self, const struct perf_input *in
 
 bt_packet *perf_trace_create_packet(bt_stream *stream, int32_t cpu)
 {
+    /* A packet for a stream that nobody holds makes babeltrace miscount its trace's references. */
+    bt_stream_get_ref(stream);
     bt_packet *packet = must_exist(bt_packet_create(stream));
+    bt_stream_put_ref(stream);
 
     if (cpu != PERF_NO_CPU)
         bt_field_integer_unsigned_set_value(
