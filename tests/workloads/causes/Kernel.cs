@@ -33,6 +33,9 @@ internal static unsafe class Kernel
         return (long.Parse(fields[0]), long.Parse(fields[1]));
     }
 
+    public static long MajorFaults() =>
+        long.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[^1].Split(' ')[9]);
+
     /// <summary>The throttled time in a cpu.stat file of cgroup v1 or v2.</summary>
     public static long ThrottledNs(string cpuStat)
     {
@@ -41,7 +44,7 @@ internal static unsafe class Kernel
         return values.TryGetValue("throttled_time", out long ns) ? ns : values["throttled_usec"] * 1000;
     }
 
-    private static void Check(int result)
+    public static void Check(int result)
     {
         if (result != 0)
             throw new System.ComponentModel.Win32Exception(Marshal.GetLastWin32Error());

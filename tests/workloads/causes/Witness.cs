@@ -14,14 +14,17 @@ internal sealed class Witness(Settings settings)
     public void Collect(bool wokeNeighbour = false)
     {
         long throttledBefore = ThrottledNs();
+        long faultsBefore = Kernel.MajorFaults();
         var before = Kernel.Schedstat();
         GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: true);
         var after = Kernel.Schedstat();
+        long faults = Kernel.MajorFaults() - faultsBefore;
         long throttledNs = ThrottledNs() - throttledBefore;
 
         Console.WriteLine($"{{\"gc\":{GC.GetGCMemoryInfo(GCKind.FullBlocking).Index}," +
             $"\"woke_neighbour\":{(wokeNeighbour ? "true" : "false")},\"cpu_ns\":{after.CpuNs - before.CpuNs}," +
-            $"\"run_delay_ns\":{after.RunDelayNs - before.RunDelayNs},\"throttled_ns\":{throttledNs}}}");
+            $"\"run_delay_ns\":{after.RunDelayNs - before.RunDelayNs},\"throttled_ns\":{throttledNs}," +
+            $"\"major_faults\":{faults}}}");
     }
 
     private long ThrottledNs() => cpuStat is null ? 0 : Kernel.ThrottledNs(cpuStat);
