@@ -15,6 +15,9 @@
 #define CAPTURE_FORMAT_VERSION 1
 #define CAPTURE_MANIFEST "capture.json"
 
+/* How the captures in a flight recorder's folder begin their names. */
+#define CAPTURE_SAVED_PREFIX "pause-"
+
 /* The LTTng channel of the ranges, which a reader that only wants the pauses can leave out. */
 #define CAPTURE_RANGES_CHANNEL "ranges"
 
@@ -25,12 +28,30 @@ struct capture_notes {
     GStrv warnings;          /* Owned, never NULL: what went wrong while recording, or is missing now. */
 };
 
+/* How a capture was made, for capture.json. Everything is borrowed, and any string may be NULL. */
+struct capture_manifest {
+    const char *recording; /* The tag. */
+    char *const *command;  /* Or NULL, after an attach to `pid`. */
+    int64_t pid;
+    const char *ranges;
+    bool per_range;
+    bool joins;
+    const char *kernel; /* The kernel tracers that really ran. */
+    int64_t started_epoch_us;
+    bool finished; /* False until the recorder has closed the traces. */
+    struct capture_notes notes;
+};
+
+/* Replaces capture.json in one step, so that a full disk leaves the earlier one. */
+bool capture_write_manifest(const char *folder, const struct capture_manifest *manifest, GError **error);
+
 bool capture_is(const char *folder);
 
 /* Fails only for a newer format version. A damaged capture.json gives a warning. */
 bool capture_read_notes(const char *folder, struct capture_notes *notes, GError **error);
 
-/* The newest capture in the current folder, to be freed with g_free(). */
+/* The newest capture, or flight recorder's folder of them, in the current folder, to be freed with g_free().
+ */
 char *capture_find_newest(GError **error);
 
 #endif

@@ -11,6 +11,8 @@ static const struct command {
     int (*run)(int argc, char **argv);
     const char *summary;
 } commands[] = {
+    {"record", command_record, "record a command or a running process"},
+    {"env", command_env, "print the variables that load the profiler"},
     {NULL, NULL, NULL},
 };
 

@@ -1,0 +1,323 @@
+#include "cli/record/recording.h"
+
+#include <inttypes.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "cli/message.h"
+#include "cli/record/clock.h"
+#include "cli/record/proc.h"
+
+#define CHECK_PERIOD_NS (250 * MILLISECOND_NS)
+
+/* Asking the daemon costs a process, so it is done at every so many checks. */
+#define SESSION_CHECK_PERIOD_NS (5 * SECOND_NS)
+
+/* Where LTTng keeps the buffers of user space. A container's is often only 64 MiB. */
+#define SHARED_MEMORY "/dev/shm"
+
+void recording_warn(struct recording *recording, const char *text)
+{
+    if (g_strv_contains((const char *const *)recording->warnings->pdata, text))
+        return;
+    message("%s", text);
+    g_ptr_array_insert(recording->warnings, (int)recording->warnings->len - 1, g_strdup(text));
+}
+
+void recording_fail(struct recording *recording, const char *text)
+{
+    g_autofree char *warning = g_strconcat("the recording ended early: ", text, NULL);
+
+    if (!recording->failed)
+        recording_warn(recording, warning);
+    recording->failed = true;
+}
+
+static bool wants_perf(const struct settings *settings, enum recording_mode mode, bool has_lttng)
+{
+    /* perf's file cannot follow a stream to the relay. */
+    if (settings->kernel == KERNEL_AUTO)
+        return !has_lttng && !(settings->relay_url && mode == RECORDING_FILES);
+    return settings->kernel == KERNEL_PERF || settings->kernel == KERNEL_BOTH;
+}
+
+static bool create_folder(struct recording *recording, const char *output, GError **error)
+{
+    const struct settings *settings = recording->settings;
+    g_autofree char *scratch = session_scratch_path(recording->session);
+
+    if (recording->mode == RECORDING_FILES && settings->relay_url &&
+        !wants_perf(settings, recording->mode, false))
+        return !output || FAIL(error, "-o has nothing to hold: with --relay, only --kernel perf writes here");
+    recording->folder = folder_create(recording->mode == RECORDING_SCRATCH ? scratch : output, error);
+    return recording->folder != NULL;
+}
+
+static void warn_of_tracer(struct recording *recording, const GError *cause, bool has_other)
+{
+    g_autofree char *text = g_strconcat(cause->message,
+                                        has_other ? "\nGoing on with the other kernel tracer."
+                                                  : "\nGoing on with counters, which name no culprit.",
+                                        NULL);
+    recording_warn(recording, text);
+}
+
+/* Starts perf if it is to run, and returns the LTTng kernel tracer's tracepoints if that is. */
+static GStrv choose_kernel_tracers(struct recording *recording)
+{
+    const struct settings *settings = recording->settings;
+    g_autoptr(GError) no_lttng = NULL;
+    g_autoptr(GError) no_perf = NULL;
+    GStrv tracepoints = NULL;
+
+    if (settings->kernel != KERNEL_PERF && settings->kernel != KERNEL_NONE)
+        tracepoints = daemon_kernel_tracepoints(recording->daemon, &no_lttng);
+    if (wants_perf(settings, recording->mode, tracepoints))
+        recording->perf = perf_create(recording->mode == RECORDING_FILES ? recording->folder->path : NULL,
+                                      settings->interrupts, &no_perf);
+    if (no_lttng && (settings->kernel != KERNEL_AUTO || (!recording->perf && !no_perf)))
+        warn_of_tracer(recording, no_lttng, recording->perf);
+    if (no_perf)
+        warn_of_tracer(recording, no_perf, tracepoints);
+    if (tracepoints)
+        recording->kernel = recording->perf ? KERNEL_BOTH : KERNEL_LTTNG;
+    else
+        recording->kernel = recording->perf ? KERNEL_PERF : KERNEL_NONE;
+    return tracepoints;
+}
+
+static bool plan_buffers(const struct settings *settings, struct channel_plan *plan, GError **error)
+{
+    struct buffer_needs needs = {
+        .limit_bytes = settings->buffer_bytes < 0 ? BUFFERS_DEFAULT_BYTES : settings->buffer_bytes,
+        .cpus = sysconf(_SC_NPROCESSORS_CONF),
+        .ranges = settings->ranges != RANGES_OFF,
+        .kernel = plan->tracepoints != NULL,
+        .thrifty = settings->buffer_bytes < 0 && !settings->per_range,
+    };
+    struct statvfs memory;
+
+    if (!buffers_share(&needs, plan->rings, error))
+        return false;
+    if (statvfs(SHARED_MEMORY, &memory) || !memory.f_blocks)
+        return true;
+
+    int64_t free_bytes = (int64_t)(memory.f_bavail * memory.f_frsize);
+    needs.limit_bytes = free_bytes / 4 * 3;
+    if (buffers_total_bytes(plan->rings, needs.cpus) <= needs.limit_bytes)
+        return true;
+    if (!buffers_share(&needs, plan->rings, NULL))
+        return FAIL(error, SHARED_MEMORY " is full, and LTTng keeps its buffers there");
+    message(SHARED_MEMORY " has only %" PRId64
+                          " MiB free, so LTTng's buffers are smaller and may lose ranges",
+            free_bytes >> 20);
+    return true;
+}
+
+/* A process that started with the profiler may share its tag with others, in any pid namespace. */
+static char *make_filter(const struct target *target)
+{
+    GString *filter = g_string_new(NULL);
+
+    g_string_printf(filter, "(process >> 32) == %" PRIu32, target->tag);
+    if (target->attachment.preloaded)
+        g_string_append_printf(filter, " && $ctx.pid_ns == %" PRIu64,
+                               proc_pid_namespace(target->attachment.pid));
+    return g_string_free(filter, FALSE);
+}
+
+/* Left running, the session would fill the disk, and keep an attached profiler in its process. */
+static void start_guardian(struct recording *recording)
+{
+    pid_t parent = getpid();
+    sigset_t orphaned;
+
+    recording->guardian = child_fork(SIGUSR1);
+    if (recording->guardian != 0)
+        return;
+
+    sigemptyset(&orphaned);
+    sigaddset(&orphaned, SIGUSR1);
+    while (getppid() == parent)
+        sigwaitinfo(&orphaned, NULL);
+    session_end(recording->daemon, recording->session, NULL);
+    if (recording->mode == RECORDING_SCRATCH) {
+        g_autofree char *scratch = session_scratch_path(recording->session);
+        tree_remove(scratch);
+    }
+    daemon_destroy(recording->daemon);
+    _exit(EXIT_SUCCESS);
+}
+
+static bool start_tracers(struct recording *recording, GError **error)
+{
+    const struct settings *settings = recording->settings;
+    g_auto(GStrv) tracepoints = choose_kernel_tracers(recording);
+    struct channel_plan plan = {
+        .overwrite = recording->mode == RECORDING_RINGS,
+        .per_range = settings->per_range,
+        .interrupts = settings->interrupts,
+        .filter = recording->filter,
+        .only_inner_pid = recording->target.attachment.inner_pid,
+        .tracepoints = (const char *const *)tracepoints,
+    };
+    g_autofree char *output = NULL;
+
+    if (!plan_buffers(settings, &plan, error))
+        return false;
+    if (!plan.overwrite)
+        output = settings->relay_url ? g_strdup(settings->relay_url)
+                                     : g_build_filename(recording->folder->path, LTTNG_FOLDER, NULL);
+    start_guardian(recording);
+    return session_start(recording->daemon, recording->session, output, &plan, error);
+}
+
+bool recording_init(struct recording *recording, const struct settings *settings, enum recording_mode mode,
+                    const char *output, GError **error)
+{
+    *recording = (struct recording){
+        .settings = settings,
+        .mode = mode,
+        .tag = (uint32_t)g_random_int_range(1, INT32_MAX),
+        .warnings = g_ptr_array_new_with_free_func(g_free),
+        .started_epoch_us = g_get_real_time(),
+    };
+    g_ptr_array_add(recording->warnings, NULL);
+    recording->session = session_name(recording->tag);
+    if (!target_init(&recording->target, settings, recording->tag, error) ||
+        !create_folder(recording, output, error))
+        return false;
+    recording->filter = make_filter(&recording->target);
+    recording->daemon = daemon_create(error);
+    if (!recording->daemon)
+        return false;
+    session_clear_abandoned(recording->daemon);
+    return start_tracers(recording, error);
+}
+
+bool recording_start_target(struct recording *recording, GError **error)
+{
+    int64_t duration_ns = recording->settings->duration_ns;
+
+    if (!target_start(&recording->target, recording->daemon, error))
+        return false;
+    recording->deadline_ns = duration_ns < 0 ? NEVER_NS : clock_now_ns() + duration_ns;
+    recording->next_check_ns = clock_now_ns() + CHECK_PERIOD_NS;
+    return true;
+}
+
+static void check_session(struct recording *recording)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (!session_check(recording->daemon, recording->session, &recording->lost_events, &error))
+        recording_fail(recording, error->message);
+}
+
+static void check_tracers(struct recording *recording, int64_t now_ns)
+{
+    g_autoptr(GError) error = NULL;
+    int64_t last_ns = recording->next_check_ns - CHECK_PERIOD_NS;
+
+    if (recording->perf && !perf_nudge(recording->perf, &error))
+        recording_warn(recording, error->message);
+    if (recording->mode != RECORDING_RINGS && recording->folder && folder_disk_is_full(recording->folder))
+        recording_fail(recording, "the disk is full, or nearly");
+    if (now_ns / SESSION_CHECK_PERIOD_NS != last_ns / SESSION_CHECK_PERIOD_NS)
+        check_session(recording);
+    recording->next_check_ns = now_ns + CHECK_PERIOD_NS;
+}
+
+enum wake recording_wait(struct recording *recording, int fd, int64_t until_ns)
+{
+    struct target *target = &recording->target;
+    struct pollfd watched[] = {{.fd = fd, .events = POLLIN}, {.fd = target->signal_fd, .events = POLLIN}};
+
+    while (!target->ended && !target->interrupted && !recording->failed) {
+        clock_poll(watched, G_N_ELEMENTS(watched),
+                   MIN(MIN(until_ns, recording->deadline_ns), recording->next_check_ns));
+        target_take_signals(target);
+
+        int64_t now_ns = clock_now_ns();
+        if (target->ended || target->interrupted || now_ns >= recording->deadline_ns)
+            break;
+        if (now_ns >= recording->next_check_ns)
+            check_tracers(recording, now_ns);
+        if (now_ns >= until_ns)
+            return WAKE_TIME;
+        if (watched[0].revents)
+            return WAKE_READABLE;
+    }
+    return WAKE_END;
+}
+
+struct capture_manifest recording_manifest(const struct recording *recording)
+{
+    const struct settings *settings = recording->settings;
+
+    return (struct capture_manifest){
+        .recording = recording->session,
+        .command = settings->command,
+        .pid = settings->pid,
+        .ranges = ranges_choices[settings->ranges],
+        .per_range = settings->per_range,
+        .joins = settings->joins == JOINS_ON,
+        .kernel = kernel_choices[recording->kernel],
+        .started_epoch_us = recording->started_epoch_us,
+        .notes = {-1, -1, (GStrv)recording->warnings->pdata},
+    };
+}
+
+/* A daemon that does not answer keeps the session until the next recording clears it. */
+static void end_session(struct recording *recording, GError **error)
+{
+    if (!recording->guardian)
+        return;
+    session_end(recording->daemon, recording->session, error);
+    child_kill(&recording->guardian);
+}
+
+void recording_stop(struct recording *recording)
+{
+    g_autoptr(GError) lttng_error = NULL;
+    g_autoptr(GError) perf_error = NULL;
+
+    if (recording->mode == RECORDING_FILES && !recording->failed)
+        check_session(recording);
+    end_session(recording, &lttng_error);
+    if (lttng_error)
+        recording_fail(recording, lttng_error->message);
+    if (recording->perf && !perf_stop(recording->perf, &perf_error))
+        recording_warn(recording, perf_error->message);
+    if (recording->mode == RECORDING_FILES && recording->folder && folder_disk_is_full(recording->folder))
+        recording_fail(recording, "the disk is full, or nearly");
+    target_release(&recording->target);
+}
+
+void recording_abandon(struct recording *recording, const GError *error)
+{
+    message("%s", error->message);
+    recording->failed = true;
+    end_session(recording, NULL);
+    perf_destroy(g_steal_pointer(&recording->perf));
+    target_release(&recording->target);
+    folder_discard(recording->folder);
+}
+
+int recording_finish(struct recording *recording)
+{
+    struct target *target = &recording->target;
+
+    perf_destroy(recording->perf);
+    daemon_destroy(recording->daemon);
+    folder_destroy(recording->folder);
+    g_ptr_array_unref(recording->warnings);
+    g_free(recording->session);
+    g_free(recording->filter);
+
+    bool ran_command = recording->settings->command && (target->child || target->ended);
+    target_finish(target);
+    if (ran_command || target->exit_status)
+        return target->exit_status;
+    return recording->failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}

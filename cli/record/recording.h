@@ -1,0 +1,74 @@
+/*
+ * The tracers and the target of one recording, from start to end: what record, the flight recorder and watch
+ * have in common. Whatever fails once the target runs is a warning, and the target goes on.
+ */
+#ifndef PAUSETRACE_CLI_RECORD_RECORDING_H
+#define PAUSETRACE_CLI_RECORD_RECORDING_H
+
+#include "cli/capture.h"
+#include "cli/record/folder.h"
+#include "cli/record/perf.h"
+#include "cli/record/session.h"
+#include "cli/record/target.h"
+
+#define LTTNG_FOLDER "lttng"
+
+enum recording_mode {
+    RECORDING_FILES,   /* Both tracers write to the folder, or LTTng to a relay. */
+    RECORDING_RINGS,   /* Both keep their newest events in memory. */
+    RECORDING_SCRATCH, /* LTTng writes to a temporary folder, and perf to its ring. */
+};
+
+/* Pointers are owned, but for the settings. */
+struct recording {
+    const struct settings *settings;
+    enum recording_mode mode;
+    uint32_t tag;
+    char *session;
+    char *filter; /* Accepts the target's events. */
+    struct target target;
+    struct folder *folder; /* NULL if all goes to a relay. */
+    struct daemon *daemon;
+    struct perf *perf;         /* Or NULL. */
+    enum kernel_choice kernel; /* The tracers that run; never KERNEL_AUTO. */
+    pid_t guardian;            /* Ends the session if we are killed; 0 if there is no session. */
+    GPtrArray *warnings;       /* Ends with NULL. */
+    int64_t started_epoch_us;
+    int64_t deadline_ns;
+    int64_t next_check_ns;
+    int64_t lost_events; /* By LTTng, when last asked. */
+    bool failed;         /* It cannot go on. */
+};
+
+enum wake {
+    WAKE_TIME,
+    WAKE_READABLE,
+    WAKE_END, /* The target ended, the user or --duration ended the recording, or it failed. */
+};
+
+/* Starts the tracers. Call recording_finish() even if it fails. `output` names the folder, or is NULL. */
+bool recording_init(struct recording *recording, const struct settings *settings, enum recording_mode mode,
+                    const char *output, GError **error);
+
+bool recording_start_target(struct recording *recording, GError **error);
+
+/* Looks after the target and the tracers until a time, or until `fd` is readable. It may be -1. */
+enum wake recording_wait(struct recording *recording, int fd, int64_t until_ns);
+
+/* Says it on stderr and keeps it for the manifest, once. The second also ends the recording. */
+void recording_warn(struct recording *recording, const char *text);
+void recording_fail(struct recording *recording, const char *text);
+
+/* Describes an unfinished capture of all of the recording. It borrows from the recording. */
+struct capture_manifest recording_manifest(const struct recording *recording);
+
+/* Closes the traces, and waits for an attached profiler to leave. */
+void recording_stop(struct recording *recording);
+
+/* For a recording that never began: stops it, removes its folder and says why. */
+void recording_abandon(struct recording *recording, const GError *error);
+
+/* Waits for the command, and returns the exit status: the command's, or else whether all went well. */
+int recording_finish(struct recording *recording);
+
+#endif
