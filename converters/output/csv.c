@@ -1,0 +1,97 @@
+/* --format csv: a row for each pause. What is not known is an empty cell. */
+#include <inttypes.h>
+
+#include "converters/output/escape.h"
+#include "converters/output/words/advice.h"
+#include "converters/output/words/explain.h"
+#include "converters/output/words/units.h"
+#include "converters/output/writers.h"
+
+/* The header is a row like any other, but of the cells' names, so that the two cannot disagree. */
+struct row {
+    FILE *file;
+    bool header;
+    bool started;
+};
+
+static void put_text(struct row *row, const char *name, const char *value)
+{
+    g_autofree char *cell = escape_csv(row->header ? name : value ? value : "");
+
+    fprintf(row->file, "%s%s", row->started ? "," : "", cell);
+    row->started = true;
+}
+
+static void put_number(struct row *row, const char *name, int64_t value)
+{
+    put_text(row, name, NULL);
+    if (!row->header && value != UNKNOWN)
+        fprintf(row->file, "%" PRId64, value);
+}
+
+static void put_flag(struct row *row, const char *name, bool value)
+{
+    put_text(row, name, value ? "true" : "false");
+}
+
+static void put_gc(struct row *row, const struct gc *gc)
+{
+    put_number(row, "gc", gc ? gc->number : UNKNOWN);
+    put_number(row, "generation", gc ? gc->generation : UNKNOWN);
+    put_text(row, "gc_kind", gc ? gc_kind_names[gc->kind] : NULL);
+    put_text(row, "gc_reason", gc ? gc->reason : NULL);
+    put_number(row, "moved_ranges", gc ? gc->moved_ranges : UNKNOWN);
+    put_number(row, "moved_bytes", gc ? gc->moved_bytes : UNKNOWN);
+    put_text(row, "ranges_complete", !gc ? NULL : gc->ranges_complete ? "true" : "false");
+}
+
+static void put_culprit(struct row *row, const struct culprit *culprit)
+{
+    put_text(row, "culprit_comm", culprit ? culprit->comm : NULL);
+    put_number(row, "culprit_pid", culprit ? culprit->pid : UNKNOWN);
+    put_number(row, "culprit_tid", culprit ? culprit->tid : UNKNOWN);
+    put_text(row, "culprit_kind", culprit ? culprit_kind_names[culprit->kind] : NULL);
+    put_number(row, "culprit_ns", culprit ? culprit->ns : UNKNOWN);
+}
+
+static void put_row(struct row row, const struct pause *pause, const struct report_process *process)
+{
+    g_autofree char *explanation = explain_pause(pause);
+    g_autofree char *advice = advice_for(pause, process);
+
+    put_text(&row, "time", units_moment(pause->start_ns, process->epoch_offset_ns).text);
+    put_text(&row, "host", process->host);
+    put_text(&row, "comm", process->comm);
+    put_number(&row, "pid", pause->pid);
+    put_number(&row, "host_pid", pause->host_pid);
+    put_number(&row, "process", pause->process);
+    put_number(&row, "start_ns", pause->start_ns);
+    put_number(&row, "duration_ns", pause->duration_ns);
+    put_number(&row, "suspend_ns", pause->suspend_ns);
+    put_number(&row, "resume_ns", pause->resume_ns);
+    put_text(&row, "reason", pause->reason);
+    put_flag(&row, "unfinished", pause->unfinished);
+    put_text(&row, "evidence", evidence_names[pause->evidence]);
+    put_number(&row, "gcs", list_length(pause->gcs));
+    put_gc(&row, summary_main_gc(pause));
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        char name[32];
+        g_snprintf(name, sizeof name, "%s_ns", part_names[part]);
+        put_number(&row, name, pause->parts_ns[part]);
+    }
+    put_text(&row, "verdict", part_names[pause->verdict]);
+    put_culprit(&row, list_length(pause->culprits) ? LIST_AT(pause->culprits, struct culprit, 0) : NULL);
+    put_text(&row, "explanation", explanation);
+    put_text(&row, "advice", advice);
+    fputc('\n', row.file);
+}
+
+void write_csv(const struct output_job *job)
+{
+    g_autoptr(GPtrArray) pauses = summary_slowest_in_order(job->report, job->options->top);
+
+    put_row((struct row){.file = job->file, .header = true}, &(struct pause){0}, &(struct report_process){0});
+    for (guint i = 0; i < pauses->len && !ferror(job->file); i++)
+        put_row((struct row){.file = job->file}, pauses->pdata[i],
+                report_process_of(job->report, pauses->pdata[i]));
+}

@@ -1,0 +1,165 @@
+#include "converters/output/json/records.h"
+
+#include <inttypes.h>
+
+#include "converters/output/words/advice.h"
+#include "converters/output/words/explain.h"
+
+/* The summary's list; each pause has all of its own. */
+#define MAX_SUMMARY_CULPRITS 20
+
+/* A nested record is unknown as a whole when its first member is, as is a thread with no id. */
+static void emit_nested(struct json_stream *json, const struct member *member, const void *record)
+{
+    const struct member *first = member->schema->members;
+
+    if (first->type == MEMBER_INTEGER && G_STRUCT_MEMBER(int64_t, record, first->offset) == UNKNOWN) {
+        emit_null(json, member->name);
+        return;
+    }
+    emit_open(json, member->name, '{');
+    emit_members(json, member->schema, record);
+    emit_close(json, '}');
+}
+
+static void emit_member(struct json_stream *json, const struct member *member, const void *value)
+{
+    const int64_t *number = value;
+
+    switch (member->type) {
+    case MEMBER_INTEGER:
+        emit_known(json, member->name, *number);
+        break;
+    case MEMBER_ADDRESS:
+        emit_owned(json, member->name, *number == UNKNOWN ? NULL : g_strdup_printf("0x%" PRIx64, *number));
+        break;
+    case MEMBER_TRISTATE:
+        if (*number == UNKNOWN)
+            emit_null(json, member->name);
+        else
+            emit_bool(json, member->name, *number != 0);
+        break;
+    case MEMBER_BOOL:
+        emit_bool(json, member->name, *(const bool *)value);
+        break;
+    case MEMBER_STRING:
+        emit_string(json, member->name, *(const char *const *)value);
+        break;
+    case MEMBER_ENUM:
+        emit_string(json, member->name, member->names[*(const int *)value]);
+        break;
+    case MEMBER_RECORD:
+        emit_nested(json, member, value);
+        break;
+    case MEMBER_LIST:
+        emit_list(json, member->name, member->schema, *(GArray *const *)value);
+        break;
+    }
+}
+
+void emit_members(struct json_stream *json, const struct schema *schema, const void *record)
+{
+    for (const struct member *member = schema->members; member->name; member++)
+        if (!member->detail)
+            emit_member(json, member, (const char *)record + member->offset);
+}
+
+void emit_list(struct json_stream *json, const char *key, const struct schema *schema, const GArray *list)
+{
+    emit_open(json, key, '[');
+    for (guint i = 0; i < list_length(list); i++) {
+        emit_open(json, NULL, '{');
+        emit_members(json, schema, list->data + i * schema->size);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+void emit_parts(struct json_stream *json, const char *key, const int64_t *values)
+{
+    emit_open(json, key, '{');
+    for (enum part part = 0; part < PART_COUNT; part++)
+        emit_number(json, part_names[part], values[part]);
+    emit_close(json, '}');
+}
+
+void emit_pause(struct json_stream *json, const char *key, const struct report *report,
+                const struct pause *pause)
+{
+    emit_open(json, key, '{');
+    emit_members(json, &pause_schema, pause);
+    emit_owned(json, "explanation", explain_pause(pause));
+    emit_owned(json, "advice", advice_for(pause, report_process_of(report, pause)));
+    emit_close(json, '}');
+}
+
+static void emit_totals(struct json_stream *json, const struct totals *totals)
+{
+    emit_number(json, "pauses", totals->pauses);
+    emit_number(json, "total_ns", totals->total_ns);
+    emit_known(json, "p50_ns", totals->p50_ns);
+    emit_known(json, "p90_ns", totals->p90_ns);
+    emit_known(json, "p99_ns", totals->p99_ns);
+    emit_known(json, "max_ns", totals->max_ns);
+    emit_parts(json, "parts_ns", totals->parts_ns);
+    emit_parts(json, "verdicts", totals->verdicts);
+}
+
+static void emit_culprit_totals(struct json_stream *json, const GArray *culprits)
+{
+    emit_open(json, "culprits", '[');
+    for (guint i = 0; i < MIN(list_length(culprits), MAX_SUMMARY_CULPRITS); i++) {
+        const struct culprit_total *total = LIST_AT(culprits, struct culprit_total, i);
+        emit_open(json, NULL, '{');
+        emit_string(json, "comm", total->culprit.comm);
+        emit_known(json, "pid", total->culprit.pid);
+        emit_known(json, "tid", total->culprit.tid);
+        emit_string(json, "kind", culprit_kind_names[total->culprit.kind]);
+        emit_string(json, "host", total->host);
+        emit_number(json, "ns", total->culprit.ns);
+        emit_number(json, "pauses", total->pauses);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+static void emit_rankings(struct json_stream *json, const struct summary *summary)
+{
+    emit_open(json, "processes", '[');
+    LIST_EACH(const struct group_totals, group, summary->processes) {
+        emit_open(json, NULL, '{');
+        emit_number(json, "process", group->process->process);
+        emit_totals(json, &group->totals);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+
+    emit_open(json, "hosts", '[');
+    LIST_EACH(const struct group_totals, group, summary->hosts) {
+        emit_open(json, NULL, '{');
+        emit_string(json, "host", group->process->host);
+        emit_string(json, "boot_id", group->process->boot_id);
+        emit_totals(json, &group->totals);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+void emit_overview(struct json_stream *json, const struct report *report, const struct summary *summary)
+{
+    emit_string(json, "evidence", evidence_names[report->evidence]);
+    emit_list(json, "inputs", &report_input_schema, report->inputs);
+    emit_open(json, "warnings", '[');
+    LIST_EACH(const char *, warning, report->warnings)
+        emit_string(json, NULL, *warning);
+    emit_close(json, ']');
+    emit_list(json, "processes", &report_process_schema, report->processes);
+
+    emit_open(json, "summary", '{');
+    emit_totals(json, &summary->totals);
+    emit_number(json, "gcs", summary->gcs);
+    emit_known(json, "traced_ns", summary->traced_ns);
+    emit_culprit_totals(json, summary->culprits);
+    emit_rankings(json, summary);
+    emit_close(json, '}');
+}

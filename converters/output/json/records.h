@@ -1,0 +1,25 @@
+/* The model's records as JSON, for each format that holds JSON. Keys are as in stream.h. */
+#ifndef PAUSETRACE_OUTPUT_JSON_RECORDS_H
+#define PAUSETRACE_OUTPUT_JSON_RECORDS_H
+
+#include "converters/analysis/schema.h"
+#include "converters/analysis/summary.h"
+#include "converters/output/json/stream.h"
+
+/* The members of a record, into the open object, without those that only pictures need. */
+void emit_members(struct json_stream *json, const struct schema *schema, const void *record);
+
+/* An array of such objects. */
+void emit_list(struct json_stream *json, const char *key, const struct schema *schema, const GArray *list);
+
+/* An object with a number for each part. */
+void emit_parts(struct json_stream *json, const char *key, const int64_t *values);
+
+/* A pause with its explanation and advice. */
+void emit_pause(struct json_stream *json, const char *key, const struct report *report,
+                const struct pause *pause);
+
+/* Into the open object: the evidence, inputs, warnings, processes and summary. */
+void emit_overview(struct json_stream *json, const struct report *report, const struct summary *summary);
+
+#endif

@@ -1,0 +1,66 @@
+#include "converters/output/output.h"
+
+#include <errno.h>
+
+#include "converters/analysis/error.h"
+#include "converters/output/writers.h"
+
+const char *const output_format_names[] = {"text", "json", "csv", "html", "perfetto", NULL};
+
+static const struct writer {
+    void (*write)(const struct output_job *job);
+    int64_t detail_count; /* Unless --top says otherwise. */
+    bool compares;        /* It can show a baseline. */
+} writers[] = {
+    [OUTPUT_TEXT] = {write_text, 0, true},   [OUTPUT_JSON] = {write_json, 0, true},
+    [OUTPUT_CSV] = {write_csv, 0, false},    [OUTPUT_HTML] = {NULL, 200, false},
+    [OUTPUT_PERFETTO] = {NULL, 1000, false},
+};
+
+int64_t output_detail_count(const struct output_options *options)
+{
+    int64_t count = writers[options->format].detail_count;
+
+    return count && options->top != UNKNOWN ? options->top : count;
+}
+
+/* Leaves errno set if it fails. */
+static bool write_to(FILE *file, const struct report *report, const struct output_options *options)
+{
+    struct summary summary;
+
+    summary_init(&summary, report);
+    writers[options->format].write(&(struct output_job){file, report, &summary, options});
+    summary_finish(&summary);
+    return fflush(file) == 0 && !ferror(file);
+}
+
+bool output_write(const struct report *report, const struct output_options *options, const char *path,
+                  GError **error)
+{
+    const char *format = output_format_names[options->format];
+    if (!writers[options->format].write)
+        return FAIL(error, "this build cannot write %s", format);
+    if (options->baseline && !writers[options->format].compares)
+        return FAIL(error, "a baseline cannot be shown as %s; use --format text or json", format);
+
+    FILE *file = path ? fopen(path, "we") : stdout;
+    if (!file)
+        return FAIL(error, "cannot create %s: %s", path, g_strerror(errno));
+
+    int failure = write_to(file, report, options) ? 0 : errno ? errno : EIO;
+    if (path && fclose(file) != 0 && !failure)
+        failure = errno;
+    if (failure)
+        return FAIL(error, "cannot write to %s: %s", path ? path : "standard output", g_strerror(failure));
+    return true;
+}
+
+void output_write_line(FILE *file, const struct report *report, const struct pause *pause,
+                       enum output_format format)
+{
+    if (format == OUTPUT_JSON)
+        write_json_line(file, report, pause);
+    else
+        write_text_line(file, report, pause);
+}

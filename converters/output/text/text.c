@@ -1,0 +1,121 @@
+/* --format text: what comes in which order, and what was traced. */
+
+#include "converters/output/text/sections.h"
+#include "converters/output/words/explain.h"
+#include "converters/output/words/names.h"
+#include "converters/output/words/units.h"
+#include "converters/output/writers.h"
+
+#define DEFAULT_TOP 5
+#define MAX_LISTED 10
+
+static void say_answer(const struct terminal *terminal, const struct summary *summary)
+{
+    const struct totals *totals = &summary->totals;
+
+    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cost(summary));
+    if (!totals->pauses)
+        return;
+    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cause(summary));
+    terminal_say(terminal, STYLE_PLAIN, "", "Median %s, p90 %s, p99 %s, longest %s; %s.",
+                 units_time(totals->p50_ns).text, units_time(totals->p90_ns).text,
+                 units_time(totals->p99_ns).text, units_time(totals->max_ns).text,
+                 units_plural(summary->gcs, "GC").text);
+}
+
+static void say_process(const struct terminal *terminal, const struct report_process *process, bool with_host)
+{
+    g_autofree char *name = name_process(process, with_host);
+    g_autofree char *setup = explain_process(process);
+
+    terminal_say(terminal, STYLE_PLAIN, "Process:  ", "%s, %s", name, setup);
+}
+
+static void say_processes(const struct terminal *terminal, const struct output_job *job)
+{
+    const GArray *ranked = job->summary->processes;
+    guint count = list_length(ranked ? ranked : job->report->processes);
+    bool with_host = name_needs_host(job->report);
+    guint forced_off = 0;
+
+    for (guint i = 0; i < count; i++) {
+        const struct report_process *process =
+            ranked ? LIST_AT(ranked, struct group_totals, i)->process
+                   : LIST_AT(job->report->processes, struct report_process, i);
+        if (i < MAX_LISTED)
+            say_process(terminal, process, with_host);
+        else
+            forced_off += process->background_gc_forced_off == 1;
+    }
+    if (count > MAX_LISTED)
+        terminal_say(terminal, STYLE_PLAIN, "          ",
+                     "and %u more; tracing turned background GC off in %u of them.", count - MAX_LISTED,
+                     forced_off);
+}
+
+static void say_inputs(const struct terminal *terminal, const struct report *report)
+{
+    LIST_EACH(const struct report_input, input, report->inputs) {
+        g_autoptr(GString) text = g_string_new(NULL);
+        g_string_printf(text, "%s (%s): %s", input->path ? input->path : "unnamed",
+                        input->kind ? input->kind : "unknown", units_plural(input->events, "event").text);
+        if (input->switches > 0)
+            g_string_append_printf(text, ", %s", units_plural(input->switches, "switch").text);
+        if (input->lost > 0)
+            g_string_append_printf(text, ", %s lost", units_count(input->lost).text);
+        if (input->lost_packets > 0)
+            g_string_append_printf(text, ", %s lost", units_plural(input->lost_packets, "packet").text);
+        terminal_say(terminal, STYLE_PLAIN, "Input:    ", "%s", text->str);
+    }
+}
+
+static void say_sources(const struct terminal *terminal, const struct output_job *job)
+{
+    fputc('\n', terminal->file);
+    say_processes(terminal, job);
+    terminal_say(terminal, STYLE_PLAIN, "Evidence: ", "%s", explain_evidence(job->report->evidence));
+    if (!job->summary->totals.pauses)
+        say_inputs(terminal, job->report);
+    LIST_EACH(const char *, warning, job->report->warnings)
+        terminal_say(terminal, STYLE_WARNING, "Warning:  ", "%s", *warning);
+}
+
+void write_text(const struct output_job *job)
+{
+    const struct output_options *options = job->options;
+    const struct summary *summary = job->summary;
+    struct terminal terminal;
+
+    terminal_init(&terminal, job->file);
+    if (options->gc != UNKNOWN && summary->totals.pauses) {
+        section_gc(&terminal, job->report, options->gc);
+        say_sources(&terminal, job);
+    } else {
+        say_answer(&terminal, summary);
+        say_sources(&terminal, job);
+        if (summary->totals.pauses && !options->baseline) {
+            section_rankings(&terminal, summary);
+            section_parts(&terminal, summary->totals.parts_ns, summary->totals.verdicts);
+            section_histogram(&terminal, job->report);
+            section_culprits(&terminal, summary);
+            section_slowest(&terminal, job->report, options->top == UNKNOWN ? DEFAULT_TOP : options->top);
+        }
+    }
+    if (options->baseline)
+        section_baseline(&terminal, job->report, summary, options->baseline);
+}
+
+void write_text_line(FILE *file, const struct report *report, const struct pause *pause)
+{
+    const struct report_process *process = report_process_of(report, pause);
+    g_autofree char *who = name_process(process, false);
+    g_autofree char *what = name_pause(pause);
+    g_autofree char *why = explain_pause(pause);
+    struct terminal terminal;
+
+    terminal_init(&terminal, file);
+    terminal.wraps = false;
+    terminal_say(&terminal, pause->verdict == PART_GC ? STYLE_PLAIN : (int)pause->verdict, "",
+                 "%s  %s  %s  [%s]  %s", units_moment(pause->start_ns, process->epoch_offset_ns).text, who,
+                 what, part_names[pause->verdict], why);
+}

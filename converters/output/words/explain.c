@@ -1,0 +1,263 @@
+#include "converters/output/words/explain.h"
+
+#include <inttypes.h>
+
+#include "converters/output/words/names.h"
+#include "converters/output/words/units.h"
+
+/* A part under a fiftieth of the pause is left out of its sentence. */
+#define SLIVER 50
+
+static void append_runqueue(GString *text, const struct pause *pause)
+{
+    static const char *const owners[] = {
+        [CULPRIT_PROCESS] = "", [CULPRIT_OWN] = "its own thread ", [CULPRIT_GC] = "GC thread "};
+    struct culprit culprit;
+    bool named = summary_main_culprit(pause, &culprit);
+    int64_t cpu = named ? culprit.cpu : pause->wait_cpu;
+
+    if (cpu == UNKNOWN)
+        g_string_append(text, part_meanings[PART_RUNQUEUE]);
+    else
+        g_string_append_printf(text, "waiting for CPU %" PRId64, cpu);
+    if (!named)
+        return;
+    g_autofree char *name = name_culprit(&culprit);
+    g_string_append_printf(text, ", which ran %s%s", owners[culprit.kind], name);
+    if (culprit.ns < pause->parts_ns[PART_RUNQUEUE] / 4 * 3)
+        g_string_append_printf(text, " for %s of that", units_time(culprit.ns).text);
+}
+
+static void append_part(GString *text, const struct pause *pause, enum part part)
+{
+    g_string_append_printf(text, "%s ", units_time_within(pause->parts_ns[part], pause->duration_ns).text);
+    if (part == PART_RUNQUEUE) {
+        append_runqueue(text, pause);
+    } else if (part == PART_STRAGGLER && pause->last_to_stop.tid != UNKNOWN) {
+        g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
+        g_string_append_printf(text, "waiting for thread %s to stop", name);
+    } else if (part == PART_GC && !list_length(pause->gcs)) {
+        g_string_append(text, "working in the runtime");
+    } else {
+        g_string_append(text, part_meanings[part]);
+    }
+}
+
+char *explain_pause(const struct pause *pause)
+{
+    /* The run queue comes last, as it has a clause of its own. */
+    static const enum part order[PART_COUNT] = {PART_GC,      PART_TRACER,  PART_STRAGGLER, PART_THROTTLED,
+                                                PART_BLOCKED, PART_UNKNOWN, PART_RUNQUEUE};
+    GString *text = g_string_new(pause->unfinished ? "unfinished after " : "");
+    const char *separator = ": ";
+
+    g_string_append(text, units_time(pause->duration_ns).text);
+    for (size_t i = 0; i < PART_COUNT; i++) {
+        if (pause->parts_ns[order[i]] <= pause->duration_ns / SLIVER)
+            continue;
+        g_string_append(text, separator);
+        append_part(text, pause, order[i]);
+        separator = ", ";
+    }
+    return g_string_free(text, FALSE);
+}
+
+#define ADD_FACT(facts, ...) g_ptr_array_add((facts), g_strdup_printf(__VA_ARGS__))
+
+static void add_suspension_facts(GPtrArray *facts, const struct pause *pause)
+{
+    static const char *const states[] = {
+        [THREAD_UNKNOWN] = "",
+        [THREAD_RUNNING] = ", mostly running",
+        [THREAD_RUNNABLE] = ", mostly waiting for a CPU",
+        [THREAD_THROTTLED] = ", mostly held back by the quota",
+        [THREAD_BLOCKED] = ", mostly blocked",
+    };
+    const struct last_thread *last = &pause->last_to_stop;
+
+    if (pause->suspend_ns != UNKNOWN)
+        ADD_FACT(facts, "Stopping the threads took %s.", units_time(pause->suspend_ns).text);
+    if (last->tid != UNKNOWN) {
+        g_autofree char *name = name_task(last->name, last->tid);
+        ADD_FACT(facts, "Thread %s stopped last, after %s%s.", name, units_time(last->ns).text,
+                 states[last->state]);
+    }
+}
+
+static void add_kernel_facts(GPtrArray *facts, const struct pause *pause)
+{
+    if (pause->idle_cpu_ns > 0)
+        ADD_FACT(facts, "Another CPU was idle for %s of the wait.", units_time(pause->idle_cpu_ns).text);
+    if (pause->major_faults != UNKNOWN && pause->minor_faults != UNKNOWN)
+        ADD_FACT(facts, "Page faults: %s major, %s minor.", units_count(pause->major_faults).text,
+                 units_count(pause->minor_faults).text);
+    if (pause->kernel_ns > 0)
+        ADD_FACT(facts, "The collecting threads ran for %s in the kernel.",
+                 units_time(pause->kernel_ns).text);
+    if (pause->interrupt_ns > 0)
+        ADD_FACT(facts, "Interrupts took %s.", units_time(pause->interrupt_ns).text);
+    if (pause->steal_ns > 0)
+        ADD_FACT(facts, "CPU time fell %s short of the time on a CPU (steal).",
+                 units_time(pause->steal_ns).text);
+    if (pause->quota_us > 0 && pause->period_us > 0)
+        ADD_FACT(facts, "The CPU quota is %s every %s.", units_time(pause->quota_us * 1000).text,
+                 units_time(pause->period_us * 1000).text);
+}
+
+GPtrArray *explain_facts(const struct pause *pause)
+{
+    GPtrArray *facts = g_ptr_array_new_with_free_func(g_free);
+
+    add_suspension_facts(facts, pause);
+    if (pause->late_heap != UNKNOWN)
+        ADD_FACT(facts, "Heap %" PRId64 " was late: the others waited %s for it alone.", pause->late_heap,
+                 units_time(pause->late_heap_ns).text);
+    add_kernel_facts(facts, pause);
+    if (pause->resume_ns != UNKNOWN)
+        ADD_FACT(facts, "Restarting the threads took %s.", units_time(pause->resume_ns).text);
+    if (pause->restart_wait_ns > 0)
+        ADD_FACT(facts, "After the restart a thread waited %s for a CPU.",
+                 units_time(pause->restart_wait_ns).text);
+    return facts;
+}
+
+char *explain_ranges(const struct gc *gc)
+{
+    if (gc->moved_ranges == UNKNOWN)
+        return NULL;
+
+    GString *text = g_string_new(NULL);
+    if (gc->moved_ranges)
+        g_string_printf(text, "Moved %s, %s", units_plural(gc->moved_ranges, "range").text,
+                        units_bytes(gc->moved_bytes).text);
+    else
+        g_string_assign(text, gc->ranges_complete ? "Moved nothing" : "No moved range was seen");
+    if (gc->moved_ranges && gc->relocated_bytes != UNKNOWN && gc->relocated_bytes != gc->moved_bytes)
+        g_string_append_printf(text, " (%s changed address)", units_bytes(gc->relocated_bytes).text);
+    if (gc->surviving_bytes > 0)
+        g_string_append_printf(text, "; %s survived in place", units_bytes(gc->surviving_bytes).text);
+    g_string_append(text, gc->ranges_complete ? "." : "; the trace lacks some of its ranges.");
+    return g_string_free(text, FALSE);
+}
+
+static struct figure rate(int64_t bytes, int64_t ns)
+{
+    return units_bytes((int64_t)MIN((double)bytes * 1e9 / (double)MAX(ns, 1), 1e18));
+}
+
+char *explain_work(const struct gc *gc)
+{
+    static const char *const findings[] = {
+        [WORK_USUAL] = "No longer than usual",
+        [WORK_MORE] = "Long because it had more to do",
+        [WORK_SLOW] = "Slow for what it did",
+    };
+    if (gc->work == WORK_UNKNOWN)
+        return NULL;
+
+    int64_t bytes = gc->moved_bytes + gc->surviving_bytes;
+    return g_strdup_printf(
+        "%s: %s survived in %s of work (%s/s), against %s in %s (%s/s) for the median of %s.",
+        findings[gc->work], units_bytes(bytes).text, units_time(gc->work_ns).text,
+        rate(bytes, gc->work_ns).text, units_bytes(gc->typical_survived_bytes).text,
+        units_time(gc->typical_work_ns).text, rate(gc->typical_survived_bytes, gc->typical_work_ns).text,
+        units_plural(gc->similar_gcs, "similar GC").text);
+}
+
+char *explain_cost(const struct summary *summary)
+{
+    const struct totals *totals = &summary->totals;
+    if (!totals->pauses)
+        return g_strdup("Found no pause.");
+
+    GString *text = g_string_new(units_plural(totals->pauses, "pause").text);
+    if (list_length(summary->processes) > 1)
+        g_string_append_printf(text, " in %s", units_plural(summary->processes->len, "process").text);
+    g_string_append_printf(text, " took %s", units_time(totals->total_ns).text);
+    if (summary->traced_ns > totals->total_ns)
+        g_string_append_printf(text, ", %s of the %s traced",
+                               units_share(totals->total_ns, summary->traced_ns).text,
+                               units_time(summary->traced_ns).text);
+    g_string_append_c(text, '.');
+    return g_string_free(text, FALSE);
+}
+
+static void append_main_culprit(GString *text, const struct summary *summary)
+{
+    if (!list_length(summary->culprits))
+        return;
+    const struct culprit *culprit = &LIST_AT(summary->culprits, struct culprit_total, 0)->culprit;
+    if (culprit->ns <= summary->totals.parts_ns[PART_RUNQUEUE] / 2)
+        return;
+
+    g_autofree char *name = name_culprit(culprit);
+    if (culprit->kind == CULPRIT_PROCESS)
+        g_string_append_printf(text, ", mostly behind %s", name);
+    else
+        g_string_append_printf(text, ", mostly behind the process's %s",
+                               culprit_kind_meanings[culprit->kind]);
+}
+
+char *explain_cause(const struct summary *summary)
+{
+    const struct totals *totals = &summary->totals;
+    enum part other = PART_TRACER;
+    for (enum part part = PART_TRACER; part < PART_COUNT; part++)
+        if (totals->parts_ns[part] > totals->parts_ns[other])
+            other = part;
+
+    GString *text = g_string_new(NULL);
+    bool collecting = totals->parts_ns[PART_GC] > 0 || !totals->parts_ns[other];
+    if (collecting)
+        g_string_printf(text, "%s of that was collecting",
+                        units_share(totals->parts_ns[PART_GC], totals->total_ns).text);
+    if (!collecting || totals->parts_ns[other] > totals->total_ns / SLIVER) {
+        g_string_append_printf(text, collecting ? ", and %s was %s" : "%s of that was %s",
+                               units_share(totals->parts_ns[other], totals->total_ns).text,
+                               part_meanings[other]);
+        if (other == PART_RUNQUEUE)
+            append_main_culprit(text, summary);
+    }
+    g_string_append_c(text, '.');
+    return g_string_free(text, FALSE);
+}
+
+static const char *range_source(const struct report_process *process)
+{
+    if (!g_strcmp0(process->ranges, "off"))
+        return "Ranges were not traced.";
+    if (!g_strcmp0(process->ranges, "events"))
+        return "Ranges came from the runtime's events, which left the GC mode alone.";
+    if (g_strcmp0(process->ranges, "callbacks") != 0)
+        return "The trace does not say where ranges came from.";
+    if (process->background_gc_forced_off == 1)
+        return "Ranges came from MovedReferences2 callbacks, which turned background GC off.";
+    if (process->background_gc_forced_off == 0)
+        return "Ranges came from MovedReferences2 callbacks; background GC was off already.";
+    return "Ranges came from MovedReferences2 callbacks, which keep background GC off.";
+}
+
+char *explain_process(const struct report_process *process)
+{
+    GString *text = g_string_new(".NET");
+
+    if (process->runtime)
+        g_string_append_printf(text, " %s", process->runtime);
+    if (process->gc_mode)
+        g_string_append_printf(text, ", %s GC", process->gc_mode);
+    if (process->background_gc != UNKNOWN)
+        g_string_append_printf(text, ", background GC %s", process->background_gc ? "on" : "off");
+    g_string_append_printf(text, ". %s", range_source(process));
+    return g_string_free(text, FALSE);
+}
+
+const char *explain_evidence(enum evidence evidence)
+{
+    static const char *const meanings[] = {
+        [EVIDENCE_NONE] = "none (no scheduler trace and no counters)",
+        [EVIDENCE_COUNTERS] = "counters (they time the waits, but name no culprit)",
+        [EVIDENCE_PERF] = "perf (the scheduler's context switches)",
+        [EVIDENCE_LTTNG] = "lttng (the kernel tracer's context switches)",
+    };
+    return meanings[evidence];
+}

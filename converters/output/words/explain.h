@@ -1,0 +1,34 @@
+/*
+ * The findings in plain sentences, the same in every format. Results hold other people's names unescaped;
+ * free them with g_free().
+ */
+#ifndef PAUSETRACE_OUTPUT_EXPLAIN_H
+#define PAUSETRACE_OUTPUT_EXPLAIN_H
+
+#include "converters/analysis/summary.h"
+
+/* "126 ms: 63 collecting, 64 waiting for CPU 1, which ran backup (977)". Slivers are left out. */
+char *explain_pause(const struct pause *pause);
+
+/* What else is known of a pause, a sentence each: its last thread, late heap, faults and restart. */
+GPtrArray *explain_facts(const struct pause *pause);
+
+/* "Moved 2,288 ranges, 501 KiB; ...", or NULL if its ranges were not traced. */
+char *explain_ranges(const struct gc *gc);
+
+/* The GC's work beside that of similar ones, or NULL if there are too few. */
+char *explain_work(const struct gc *gc);
+
+/* What the pauses cost: "42 pauses took 1.26 s, 12% of the 10.3 s traced." */
+char *explain_cost(const struct summary *summary);
+
+/* And why: "37% of that was waiting for a CPU, mostly behind backup (977)." Needs a pause. */
+char *explain_cause(const struct summary *summary);
+
+/* The runtime, the GC mode, the source of ranges, and whether that turned background GC off. */
+char *explain_process(const struct report_process *process);
+
+/* "perf (every context switch)" */
+const char *explain_evidence(enum evidence evidence);
+
+#endif

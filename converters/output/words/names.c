@@ -1,0 +1,87 @@
+#include "converters/output/words/names.h"
+
+#include <inttypes.h>
+
+const char *const part_meanings[] = {
+    [PART_GC] = "collecting",
+    [PART_TRACER] = "spent on tracing",
+    [PART_STRAGGLER] = "waiting for a thread to stop",
+    [PART_RUNQUEUE] = "waiting for a CPU",
+    [PART_THROTTLED] = "held back by the CPU quota",
+    [PART_BLOCKED] = "blocked in the kernel",
+    [PART_UNKNOWN] = "unexplained",
+};
+
+const char *const culprit_kind_meanings[] = {
+    [CULPRIT_PROCESS] = "another process",
+    [CULPRIT_OWN] = "own threads",
+    [CULPRIT_GC] = "GC threads",
+};
+
+const char *name_generation(int64_t generation)
+{
+    static const char *const names[] = {"gen 0", "gen 1", "gen 2", "LOH", "POH"};
+
+    return generation >= 0 && generation < (int64_t)G_N_ELEMENTS(names) ? names[generation] : "gen ?";
+}
+
+char *name_task(const char *name, int64_t id)
+{
+    if (!name || !*name)
+        name = "unnamed";
+    return id == UNKNOWN ? g_strdup(name) : g_strdup_printf("%s (%" PRId64 ")", name, id);
+}
+
+char *name_culprit(const struct culprit *culprit)
+{
+    bool by_pid = culprit->kind == CULPRIT_PROCESS && culprit->pid != UNKNOWN;
+
+    return name_task(culprit->comm, by_pid ? culprit->pid : culprit->tid);
+}
+
+char *name_process(const struct report_process *process, bool with_host)
+{
+    GString *name = g_string_new(process->comm && *process->comm ? process->comm : "process");
+
+    if (process->pid != UNKNOWN) {
+        g_string_append_printf(name, " (%" PRId64, process->pid);
+        if (process->host_pid != UNKNOWN && process->host_pid != process->pid)
+            g_string_append_printf(name, ", host pid %" PRId64, process->host_pid);
+        g_string_append_c(name, ')');
+    }
+    if (with_host && process->host)
+        g_string_append_printf(name, " on %s", process->host);
+    return g_string_free(name, FALSE);
+}
+
+static void append_gc(GString *name, const struct gc *gc)
+{
+    g_string_append_printf(name, "%sGC %" PRId64 " (%s, %s", name->len ? " and " : "", gc->number,
+                           name_generation(gc->generation), gc_kind_names[gc->kind]);
+    if (gc->reason)
+        g_string_append_printf(name, ", %s", gc->reason);
+    g_string_append_c(name, ')');
+}
+
+char *name_pause(const struct pause *pause)
+{
+    GString *name = g_string_new(NULL);
+
+    LIST_EACH(const struct gc, gc, pause->gcs)
+        append_gc(name, gc);
+    if (!name->len)
+        g_string_append_printf(name, "Suspension (reason: %s)", pause->reason ? pause->reason : "unknown");
+    if (pause->added)
+        g_string_append(name, ", added by tracing");
+    if (pause->unfinished)
+        g_string_append(name, ", unfinished");
+    return g_string_free(name, FALSE);
+}
+
+bool name_needs_host(const struct report *report)
+{
+    LIST_EACH(const struct report_process, process, report->processes)
+        if (process->host != LIST_AT(report->processes, struct report_process, 0)->host)
+            return true;
+    return false;
+}

@@ -1,0 +1,31 @@
+/* What every format calls things. Results hold other people's names unescaped; free them with g_free(). */
+#ifndef PAUSETRACE_OUTPUT_NAMES_H
+#define PAUSETRACE_OUTPUT_NAMES_H
+
+#include "converters/analysis/report.h"
+
+/* By enum part: "collecting", "waiting for a CPU". */
+extern const char *const part_meanings[];
+
+/* By enum culprit_kind: "another process". */
+extern const char *const culprit_kind_meanings[];
+
+/* "gen 0", "LOH", "POH" */
+const char *name_generation(int64_t generation);
+
+/* "backup (977)", with whichever of the two is known. */
+char *name_task(const char *name, int64_t id);
+
+/* Another process by its pid, and a thread of the paused one by its tid. */
+char *name_culprit(const struct culprit *culprit);
+
+/* "app (4013)", and "on web-3" after it if asked. */
+char *name_process(const struct report_process *process, bool with_host);
+
+/* "GC 7 (gen 2, blocking, induced)", or why else the runtime suspended. */
+char *name_pause(const struct pause *pause);
+
+/* Whether the report has processes of more than one host. */
+bool name_needs_host(const struct report *report);
+
+#endif

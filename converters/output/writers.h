@@ -1,0 +1,23 @@
+/* The writer of each format. A failed write shows in the stream's error flag, which the caller checks. */
+#ifndef PAUSETRACE_OUTPUT_WRITERS_H
+#define PAUSETRACE_OUTPUT_WRITERS_H
+
+#include "converters/analysis/summary.h"
+#include "converters/output/output.h"
+
+/* All is borrowed. */
+struct output_job {
+    FILE *file;
+    const struct report *report;
+    const struct summary *summary;
+    const struct output_options *options;
+};
+
+void write_text(const struct output_job *job);
+void write_json(const struct output_job *job);
+void write_csv(const struct output_job *job);
+
+void write_text_line(FILE *file, const struct report *report, const struct pause *pause);
+void write_json_line(FILE *file, const struct report *report, const struct pause *pause);
+
+#endif
