@@ -5,7 +5,7 @@
  *   callbacks      the main slot
  *   events, off    a notification slot
  *   auto           a notification slot, and at start-up the main slot too if that is free.
- *                  The two instances agree on which of them works.
+ *                  The instance that is loaded first works, and the other declines.
  */
 #ifndef PAUSETRACE_PROFILER_LAUNCH_H
 #define PAUSETRACE_PROFILER_LAUNCH_H
@@ -22,9 +22,16 @@
  *   recording=TAG                       eight hex digits below 80000000: the high half of each event's
  *                                       `process` field
  *
- * An attached profiler detaches by itself, within about a second, once no session enables
- * pausetrace:suspend_begin for it. So the process is left as it was even if the recorder is killed.
+ * An attached profiler detaches by itself, within about a second, once no started session takes its
+ * pausetrace:process and pausetrace:suspend_begin events; a session that filters them out does not count.
+ * So start the session first. It then needs no word from the recorder to leave the process as it was.
+ * A thread named "pausetrace" lives until it has left.
  */
 #define PROFILER_OPTIONS_VARIABLE "PAUSETRACE_OPTIONS"
+
+/* The HRESULTs with which the profiler itself refuses an attach. */
+#define PROFILER_E_ACTIVE 0x8013136AU /* It is tracing already. The runtime says the same of a taken slot. \
+                                       */
+#define PROFILER_E_DETACHING 0xA0500002U /* It is still leaving: try again in a moment. */
 
 #endif

@@ -17,6 +17,7 @@
 
 #include <lttng/tracepoint.h>
 
+#include "tp/receipt.h"
 #include "tp/values.h"
 
 /* clang-format off */
@@ -27,9 +28,13 @@
     lttng_ust_field_integer(uint32_t, tid, tid)
 #endif
 
-/* Comes with every pause, so that a late start or a snapshot has it. */
+/*
+ * Comes before every pause, so that a late start or a snapshot has it, and four times a second from an
+ * attached profiler. The receipt and the two fields that are not written are explained in tp/receipt.h.
+ */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, process,
-    LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, const struct tp_process *, about),
+    LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, const struct tp_process *, about,
+                      struct tp_receipt *, receipt),
     LTTNG_UST_TP_FIELDS(
         TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint32_t, pid, about->pid)
@@ -37,7 +42,9 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, process,
         lttng_ust_field_string(boot_id, about->boot_id)
         lttng_ust_field_string(comm, about->comm)
         lttng_ust_field_string(runtime, about->runtime)
-        lttng_ust_field_string(recording, about->recording)
+        lttng_ust_field_integer_nowrite(uint8_t, receipt_save, tp_receipt_save(receipt))
+        lttng_ust_field_string(recording, tp_receipt_sign(receipt, about->recording))
+        lttng_ust_field_integer_nowrite(uint8_t, receipt_restore, tp_receipt_restore(receipt))
         lttng_ust_field_integer(int8_t, server_gc, about->server_gc)
         lttng_ust_field_integer(int8_t, background_gc, about->background_gc)
         lttng_ust_field_integer(int8_t, background_gc_forced_off, about->background_gc_forced_off)
@@ -188,6 +195,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, tracer_time,
  * The counters of thread `subject`. The suspender samples itself just after suspend_begin and suspend_end,
  * and just before resume_begin; a Server GC thread does so just after each of its join events. With joins
  * off, the suspender samples the other GC threads too, after suspend_end and before resume_begin.
+ * In a pause that begins a background GC, that GC's threads are sampled after its gc_begin and before
+ * resume_begin. Of another thread, only cpu_ns and run_delay_ns are known.
  */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, thread_counters,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint32_t, subject,
@@ -199,7 +208,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, thread_counters,
         lttng_ust_field_integer(int64_t, run_delay_ns, counters->run_delay_ns)
         lttng_ust_field_integer(int64_t, kernel_ns, counters->kernel_ns)
         lttng_ust_field_integer(int64_t, minor_faults, counters->minor_faults)
-        lttng_ust_field_integer(int64_t, major_faults, counters->major_faults)))
+        lttng_ust_field_integer(int64_t, major_faults, counters->major_faults)
+        lttng_ust_field_integer(int64_t, voluntary_switches, counters->voluntary_switches)))
 
 /* Sampled just after suspend_begin and, if there is a quota, just before resume_begin. */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, cgroup_counters,

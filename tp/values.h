@@ -59,7 +59,10 @@ struct tp_process {
     int32_t cpus;                    /* How many CPUs the process may use. */
 };
 
-/* What the runtime reported for one GC, whether or not a tracepoint was enabled to carry it. */
+/*
+ * What the runtime reported for one GC, whether or not a tracepoint was enabled to carry it. A background GC
+ * moves nothing, so it counts as observed; it reports survivors only if it makes an added pause.
+ */
 struct tp_gc_totals {
     uint64_t moved_ranges;
     uint64_t moved_bytes;
@@ -78,6 +81,7 @@ struct tp_thread_counters {
     int64_t kernel_ns;    /* getrusage's system time. */
     int64_t minor_faults;
     int64_t major_faults;
+    int64_t voluntary_switches; /* How often it went to sleep. */
 };
 
 /* The tightest CPU quota over the process, and the running totals of the cgroup that has it. */

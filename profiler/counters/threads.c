@@ -1,0 +1,227 @@
+#include "profiler/counters/threads.h"
+
+#include <dirent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "profiler/trace/emit.h"
+
+#define RECENT_SUSPENDERS 8
+#define MAX_HEAPS 256
+#define OWN_SCHEDSTAT "/proc/thread-self/schedstat"
+#define SERVER_THREAD_NAME ".NET Server GC"
+#define BACKGROUND_THREAD_NAME ".NET BGC"
+#define COMM_SIZE 17
+
+/* While an entry is being filled. No thread has this id. */
+#define CLAIMED UINT32_MAX
+
+struct schedstat {
+    _Atomic uint32_t tid; /* 0 if the entry is free. */
+    int fd;
+};
+
+/* Any application thread can suspend, so these take turns. Only the suspender touches them. */
+static struct schedstat suspenders[RECENT_SUSPENDERS];
+static unsigned next_to_replace;
+
+/* Server GC's threads live as long as the process. A background GC's can end when it has been idle. */
+static struct schedstat collectors[MAX_HEAPS];
+static struct schedstat background_threads[MAX_HEAPS];
+
+static const struct tp_thread_counters unknown = {TP_UNKNOWN, TP_UNKNOWN, TP_UNKNOWN,
+                                                  TP_UNKNOWN, TP_UNKNOWN, TP_UNKNOWN};
+
+static struct schedstat *find(struct schedstat *entries, size_t count, uint32_t tid)
+{
+    for (size_t i = 0; i < count; i++)
+        if (entries[i].tid == tid)
+            return &entries[i];
+    return NULL;
+}
+
+static void fill(struct schedstat *entry, uint32_t tid, const char *path)
+{
+    entry->fd = open_quietly(path);
+    entry->tid = tid;
+}
+
+static void release(struct schedstat *entry)
+{
+    if (entry->tid)
+        close_and_forget(&entry->fd);
+    entry->tid = 0;
+}
+
+static void remember(struct schedstat entries[MAX_HEAPS], uint32_t tid, const char *path)
+{
+    if (find(entries, MAX_HEAPS, tid))
+        return;
+    for (size_t i = 0; i < MAX_HEAPS; i++) {
+        uint32_t vacant = 0;
+        if (atomic_compare_exchange_strong(&entries[i].tid, &vacant, CLAIMED)) {
+            fill(&entries[i], tid, path);
+            return;
+        }
+    }
+}
+
+static int64_t read_run_delay(int fd)
+{
+    char text[80];
+
+    /* A kernel that does not keep these numbers shows "0 0 0". */
+    if (!read_descriptor(fd, text, sizeof text) || strcmp(text, "0 0 0") == 0)
+        return TP_UNKNOWN;
+    const char *second = strchr(text, ' ');
+    return second ? strtoll(second, NULL, 10) : TP_UNKNOWN;
+}
+
+static void emit_own(int64_t run_delay_ns)
+{
+    struct tp_thread_counters counters = unknown;
+    struct rusage usage;
+
+    counters.run_delay_ns = run_delay_ns;
+    if (getrusage(RUSAGE_THREAD, &usage) == 0) {
+        counters.kernel_ns = usage.ru_stime.tv_sec * NS_PER_S + usage.ru_stime.tv_usec * NS_PER_US;
+        counters.minor_faults = usage.ru_minflt;
+        counters.major_faults = usage.ru_majflt;
+        counters.voluntary_switches = usage.ru_nvcsw;
+    }
+    counters.cpu_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    EMIT(thread_counters, this_tid(), &counters);
+}
+
+void threads_sample_suspender(void)
+{
+    if (!ENABLED(thread_counters))
+        return;
+    struct schedstat *own = find(suspenders, RECENT_SUSPENDERS, this_tid());
+    int64_t run_delay_ns = own ? read_run_delay(own->fd) : TP_UNKNOWN;
+
+    /* An entry that cannot be read was that of a dead thread with the same id. */
+    if (run_delay_ns == TP_UNKNOWN) {
+        if (!own)
+            own = &suspenders[next_to_replace++ % RECENT_SUSPENDERS];
+        release(own);
+        fill(own, this_tid(), OWN_SCHEDSTAT);
+        run_delay_ns = read_run_delay(own->fd);
+    }
+    emit_own(run_delay_ns);
+}
+
+void threads_sample_collector(void)
+{
+    if (!ENABLED(thread_counters))
+        return;
+    const struct schedstat *own = find(collectors, MAX_HEAPS, this_tid());
+    if (!own)
+        own = find(background_threads, MAX_HEAPS, this_tid());
+    int fd = own ? own->fd : open_quietly(OWN_SCHEDSTAT);
+
+    emit_own(read_run_delay(fd));
+    if (!own)
+        close_and_forget(&fd);
+}
+
+/* What pthread_getcpuclockid gives, from a tid: see make_thread_cpuclock in the kernel. */
+static clockid_t cpu_clock_of(uint32_t tid)
+{
+    return (clockid_t)(~tid << 3 | 6);
+}
+
+/* Also frees the entries of threads that have ended. */
+static void sample_others(struct schedstat entries[MAX_HEAPS])
+{
+    if (!ENABLED(thread_counters))
+        return;
+    for (struct schedstat *other = entries; other < entries + MAX_HEAPS; other++) {
+        uint32_t tid = other->tid;
+        if (!tid || tid == CLAIMED || tid == this_tid())
+            continue;
+        struct tp_thread_counters counters = unknown;
+        counters.run_delay_ns = read_run_delay(other->fd);
+        counters.cpu_ns = clock_ns(cpu_clock_of(tid));
+        if (counters.cpu_ns == TP_UNKNOWN)
+            release(other);
+        else
+            EMIT(thread_counters, tid, &counters);
+    }
+}
+
+void threads_sample_other_collectors(void)
+{
+    sample_others(collectors);
+}
+
+void threads_sample_background(void)
+{
+    sample_others(background_threads);
+}
+
+void threads_note_new(void)
+{
+    char name[COMM_SIZE] = "";
+
+    if (prctl(PR_GET_NAME, name) != 0 || strcmp(name, BACKGROUND_THREAD_NAME) != 0 ||
+        !ENABLED(thread_counters))
+        return;
+    remember(background_threads, this_tid(), OWN_SCHEDSTAT);
+    threads_sample_collector();
+}
+
+/* /proc may be that of an outer pid namespace. The last id on the line NSpid is the thread's own view. */
+static uint32_t own_view_of(uint32_t task)
+{
+    char path[64];
+    char status[4096];
+
+    snprintf(path, sizeof path, "/proc/self/task/%u/status", task);
+    char *line = read_file(path, status, sizeof status) ? strstr(status, "\nNSpid:\t") : NULL;
+    if (!line)
+        return task;
+    *strchrnul(line + 1, '\n') = '\0';
+    return (uint32_t)strtoul(strrchr(line, '\t'), NULL, 10);
+}
+
+static void examine(uint32_t task)
+{
+    char path[64];
+    char name[COMM_SIZE];
+
+    snprintf(path, sizeof path, "/proc/self/task/%u/comm", task);
+    read_file(path, name, sizeof name);
+    snprintf(path, sizeof path, "/proc/self/task/%u/schedstat", task);
+    if (strcmp(name, SERVER_THREAD_NAME) == 0)
+        remember(collectors, own_view_of(task), path);
+    else if (strcmp(name, BACKGROUND_THREAD_NAME) == 0)
+        remember(background_threads, own_view_of(task), path);
+}
+
+bool threads_find_collectors(void)
+{
+    DIR *tasks = opendir("/proc/self/task");
+    if (!tasks)
+        return false;
+
+    for (struct dirent *task; (task = readdir(tasks));)
+        if (task->d_name[0] != '.')
+            examine((uint32_t)strtoul(task->d_name, NULL, 10));
+    closedir(tasks);
+    return collectors[0].tid != 0;
+}
+
+void threads_finish(void)
+{
+    for (size_t i = 0; i < RECENT_SUSPENDERS; i++)
+        release(&suspenders[i]);
+    for (size_t i = 0; i < MAX_HEAPS; i++) {
+        release(&collectors[i]);
+        release(&background_threads[i]);
+    }
+}

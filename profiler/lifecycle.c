@@ -1,0 +1,169 @@
+#include "profiler/lifecycle.h"
+
+#include "profiler/clr/gc_config.h"
+#include "profiler/clr/runtime.h"
+#include "profiler/counters/cgroup.h"
+#include "profiler/counters/threads.h"
+#include "profiler/launch.h"
+#include "profiler/sources/callbacks.h"
+#include "profiler/sources/sessions.h"
+#include "profiler/trace/collections.h"
+#include "profiler/trace/emit.h"
+#include "profiler/trace/pauses.h"
+#include "profiler/trace/thread_names.h"
+
+#define TICK_NS (250 * NS_PER_MS)
+#define TICKS_PER_QUOTA_CHECK 4
+#define UNHEARD_TICKS_TO_DETACH 2
+
+static _Atomic enum phase {
+    PHASE_UNLOADED,
+    PHASE_STARTING, /* Loaded, but the runtime is not ready. */
+    PHASE_WORKING,
+    PHASE_DETACHING,
+    PHASE_SHUT_DOWN,
+} phase;
+
+static struct options options;
+static enum profiler_slot own_slot;
+static bool attached;
+static atomic_uint assemblies;
+static pthread_t upkeep_thread;
+static bool has_upkeep_thread;
+static sem_t leaving; /* Posted when the profiler has detached, or the process ends. */
+
+static bool advance(enum phase from, enum phase to)
+{
+    return atomic_compare_exchange_strong(&phase, &from, to);
+}
+
+static hresult set_up(struct com_object *info)
+{
+    bool claim = options.ranges == RANGES_CALLBACKS && own_slot == PROFILER_MAIN;
+    hresult result = runtime_connect(info);
+    if (result != S_OK)
+        return result;
+
+    process_init(&options);
+    thread_names_init(attached);
+    collections_init();
+    pauses_init();
+    assemblies = 0;
+    sem_init(&leaving, 0, 0);
+    result = callbacks_init(claim);
+    if (result != S_OK)
+        return result;
+    /* A running application must not meet MONITOR_GC's walks even once. */
+    if (attached)
+        callbacks_settle(claim);
+    return sessions_init(options.ranges != RANGES_EVENTS) ? S_OK : E_FAIL;
+}
+
+hresult lifecycle_start(struct com_object *info, enum profiler_slot slot, enum loading loading,
+                        const char *option_text, size_t option_size)
+{
+    if (!advance(PHASE_UNLOADED, PHASE_STARTING)) {
+        if (loading == LOADED_AT_START)
+            return CORPROF_E_PROFILER_CANCEL_ACTIVATION;
+        return (hresult)(phase == PHASE_DETACHING ? PROFILER_E_DETACHING : PROFILER_E_ACTIVE);
+    }
+    options = options_parse(option_text, option_size);
+    own_slot = slot;
+    attached = loading == LOADED_BY_ATTACH;
+
+    hresult result = set_up(info);
+    if (result != S_OK)
+        phase = PHASE_UNLOADED;
+    return result;
+}
+
+static void choose_source(void)
+{
+    bool claimed = options.ranges == RANGES_CALLBACKS && own_slot == PROFILER_MAIN;
+    bool may_try = options.ranges == RANGES_AUTO && own_slot == PROFILER_MAIN;
+    bool by_callbacks = attached ? claimed : callbacks_settle(claimed || may_try);
+    int8_t background = gc_config_background();
+
+    if (by_callbacks) {
+        gc_mode.background = 0;
+        gc_mode.background_forced_off = claimed ? background : 0;
+        gc_mode.range_source = TP_RANGES_CALLBACKS;
+    } else {
+        gc_mode.background = may_try && !attached ? 1 : background;
+        gc_mode.range_source = options.ranges == RANGES_OFF ? TP_RANGES_OFF : TP_RANGES_EVENTS;
+    }
+}
+
+/* Returns false if it is time to leave. */
+static bool wait_for_tick(void)
+{
+    return !wait_until(&leaving, clock_ns(CLOCK_MONOTONIC) + TICK_NS);
+}
+
+static void detach(void)
+{
+    while (!callbacks_finish())
+        if (!wait_for_tick())
+            return;
+    sessions_finish();
+    if (phase == PHASE_DETACHING)
+        runtime_request_detach();
+}
+
+static void *keep_up(void *unused __attribute__((unused)))
+{
+    unsigned unheard_ticks = 0;
+
+    for (unsigned tick = 1; wait_for_tick(); tick++) {
+        if (phase != PHASE_WORKING)
+            continue;
+        if (attached)
+            unheard_ticks = ENABLED(suspend_begin) && process_announce() ? 0 : unheard_ticks + 1;
+        if (unheard_ticks >= UNHEARD_TICKS_TO_DETACH && advance(PHASE_WORKING, PHASE_DETACHING)) {
+            detach();
+            continue;
+        }
+        sessions_adjust();
+        if (tick % TICKS_PER_QUOTA_CHECK == 0 && ENABLED(cgroup_counters))
+            cgroup_refresh();
+    }
+    return NULL;
+}
+
+void lifecycle_runtime_ready(void)
+{
+    if (!advance(PHASE_STARTING, PHASE_WORKING))
+        return;
+    choose_source();
+    if (threads_find_collectors())
+        gc_mode.server = 1;
+    cgroup_refresh();
+    sessions_adjust();
+    process_announce();
+    has_upkeep_thread = start_thread(&upkeep_thread, "pausetrace", keep_up, NULL);
+    if (!has_upkeep_thread && attached && advance(PHASE_WORKING, PHASE_DETACHING))
+        detach();
+}
+
+void lifecycle_assembly_loading(void)
+{
+    if (!attached && ++assemblies == 2)
+        lifecycle_runtime_ready();
+}
+
+void lifecycle_detached(void)
+{
+    threads_finish();
+    cgroup_finish();
+    sem_post(&leaving);
+    if (has_upkeep_thread)
+        pthread_join(upkeep_thread, NULL);
+    advance(PHASE_DETACHING, PHASE_UNLOADED);
+}
+
+void lifecycle_shut_down(void)
+{
+    sessions_freeze();
+    phase = PHASE_SHUT_DOWN;
+    sem_post(&leaving);
+}
