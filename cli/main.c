@@ -12,6 +12,9 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"record", command_record, "record a command or a running process"},
+    {"report", command_report, "say why each pause took as long as it did"},
+    {"timeline", command_timeline, "print ranges, GC and kernel events in time order"},
+    {"follow", command_follow, "say where addresses went through a run of GCs"},
     {"env", command_env, "print the variables that load the profiler"},
     {NULL, NULL, NULL},
 };

@@ -183,6 +183,7 @@ struct pause {
     int64_t duration_ns;
     int64_t suspend_ns;
     int64_t resume_ns;
+    int64_t restart_ns; /* From the end until the restart was over and every stopped thread ran again. */
     const char *reason;
     bool unfinished; /* The trace ends inside it, so `duration_ns` is a lower bound. */
     bool added;      /* It exists only because ranges are traced. */

@@ -49,21 +49,35 @@ void report_warn(struct report *report, const char *format, ...)
     *LIST_ADD(report->warnings, const char *) = text;
 }
 
+/* Returns the index that the process has in the report, which may know it from another capture. */
+static int64_t adopt_process(struct report *report, const struct report_process *process)
+{
+    LIST_EACH(struct report_process, known, report->processes) {
+        if (process->id && known->id == process->id && known->boot_id == process->boot_id) {
+            known->first_ns = MIN(known->first_ns, process->first_ns);
+            known->last_ns = MAX(known->last_ns, process->last_ns);
+            known->host_pid = MAX(known->host_pid, process->host_pid);
+            return known->process;
+        }
+    }
+
+    struct report_process *added = LIST_ADD(report->processes, struct report_process);
+    *added = *process;
+    added->process = report->processes->len - 1;
+    return added->process;
+}
+
 void report_merge(struct report *report, struct report *other)
 {
-    int64_t first_process = list_length(report->processes);
-
     report->evidence = MAX(report->evidence, other->evidence);
     LIST_EACH(const struct report_input, input, other->inputs)
         *LIST_ADD(report->inputs, struct report_input) = *input;
     LIST_EACH(const char *, warning, other->warnings)
         report_warn(report, "%s", *warning);
-    LIST_EACH(struct report_process, process, other->processes) {
-        process->process += first_process;
-        *LIST_ADD(report->processes, struct report_process) = *process;
-    }
+    LIST_EACH(struct report_process, process, other->processes)
+        process->process = adopt_process(report, process);
     LIST_EACH(struct pause, pause, other->pauses)
-        pause->process += first_process;
+        pause->process = report_process_of(other, pause)->process;
     if (!report->pauses)
         report->pauses = g_steal_pointer(&other->pauses);
     else if (other->pauses)
@@ -86,11 +100,32 @@ static int compare_starts(const void *left, const void *right, void *report)
                    b->start_ns + report_process_of(report, b)->epoch_offset_ns);
 }
 
+/* Captures that overlap hold some pauses twice. The better explained copy stays. */
+static void drop_repeats(GArray *pauses)
+{
+    guint kept = 0;
+
+    LIST_EACH(struct pause, pause, pauses) {
+        struct pause *last = kept ? LIST_AT(pauses, struct pause, kept - 1) : NULL;
+        if (!last || last->process != pause->process || last->start_ns != pause->start_ns) {
+            *LIST_AT(pauses, struct pause, kept++) = *pause;
+        } else if (last->unfinished ||
+                   (!pause->unfinished && pause->parts_ns[PART_UNKNOWN] < last->parts_ns[PART_UNKNOWN])) {
+            pause_finish(last);
+            *last = *pause;
+        } else {
+            pause_finish(pause);
+        }
+    }
+    g_array_set_size(pauses, kept);
+}
+
 void report_conclude(struct report *report)
 {
     if (!list_length(report->pauses))
         return;
     g_array_sort_with_data(report->pauses, compare_starts, report);
+    drop_repeats(report->pauses);
     report->evidence = EVIDENCE_NONE;
     LIST_EACH(const struct pause, pause, report->pauses)
         report->evidence = MAX(report->evidence, pause->evidence);

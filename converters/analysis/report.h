@@ -16,6 +16,7 @@ struct report_input {
 
 struct report_process {
     int64_t process; /* Its index in the report. */
+    const char *id;  /* What the profiler calls it: the same in every capture of one recording. */
     int64_t pid;
     int64_t host_pid;
     const char *comm;

@@ -81,9 +81,9 @@ static const struct schema cpu_span_schema =
 #define RECORD struct pause
 const struct schema pause_schema =
     SCHEMA(INTEGER(pid), INTEGER(host_pid), INTEGER(process), INTEGER(start_ns), INTEGER(duration_ns),
-           INTEGER(suspend_ns), INTEGER(resume_ns), STRING(reason), BOOLEAN(unfinished), BOOLEAN(added),
-           ENUM(evidence, evidence_names), LIST(gcs, gc_schema), NESTED(parts_ns, parts_schema),
-           ENUM(verdict, part_names), LIST(culprits, culprit_schema),
+           INTEGER(suspend_ns), INTEGER(resume_ns), INTEGER(restart_ns), STRING(reason), BOOLEAN(unfinished),
+           BOOLEAN(added), ENUM(evidence, evidence_names), LIST(gcs, gc_schema),
+           NESTED(parts_ns, parts_schema), ENUM(verdict, part_names), LIST(culprits, culprit_schema),
            NESTED(last_to_stop, last_thread_schema), INTEGER(late_heap), INTEGER(late_heap_ns),
            INTEGER(wait_cpu), INTEGER(idle_cpu_ns), INTEGER(restart_wait_ns), INTEGER(minor_faults),
            INTEGER(major_faults), INTEGER(kernel_ns), INTEGER(run_delay_ns), INTEGER(interrupt_ns),
@@ -98,10 +98,20 @@ const struct schema report_input_schema = SCHEMA(STRING(path), STRING(kind), STR
 
 #define RECORD struct report_process
 const struct schema report_process_schema =
-    SCHEMA(INTEGER(process), INTEGER(pid), INTEGER(host_pid), STRING(comm), STRING(host), STRING(boot_id),
-           STRING(runtime), STRING(gc_mode), STRING(ranges), TRISTATE(background_gc),
+    SCHEMA(INTEGER(process), STRING(id), INTEGER(pid), INTEGER(host_pid), STRING(comm), STRING(host),
+           STRING(boot_id), STRING(runtime), STRING(gc_mode), STRING(ranges), TRISTATE(background_gc),
            TRISTATE(background_gc_forced_off), TRISTATE(joins), INTEGER(cpus), INTEGER(first_ns),
            INTEGER(last_ns), INTEGER(epoch_offset_ns));
+#undef RECORD
+
+#define RECORD const char *
+static const struct schema warning_schema = SCHEMA({.name = "text", .type = MEMBER_STRING});
+#undef RECORD
+
+#define RECORD struct report
+const struct schema report_summary_schema =
+    SCHEMA(ENUM(evidence, evidence_names), LIST(inputs, report_input_schema), LIST(warnings, warning_schema),
+           LIST(processes, report_process_schema));
 #undef RECORD
 
 void schema_init(const struct schema *schema, void *record)

@@ -38,6 +38,9 @@ extern const struct schema pause_schema;
 extern const struct schema report_input_schema;
 extern const struct schema report_process_schema;
 
+/* A struct report without its pauses. Each warning is a record of one member, `text`. */
+extern const struct schema report_summary_schema;
+
 /* Makes every value of the record unknown, false or empty. */
 void schema_init(const struct schema *schema, void *record);
 

@@ -1,6 +1,13 @@
+# All but the registration is a library, from which the command takes the code that tells what a trace is.
 pausetrace_sources(sources)
-add_library(pausetrace_plugin MODULE ${sources})
-target_link_libraries(pausetrace_plugin PRIVATE pausetrace_strict pausetrace_output pausetrace_perf PkgConfig::BABELTRACE)
+list(FILTER sources EXCLUDE REGEX "/plugin\\.c$")
+add_library(pausetrace_components STATIC ${sources})
+target_link_libraries(pausetrace_components
+  PUBLIC pausetrace_output pausetrace_perf PkgConfig::BABELTRACE
+  PRIVATE pausetrace_strict)
+
+add_library(pausetrace_plugin MODULE plugin.c)
+target_link_libraries(pausetrace_plugin PRIVATE pausetrace_strict pausetrace_components)
 target_link_options(pausetrace_plugin PRIVATE -Wl,--no-undefined)
 set_target_properties(pausetrace_plugin PROPERTIES
   PREFIX ""
@@ -9,5 +16,5 @@ set_target_properties(pausetrace_plugin PROPERTIES
 install(TARGETS pausetrace_plugin LIBRARY DESTINATION ${PAUSETRACE_PLUGIN_DIR})
 
 if(BABELTRACE_VERSION VERSION_GREATER_EQUAL 2.1)
-  target_compile_definitions(pausetrace_plugin PRIVATE HAVE_BABELTRACE_MIP1)
+  target_compile_definitions(pausetrace_components PUBLIC HAVE_BABELTRACE_MIP1)
 endif()

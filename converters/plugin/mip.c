@@ -14,10 +14,10 @@ bt_field_class *mip_create_dynamic_array(bt_self_component *self G_GNUC_UNUSED, 
     return bt_field_class_array_dynamic_create(trace_class, element, NULL);
 }
 
-char *mip_clock_uuid(bt_self_component *self G_GNUC_UNUSED, const bt_clock_class *clock_class)
+char *mip_clock_uuid(uint64_t mip_version G_GNUC_UNUSED, const bt_clock_class *clock_class)
 {
 #ifdef HAVE_BABELTRACE_MIP1
-    if (bt_self_component_get_graph_mip_version(self) > 0)
+    if (mip_version > 0)
         return g_strdup(bt_clock_class_get_uid(clock_class));
 #endif
     bt_uuid uuid = bt_clock_class_get_uuid(clock_class);

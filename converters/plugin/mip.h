@@ -16,7 +16,7 @@ bt_field_class *mip_create_dynamic_array(bt_self_component *self, bt_trace_class
                                          bt_field_class *element);
 
 /* The clock's UUID or UID as text, to be freed with g_free(), or NULL if it has none. */
-char *mip_clock_uuid(bt_self_component *self, const bt_clock_class *clock_class);
+char *mip_clock_uuid(uint64_t mip_version, const bt_clock_class *clock_class);
 
 /* The body of any class's "get supported MIP versions" method. */
 bt_component_class_get_supported_mip_versions_method_status

@@ -1,5 +1,8 @@
 /* Registers the component classes. */
+#include "converters/plugin/components.h"
+#include "converters/plugin/filter.h"
 #include "converters/plugin/perf/source.h"
+#include "converters/plugin/sinks/sink.h"
 
 #include <babeltrace2/babeltrace.h>
 
@@ -24,3 +27,32 @@ BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_FINALIZE_METHOD(perf, pe
 BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_SEEK_BEGINNING_METHODS(perf,
                                                                                perf_iterator_seek_beginning,
                                                                                NULL);
+
+#define FILTER(name, initialize, description)                                                              \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS(name, filter_iterator_next);                                          \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_DESCRIPTION(name, description);                                       \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_HELP(name, "See the manual page babeltrace2-filter.pausetrace." #name \
+                                                "(7).");                                                   \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name, filter_get_mip_versions);     \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_INITIALIZE_METHOD(name, initialize);                                  \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_FINALIZE_METHOD(name, filter_finalize);                               \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_INITIALIZE_METHOD(name,                        \
+                                                                              filter_iterator_initialize); \
+    BT_PLUGIN_FILTER_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_FINALIZE_METHOD(name, filter_iterator_finalize)
+
+#define SINK(name, initialize, description)                                                               \
+    BT_PLUGIN_SINK_COMPONENT_CLASS(name, sink_consume);                                                   \
+    BT_PLUGIN_SINK_COMPONENT_CLASS_DESCRIPTION(name, description);                                        \
+    BT_PLUGIN_SINK_COMPONENT_CLASS_HELP(name,                                                             \
+                                        "See the manual page babeltrace2-sink.pausetrace." #name "(7)."); \
+    BT_PLUGIN_SINK_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name, sink_get_mip_versions);        \
+    BT_PLUGIN_SINK_COMPONENT_CLASS_INITIALIZE_METHOD(name, initialize);                                   \
+    BT_PLUGIN_SINK_COMPONENT_CLASS_GRAPH_IS_CONFIGURED_METHOD(name, sink_graph_is_configured);            \
+    BT_PLUGIN_SINK_COMPONENT_CLASS_FINALIZE_METHOD(name, sink_finalize)
+
+FILTER(correlate, correlate_initialize, "Add an event that explains each GC pause, and expand packed ranges");
+FILTER(salvage, salvage_initialize, "Pass a damaged stream on as far as it is whole");
+
+SINK(report, report_sink_initialize, "Write the report of the pauses");
+SINK(timeline, timeline_sink_initialize, "Print events a line each, or ranges as CSV");
+SINK(follow, follow_sink_initialize, "Say where addresses went through a run of GCs");

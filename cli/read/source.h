@@ -1,0 +1,43 @@
+/* One trace among the inputs: a perf.data, or the folders of one CTF trace. */
+#ifndef PAUSETRACE_CLI_READ_SOURCE_H
+#define PAUSETRACE_CLI_READ_SOURCE_H
+
+#include "cli/read/graph.h"
+#include "cli/read/repair.h"
+#include "converters/analysis/events.h"
+
+/* A stream, by the number of the port that gives it. */
+struct source_port {
+    bool has_suspensions;
+    bool cut; /* Its file is known to have lost its end. */
+};
+
+struct source {
+    bool is_perf;
+    GPtrArray *paths;   /* Owned: the perf.data, or each rotated chunk. */
+    char *capture;      /* Owned: the capture that it is part of, or NULL. */
+    GPtrArray *repairs; /* Owned struct repair, for the chunks that are damaged. */
+
+    /* Known once it has been probed. */
+    bool probed;
+    struct trace_facts facts;
+    bool from_epoch;
+    bool has_suspensions;
+    GArray *ports; /* struct source_port */
+};
+
+struct source *source_create(bool is_perf, const char *path, const char *capture);
+void source_destroy(struct source *source);
+
+const char *source_path(const struct source *source);
+
+/* A new map with what the source's component needs to find its input. */
+bt_value *source_create_parameters(const struct source *source);
+
+struct node *source_add_to_graph(const struct source *source, const bt_value *parameters, void *data,
+                                 struct graph *graph);
+
+/* Reads the start of each stream, to learn what the trace is. A perf.data is scanned whole for that. */
+bool source_probe(struct source *source, GError **error);
+
+#endif

@@ -1,0 +1,171 @@
+/*
+ * The runtime's own LTTng provider, as perfcollect records it. Its events name their process and thread
+ * only through LTTng's contexts, and ranges name no GC.
+ */
+#include "converters/plugin/dialect/dialect.h"
+#include "converters/plugin/fields.h"
+
+#define ORIGIN BIND("$vpid", runtime.process), BIND("$vpid", runtime.pid), BIND("$vtid", runtime.tid)
+
+/* An event holds at most 64 KB. */
+#define MAX_BULK_BYTES 65536
+
+static void finish_suspend(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                           struct decoded *decoded)
+{
+    static const enum tp_suspend_reason reasons[] = {
+        TP_SUSPEND_OTHER,         TP_SUSPEND_GC,       TP_SUSPEND_APPDOMAIN_SHUTDOWN,
+        TP_SUSPEND_CODE_PITCHING, TP_SUSPEND_SHUTDOWN, TP_SUSPEND_DEBUGGER,
+        TP_SUSPEND_GC_PREP,       TP_SUSPEND_DEBUGGER,
+    };
+    uint64_t reason = (uint64_t)decoded->raw[0];
+
+    decoded->runtime.suspend_reason = reason < G_N_ELEMENTS(reasons) ? reasons[reason] : TP_SUSPEND_OTHER;
+}
+
+static void finish_resume(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                          struct decoded *decoded)
+{
+    decoded->runtime.resume.pause_ns = UNKNOWN;
+}
+
+static void finish_begin(struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                         struct decoded *decoded)
+{
+    struct process_memory *memory = dialect_remember(state, decoded->runtime.process);
+
+    *(decoded->runtime.begin.kind == TP_GC_BACKGROUND ? &memory->background_gc : &memory->blocking_gc) =
+        decoded->runtime.gc;
+}
+
+static void finish_end(struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                       struct decoded *decoded)
+{
+    struct process_memory *memory = dialect_remember(state, decoded->runtime.process);
+
+    *(decoded->runtime.gc == memory->background_gc ? &memory->background_gc : &memory->blocking_gc) = UNKNOWN;
+    decoded->runtime.end.totals = GC_TOTALS_UNKNOWN;
+}
+
+static void set_running_gc(struct dialect_state *state, struct decoded *decoded)
+{
+    const struct process_memory *memory = dialect_remember(state, decoded->runtime.process);
+
+    decoded->runtime.gc = memory->blocking_gc != UNKNOWN ? memory->blocking_gc : memory->background_gc;
+}
+
+/* The ranges are the last field: raw memory, which versions declare as bytes or as 32-bit words. */
+static const bt_field *last_field(const bt_field *payload)
+{
+    uint64_t count = bt_field_class_structure_get_member_count(bt_field_borrow_class_const(payload));
+
+    return count ? bt_field_structure_borrow_member_field_by_index_const(payload, count - 1) : NULL;
+}
+
+static uint64_t element_bytes(const bt_field *array)
+{
+    const bt_field *element =
+        field_length(array) ? bt_field_array_borrow_element_field_by_index_const(array, 0) : NULL;
+    uint64_t bits = field_is(element, BT_FIELD_CLASS_TYPE_INTEGER)
+                        ? bt_field_class_integer_get_field_value_range(bt_field_borrow_class_const(element))
+                        : 0;
+
+    return bits == 8 || bits == 32 ? bits / 8 : 0;
+}
+
+/* Reads a little-endian number of `size` bytes, and moves `index` past it. */
+static uint64_t take_number(const bt_field *array, uint64_t unit, uint64_t size, uint64_t *index)
+{
+    uint64_t value = 0;
+
+    for (uint64_t done = 0; done < size; done += unit)
+        value |= ((uint64_t)field_element(array, (*index)++) & ((UINT64_C(1) << unit * 8) - 1)) << done * 8;
+    return value;
+}
+
+/* An entry is one or two addresses, of the process's size, and a 64-bit length. */
+static void finish_bulk(struct dialect_state *state, const bt_field *payload, struct decoded *decoded,
+                        enum range_kind kind)
+{
+    const bt_field *array = payload ? last_field(payload) : NULL;
+    uint64_t unit = element_bytes(array);
+    uint64_t bytes = field_length(array) * unit;
+    uint64_t count = (uint64_t)decoded->raw[0];
+    uint64_t addresses = kind == RANGE_MOVED ? 2 : 1;
+    uint64_t address_size = count <= MAX_BULK_BYTES && bytes == count * (addresses * 4 + 8) ? 4 : 8;
+
+    if (count > MAX_BULK_BYTES || bytes != count * (addresses * address_size + 8)) {
+        decoded->kind = DECODED_GARBLED;
+        return;
+    }
+    g_array_set_size(state->ranges, MAX(state->ranges->len, (guint)count));
+
+    struct range *ranges = LIST_AT(state->ranges, struct range, 0);
+    uint64_t index = 0;
+    for (struct range *range = ranges; range < ranges + count; range++) {
+        range->old_start = take_number(array, unit, address_size, &index);
+        range->new_start =
+            kind == RANGE_MOVED ? take_number(array, unit, address_size, &index) : range->old_start;
+        range->length = take_number(array, unit, 8, &index);
+    }
+    set_running_gc(state, decoded);
+    decoded->bulk = true;
+    decoded->runtime.ranges = (struct range_batch){kind, ranges, count, false};
+}
+
+static void finish_moved(struct dialect_state *state, const bt_field *payload, struct decoded *decoded)
+{
+    finish_bulk(state, payload, decoded, RANGE_MOVED);
+}
+
+static void finish_surviving(struct dialect_state *state, const bt_field *payload, struct decoded *decoded)
+{
+    finish_bulk(state, payload, decoded, RANGE_SURVIVING);
+}
+
+static void finish_generation(struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                              struct decoded *decoded)
+{
+    struct region *region = LIST_AT(g_array_set_size(state->regions, 1), struct region, 0);
+
+    *region = (struct region){(uint64_t)decoded->raw[0], (uint64_t)decoded->raw[1], decoded->raw[2]};
+    set_running_gc(state, decoded);
+    decoded->runtime.regions = (struct region_batch){UNKNOWN, region, 1};
+}
+
+/* With no thread ids, the joins of different threads cannot be told apart. */
+static void finish_join(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                        struct decoded *decoded)
+{
+    if (decoded->runtime.tid == UNKNOWN)
+        decoded->kind = DECODED_NOTHING;
+}
+
+static const struct dialect_event events[] = {
+    {"DotNETRuntime:GCSuspendEEBegin", RUNTIME_SUSPEND_REQUEST, BINDINGS(ORIGIN, BIND("Reason", raw[0])),
+     finish_suspend},
+    {"DotNETRuntime:GCSuspendEEEnd", RUNTIME_SUSPEND_END, BINDINGS(ORIGIN), NULL},
+    {"DotNETRuntime:GCRestartEEBegin", RUNTIME_RESUME_BEGIN, BINDINGS(ORIGIN), finish_resume},
+    {"DotNETRuntime:GCRestartEEEnd", RUNTIME_RESUME_END, BINDINGS(ORIGIN), NULL},
+    {"DotNETRuntime:GCStart", RUNTIME_GC_BEGIN,
+     BINDINGS(ORIGIN, BIND("Count", runtime.gc), BIND("Depth", runtime.begin.generation),
+              BIND("Type", runtime.begin.kind), BIND("Reason", runtime.begin.reason)),
+     finish_begin},
+    {"DotNETRuntime:GCEnd", RUNTIME_GC_END,
+     BINDINGS(ORIGIN, BIND("Count", runtime.gc), BIND("Depth", runtime.end.generation)), finish_end},
+    {"DotNETRuntime:GCBulkMovedObjectRanges", RUNTIME_RANGES, BINDINGS(ORIGIN, BIND("Count", raw[0])),
+     finish_moved},
+    {"DotNETRuntime:GCBulkSurvivingObjectRanges", RUNTIME_RANGES, BINDINGS(ORIGIN, BIND("Count", raw[0])),
+     finish_surviving},
+    {"DotNETRuntime:GCGenerationRange", RUNTIME_GENERATIONS,
+     BINDINGS(ORIGIN, BIND("RangeStart", raw[0]), BIND("RangeUsedLength", raw[1]),
+              BIND("Generation", raw[2])),
+     finish_generation},
+    {"DotNETRuntime:GCJoin", RUNTIME_JOIN,
+     BINDINGS(ORIGIN, BIND("Heap", runtime.join.heap), BIND("JoinID", runtime.join.id),
+              BIND("JoinType", runtime.join.role), BIND("JoinTime", runtime.join.end)),
+     finish_join},
+    {0},
+};
+
+const struct dialect dotnet_dialect = {DECODED_RUNTIME, events, "pausetrace:suspend_begin"};

@@ -1,0 +1,112 @@
+/* The scheduler's events, as LTTng's kernel tracer and perf name them. */
+#include "converters/plugin/dialect/dialect.h"
+
+/* SIGRTMIN, with which the runtime stops threads, under glibc and under musl. */
+#define GLIBC_SIGRTMIN 34
+#define MUSL_SIGRTMIN 35
+
+/*
+ * The bit that marks a preemption in prev_state has moved with the kernel and the tracer, from 256 to 4096,
+ * and bits up there also modify a sleep. The low eight have always been the states proper.
+ */
+#define TASK_STATE_BITS 0xff
+#define TASK_INTERRUPTIBLE 1
+
+/* The process of the thread that was running: a context in LTTng and our source, a field in perf's CTF. */
+#define CURRENT \
+    BIND("$pid", sched.pid), BIND("perf_pid", sched.pid), BIND("$tid", raw[1]), BIND("perf_tid", raw[1])
+
+#define SWITCH(prev_tid, next_tid_)                                                                       \
+    BINDINGS(BIND(prev_tid, sched.tid), BIND_STRING("prev_comm", sched.comm), BIND("prev_state", raw[0]), \
+             BIND(next_tid_, sched.next_tid), BIND_STRING("next_comm", sched.next_comm), CURRENT)
+#define WAKE(tid_) BINDINGS(BIND(tid_, sched.tid), BIND("target_cpu", sched.to_cpu))
+#define MIGRATE(tid_) \
+    BINDINGS(BIND(tid_, sched.tid), BIND("orig_cpu", sched.from_cpu), BIND("dest_cpu", sched.to_cpu))
+#define SIGNAL BINDINGS(BIND("pid", sched.tid), BIND("sig", raw[0]))
+#define TASK(tid_, pid_, comm_) \
+    BINDINGS(BIND(tid_, sched.tid), BIND(pid_, sched.pid), BIND_STRING(comm_, sched.comm))
+
+static void finish_switch(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                          struct decoded *decoded)
+{
+    int64_t task_state = decoded->raw[0] & TASK_STATE_BITS;
+
+    if (task_state)
+        decoded->sched.departure = task_state == TASK_INTERRUPTIBLE ? DEPARTURE_SLEPT : DEPARTURE_HELD;
+    /* perf inside a pid namespace numbers the current thread its own way, and the fields the kernel's. */
+    if (decoded->raw[1] != UNKNOWN && decoded->raw[1] != decoded->sched.tid)
+        decoded->sched.pid = UNKNOWN;
+}
+
+static void finish_signal(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                          struct decoded *decoded)
+{
+    if (decoded->raw[0] != GLIBC_SIGRTMIN && decoded->raw[0] != MUSL_SIGRTMIN)
+        decoded->kind = DECODED_NOTHING;
+}
+
+/* A CPU-wide trace tells each switch twice, and one of a process tells only its own threads' side. */
+static void finish_switch_record(G_GNUC_UNUSED struct dialect_state *state,
+                                 G_GNUC_UNUSED const bt_field *payload, struct decoded *decoded)
+{
+    struct sched_event *event = &decoded->sched;
+
+    if (decoded->raw[0] > 0) {
+        event->departure = decoded->raw[1] > 0 ? DEPARTURE_PREEMPTED : DEPARTURE_SLEPT;
+    } else if (event->next_tid != UNKNOWN) {
+        decoded->kind = DECODED_NOTHING;
+    } else {
+        event->next_tid = event->tid;
+        event->tid = event->pid = UNKNOWN;
+    }
+}
+
+static const struct dialect_event lttng_events[] = {
+    {"sched_switch", SCHED_SWITCH, SWITCH("prev_tid", "next_tid"), finish_switch},
+    {"sched_waking", SCHED_WAKE, WAKE("tid"), NULL},
+    {"sched_wakeup", SCHED_WAKE, WAKE("tid"), NULL},
+    {"sched_wakeup_new", SCHED_WAKE, WAKE("tid"), NULL},
+    {"sched_migrate_task", SCHED_MIGRATE, MIGRATE("tid"), NULL},
+    {"signal_generate", SCHED_SIGNAL, SIGNAL, finish_signal},
+    {"sched_process_fork", SCHED_TASK, TASK("child_tid", "child_pid", "child_comm"), NULL},
+    {"lttng_statedump_process_state", SCHED_TASK, TASK("tid", "pid", "name"), NULL},
+    {"irq_handler_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"irq_handler_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {"irq_softirq_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"irq_softirq_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {"softirq_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"softirq_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {"x86_irq_vectors_local_timer_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"x86_irq_vectors_local_timer_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {0},
+};
+
+static const struct dialect_event perf_events[] = {
+    {"sched:sched_switch", SCHED_SWITCH, SWITCH("prev_pid", "next_pid"), finish_switch},
+    {"sched:sched_waking", SCHED_WAKE, WAKE("pid"), NULL},
+    {"sched:sched_wakeup", SCHED_WAKE, WAKE("pid"), NULL},
+    {"sched:sched_wakeup_new", SCHED_WAKE, WAKE("pid"), NULL},
+    {"sched:sched_migrate_task", SCHED_MIGRATE, MIGRATE("pid"), NULL},
+    {"signal:signal_generate", SCHED_SIGNAL, SIGNAL, finish_signal},
+    {"perf:comm", SCHED_TASK, TASK("tid", "pid", "comm"), NULL},
+    {"perf:fork", SCHED_TASK, TASK("tid", "pid", "comm"), NULL},
+    {"irq:irq_handler_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"irq:irq_handler_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {"irq:softirq_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"irq:softirq_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {"irq_vectors:local_timer_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"irq_vectors:local_timer_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    {0},
+};
+
+static const struct dialect_event perf_switch_events[] = {
+    {"perf:switch", SCHED_SWITCH,
+     BINDINGS(BIND("$tid", sched.tid), BIND("$pid", sched.pid), BIND("other_tid", sched.next_tid),
+              BIND("out", raw[0]), BIND("preempt", raw[1])),
+     finish_switch_record},
+    {0},
+};
+
+const struct dialect lttng_kernel_dialect = {DECODED_SCHED, lttng_events, NULL};
+const struct dialect perf_dialect = {DECODED_SCHED, perf_events, NULL};
+const struct dialect perf_switch_dialect = {DECODED_SCHED, perf_switch_events, "sched:sched_switch"};

@@ -1,0 +1,93 @@
+#include "converters/plugin/trace_facts.h"
+
+#include "converters/analysis/name.h"
+#include "converters/plugin/dialect/lookup.h"
+#include "converters/plugin/mip.h"
+#include "converters/plugin/timing.h"
+
+int64_t trace_integer(const bt_trace *trace, const char *name)
+{
+    const bt_value *value = bt_trace_borrow_environment_entry_value_by_name_const(trace, name);
+
+    return value && bt_value_is_signed_integer(value) ? bt_value_integer_signed_get(value) : UNKNOWN;
+}
+
+const char *trace_string(const bt_trace *trace, const char *name)
+{
+    const bt_value *value = bt_trace_borrow_environment_entry_value_by_name_const(trace, name);
+
+    return value && bt_value_is_string(value) ? bt_value_string_get(value) : NULL;
+}
+
+static const char *either(const char *first, const char *second)
+{
+    return first ? first : second;
+}
+
+static const char *kind_of(const char *tracer)
+{
+    static const char *const kinds[][2] = {
+        {"lttng-ust", "lttng-ust"},
+        {"lttng-modules", "lttng-kernel"},
+        {"perf", "perf"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
+        if (!g_strcmp0(tracer, kinds[i][0]))
+            return g_intern_static_string(kinds[i][1]);
+    return g_intern_static_string("ctf");
+}
+
+/* source.ctf.fs names each stream for its file. */
+static const char *path_of(const bt_stream *stream)
+{
+    const bt_trace *trace = bt_stream_borrow_trace_const(stream);
+    const char *name = bt_stream_get_name(stream);
+
+    if (name && g_path_is_absolute(name)) {
+        g_autofree char *folder = g_path_get_dirname(name);
+        return name_intern(folder);
+    }
+    name = name_intern(either(trace_string(trace, "path"), bt_trace_get_name(trace)));
+    return name ? name : g_intern_static_string("(unnamed trace)");
+}
+
+static bool has_sched_event(const bt_trace *trace, enum sched_event_type type)
+{
+    return dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_SCHED, (int)type);
+}
+
+static enum evidence evidence_of(const bt_trace *trace)
+{
+    const struct dialect *dialect =
+        dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_SCHED, SCHED_SWITCH);
+
+    if (!dialect || trace_integer(trace, "switch_count") == 0)
+        return EVIDENCE_NONE;
+    return dialect == &lttng_kernel_dialect ? EVIDENCE_LTTNG : EVIDENCE_PERF;
+}
+
+void trace_facts_read(uint64_t mip_version, const bt_stream *stream, struct trace_facts *facts)
+{
+    const bt_trace *trace = bt_stream_borrow_trace_const(stream);
+    const bt_clock_class *clock =
+        bt_stream_class_borrow_default_clock_class_const(bt_stream_borrow_class_const(stream));
+    const char *tracer = trace_string(trace, "tracer_name");
+
+    /* LTTng uses the boot id as its clock's UUID. Other tracers' UUIDs mean nothing. */
+    g_autofree char *boot_id =
+        clock && tracer && g_str_has_prefix(tracer, "lttng") ? mip_clock_uuid(mip_version, clock) : NULL;
+    *facts = (struct trace_facts){
+        .path = path_of(stream),
+        .kind = kind_of(tracer),
+        .host = name_intern(either(trace_string(trace, "hostname"), trace_string(trace, "host"))),
+        .boot_id = name_intern(boot_id),
+        .epoch_offset_ns = timing_offset_ns(clock),
+        .evidence = evidence_of(trace),
+        .monotonic = trace_integer(trace, "monotonic") != 0,
+        .system_wide = trace_integer(trace, "system_wide") != 0,
+        .has_wakeups = has_sched_event(trace, SCHED_WAKE),
+        .has_signals = has_sched_event(trace, SCHED_SIGNAL),
+        .has_interrupts = has_sched_event(trace, SCHED_INTERRUPT_ENTRY),
+    };
+}
