@@ -12,9 +12,11 @@ static const struct writer {
     int64_t detail_count; /* Unless --top says otherwise. */
     bool compares;        /* It can show a baseline. */
 } writers[] = {
-    [OUTPUT_TEXT] = {write_text, 0, true},   [OUTPUT_JSON] = {write_json, 0, true},
-    [OUTPUT_CSV] = {write_csv, 0, false},    [OUTPUT_HTML] = {NULL, 200, false},
-    [OUTPUT_PERFETTO] = {NULL, 1000, false},
+    [OUTPUT_TEXT] = {write_text, 0, true},
+    [OUTPUT_JSON] = {write_json, 0, true},
+    [OUTPUT_CSV] = {write_csv, 0, false},
+    [OUTPUT_HTML] = {write_html, 500, false},
+    [OUTPUT_PERFETTO] = {write_perfetto, 1000, false},
 };
 
 int64_t output_detail_count(const struct output_options *options)
@@ -39,8 +41,6 @@ bool output_write(const struct report *report, const struct output_options *opti
                   GError **error)
 {
     const char *format = output_format_names[options->format];
-    if (!writers[options->format].write)
-        return FAIL(error, "this build cannot write %s", format);
     if (options->baseline && !writers[options->format].compares)
         return FAIL(error, "a baseline cannot be shown as %s; use --format text or json", format);
 

@@ -1,0 +1,155 @@
+#include "converters/output/html/data.h"
+
+#include "converters/output/json/records.h"
+#include "converters/output/words/explain.h"
+#include "converters/output/words/names.h"
+
+/* Every pause takes some 60 bytes. Detail gets what that leaves of the page, within these bounds. */
+#define PAGE_BYTES 9000000
+#define MIN_DETAIL_BYTES 500000
+#define MAX_DETAIL_BYTES 4000000
+
+/* A pause's parts are given in this many parts of its length, which is shorter than nanoseconds. */
+#define WHOLE_SHARE 10000
+
+enum column {
+    COLUMN_PROCESS,
+    COLUMN_GAP,
+    COLUMN_DURATION,
+    COLUMN_VERDICT,
+    COLUMN_UNFINISHED,
+    COLUMN_GC,
+    COLUMN_GENERATION,
+    COLUMN_KIND,
+    COLUMN_MOVED,
+    COLUMN_COUNT,
+};
+
+static const char *const column_names[] = {"process", "gap_us",     "duration_ns", "verdict",    "unfinished",
+                                           "gc",      "generation", "kind",        "moved_bytes"};
+
+static int64_t wall_us(const struct report *report, const struct pause *pause)
+{
+    return (pause->start_ns + report_process_of(report, pause)->epoch_offset_ns) / 1000;
+}
+
+static int64_t cell(const struct report *report, const struct pause *pause, enum column column)
+{
+    const struct gc *gc = summary_main_gc(pause);
+    bool first = pause == LIST_AT(report->pauses, struct pause, 0);
+    const int64_t cells[COLUMN_COUNT] = {
+        [COLUMN_PROCESS] = pause->process,
+        [COLUMN_GAP] = wall_us(report, pause) - (first ? 0 : wall_us(report, pause - 1)),
+        [COLUMN_DURATION] = pause->duration_ns,
+        [COLUMN_VERDICT] = pause->verdict,
+        [COLUMN_UNFINISHED] = pause->unfinished,
+        [COLUMN_GC] = gc ? gc->number : UNKNOWN,
+        [COLUMN_GENERATION] = gc ? gc->generation : UNKNOWN,
+        [COLUMN_KIND] = gc ? (int64_t)gc->kind : UNKNOWN,
+        [COLUMN_MOVED] = gc && gc->ranges_complete ? gc->moved_bytes : UNKNOWN,
+    };
+    return cells[column];
+}
+
+static void emit_shares(struct json_stream *json, const struct report *report)
+{
+    emit_open(json, "shares", '[');
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        emit_open(json, NULL, '[');
+        LIST_EACH(const struct pause, pause, report->pauses) {
+            double share = (double)pause->parts_ns[part] / (double)MAX(pause->duration_ns, 1);
+            emit_number(json, NULL, (int64_t)(share * WHOLE_SHARE + 0.5));
+        }
+        emit_close(json, ']');
+    }
+    emit_close(json, ']');
+}
+
+static void emit_culprits(struct json_stream *json, const struct report *report)
+{
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GHashTable) indexes = g_hash_table_new(g_str_hash, g_str_equal);
+
+    emit_open(json, "culprit", '[');
+    LIST_EACH(const struct pause, pause, report->pauses) {
+        struct culprit culprit;
+        g_autofree char *name = summary_main_culprit(pause, &culprit) ? name_culprit(&culprit) : g_strdup("");
+        void *index;
+        if (!g_hash_table_lookup_extended(indexes, name, NULL, &index)) {
+            index = GUINT_TO_POINTER(names->len);
+            g_hash_table_insert(indexes, name, index);
+            g_ptr_array_add(names, g_steal_pointer(&name));
+        }
+        emit_number(json, NULL, GPOINTER_TO_UINT(index));
+    }
+    emit_close(json, ']');
+    emit_strings(json, "culprit_names", (const char *const *)names->pdata, names->len);
+}
+
+static void emit_columns(struct json_stream *json, const struct report *report)
+{
+    emit_open(json, "columns", '{');
+    for (enum column column = 0; column < COLUMN_COUNT; column++) {
+        emit_open(json, column_names[column], '[');
+        LIST_EACH(const struct pause, pause, report->pauses)
+            emit_number(json, NULL, cell(report, pause, column));
+        emit_close(json, ']');
+    }
+    emit_shares(json, report);
+    emit_culprits(json, report);
+    emit_close(json, '}');
+}
+
+static void emit_words(struct json_stream *json, const struct output_job *job)
+{
+    bool with_host = name_needs_host(job->report);
+
+    emit_open(json, "words", '{');
+    emit_strings(json, "parts", part_names, PART_COUNT);
+    emit_strings(json, "part_meanings", part_meanings, PART_COUNT);
+    emit_strings(json, "gc_kinds", gc_kind_names, GC_FOREGROUND + 1);
+    emit_string(json, "evidence", explain_evidence(job->report->evidence));
+    emit_open(json, "processes", '[');
+    LIST_EACH(const struct report_process, process, job->report->processes) {
+        emit_open(json, NULL, '{');
+        emit_owned(json, "name", name_process(process, with_host));
+        emit_owned(json, "setup", explain_process(process));
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+    emit_close(json, '}');
+}
+
+static void emit_details(struct json_stream *json, const struct output_job *job)
+{
+    g_autoptr(GPtrArray) slowest = summary_slowest(job->report, output_detail_count(job->options));
+    long start = ftell(json->file);
+    long room = CLAMP(PAGE_BYTES - start, MIN_DETAIL_BYTES, MAX_DETAIL_BYTES);
+    bool asked_for = job->options->top != UNKNOWN;
+
+    emit_open(json, "details", '[');
+    for (guint i = 0; i < slowest->len && (asked_for || ftell(json->file) - start < room); i++)
+        emit_page_detail(json, job->report, slowest->pdata[i]);
+    emit_close(json, ']');
+}
+
+void write_page_data(const struct output_job *job)
+{
+    /* Through memory, where the size can be told even if the page goes down a pipe. */
+    char *text = NULL;
+    size_t length = 0;
+    struct json_stream json = {.file = open_memstream(&text, &length)};
+    if (!json.file)
+        g_error("out of memory");
+
+    emit_open(&json, NULL, '{');
+    emit_overview(&json, job->report, job->summary);
+    emit_words(&json, job);
+    emit_columns(&json, job->report);
+    emit_details(&json, job);
+    emit_close(&json, '}');
+    if (ferror(json.file) || fclose(json.file) != 0)
+        g_error("out of memory");
+    fwrite(text, 1, length, job->file);
+    free(text);
+}

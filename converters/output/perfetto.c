@@ -1,0 +1,276 @@
+/*
+ * --format perfetto: Trace Event JSON. Each traced process gives two groups of tracks, its own and the CPUs
+ * during its pauses, so that the slices on a track nest even where the pauses of two processes overlap.
+ * Process and track ids are made up, as real ones repeat across hosts and containers.
+ */
+#include <inttypes.h>
+
+#include "converters/output/escape.h"
+#include "converters/output/json/records.h"
+#include "converters/output/words/advice.h"
+#include "converters/output/words/explain.h"
+#include "converters/output/words/names.h"
+#include "converters/output/writers.h"
+
+struct track {
+    int64_t group;
+    int64_t id;
+};
+
+struct exporter {
+    struct json_stream json;
+    const struct report *report;
+    int64_t origin_ns;  /* Wall-clock. Times count from here, since a viewer reads them as doubles. */
+    GHashTable *tracks; /* "group order" to struct track, both owned. */
+};
+
+/* The order of a process's tracks. Its threads follow, by tid. */
+enum {
+    TRACK_PAUSES,
+    TRACK_BACKGROUND,
+    TRACK_PATH,
+    TRACK_THREADS,
+};
+
+static int64_t own_group(int64_t process)
+{
+    return 2 * process + 1;
+}
+
+static int64_t cpu_group(int64_t process)
+{
+    return 2 * process + 2;
+}
+
+/* Leaves the event open for more members. */
+static void open_event(struct json_stream *json, const char *phase, const char *name, struct track track)
+{
+    emit_open(json, NULL, '{');
+    emit_string(json, "ph", phase);
+    emit_owned(json, "name", escape_terminal(name));
+    emit_number(json, "pid", track.group);
+    emit_number(json, "tid", track.id);
+}
+
+static void close_event(struct json_stream *json)
+{
+    emit_close(json, '}');
+    emit_close(json, '}');
+}
+
+/* `scope` is "process" or "thread". */
+static void label(struct json_stream *json, const char *scope, struct track track, const char *name,
+                  int64_t order)
+{
+    g_autofree char *name_event = g_strconcat(scope, "_name", NULL);
+    g_autofree char *order_event = g_strconcat(scope, "_sort_index", NULL);
+
+    open_event(json, "M", name_event, track);
+    emit_open(json, "args", '{');
+    emit_owned(json, "name", escape_terminal(name));
+    close_event(json);
+    open_event(json, "M", order_event, track);
+    emit_open(json, "args", '{');
+    emit_number(json, "sort_index", order);
+    close_event(json);
+}
+
+/* A track keeps the name that it was first given. */
+static struct track find_track(struct exporter *exporter, int64_t group, int64_t order, const char *name)
+{
+    g_autofree char *key = g_strdup_printf("%" PRId64 " %" PRId64, group, order);
+    struct track *track = g_hash_table_lookup(exporter->tracks, key);
+
+    if (!track) {
+        /* Past the groups' ids, as a thread that shares its id with a process is taken for its main one. */
+        int64_t first_id = own_group(list_length(exporter->report->processes));
+        track = g_new(struct track, 1);
+        *track = (struct track){group, first_id + g_hash_table_size(exporter->tracks)};
+        g_hash_table_insert(exporter->tracks, g_steal_pointer(&key), track);
+        label(&exporter->json, "thread", *track, name, order);
+    }
+    return *track;
+}
+
+struct slice {
+    struct track track;
+    const char *category;
+    const char *name;
+    int64_t start_ns;
+    int64_t end_ns;
+};
+
+/* Leaves the slice's arguments open, for close_event(). */
+static void open_slice(struct exporter *exporter, const struct pause *pause, struct slice slice)
+{
+    struct json_stream *json = &exporter->json;
+    int64_t offset_ns = report_process_of(exporter->report, pause)->epoch_offset_ns;
+
+    open_event(json, "X", slice.name, slice.track);
+    emit_string(json, "cat", slice.category);
+    emit_microseconds(json, "ts", slice.start_ns + offset_ns - exporter->origin_ns);
+    emit_microseconds(json, "dur", slice.end_ns - slice.start_ns);
+    emit_open(json, "args", '{');
+}
+
+/* The same for the piece of the slice that is inside the pause. False, with nothing open, if none is. */
+static bool open_inside(struct exporter *exporter, const struct pause *pause, struct slice slice)
+{
+    slice.start_ns = MAX(slice.start_ns, pause->start_ns);
+    slice.end_ns = MIN(slice.end_ns, pause->start_ns + pause->duration_ns);
+    if (slice.start_ns >= slice.end_ns)
+        return false;
+    open_slice(exporter, pause, slice);
+    return true;
+}
+
+static void export_pause(struct exporter *exporter, const struct pause *pause)
+{
+    struct json_stream *json = &exporter->json;
+    struct track track = find_track(exporter, own_group(pause->process), TRACK_PAUSES, "Pauses");
+    g_autofree char *name = g_strdup_printf("Pause: %s", part_names[pause->verdict]);
+    g_autofree char *work = name_pause(pause);
+    int64_t stopped_ns = pause->start_ns + MAX(pause->suspend_ns, 0);
+    int64_t end_ns = pause->start_ns + pause->duration_ns;
+
+    open_slice(exporter, pause, (struct slice){track, "pause", name, pause->start_ns, end_ns});
+    emit_owned(json, "explanation", explain_pause(pause));
+    emit_owned(json, "advice", advice_for(pause, report_process_of(exporter->report, pause)));
+    emit_number(json, "start_ns", pause->start_ns);
+    emit_parts(json, "parts_ns", pause->parts_ns);
+    close_event(json);
+
+    if (open_inside(exporter, pause,
+                    (struct slice){track, "suspend", "Stopping threads", pause->start_ns, stopped_ns}))
+        close_event(json);
+    if (pause->gcs && open_inside(exporter, pause, (struct slice){track, "gc", work, stopped_ns, end_ns})) {
+        emit_list(json, "gcs", &gc_schema, pause->gcs);
+        close_event(json);
+    }
+}
+
+static void export_path(struct exporter *exporter, const struct pause *pause)
+{
+    LIST_EACH(const struct path_span, span, pause->path) {
+        struct track track = find_track(exporter, own_group(pause->process), TRACK_PATH, "Critical path");
+        if (!open_inside(exporter, pause,
+                         (struct slice){track, "path", part_names[span->part], span->start_ns, span->end_ns}))
+            continue;
+        emit_known(&exporter->json, "tid", span->tid);
+        emit_known(&exporter->json, "cpu", span->cpu);
+        close_event(&exporter->json);
+    }
+}
+
+static void export_threads(struct exporter *exporter, const struct pause *pause)
+{
+    LIST_EACH(const struct thread_span, span, pause->thread_lanes) {
+        g_autofree char *thread = name_task(span->name, span->tid);
+        g_autofree char *state =
+            g_strconcat(thread_state_names[span->state], span->joining ? " in a join" : "", NULL);
+        struct track track =
+            find_track(exporter, own_group(pause->process), TRACK_THREADS + MAX(span->tid, 0), thread);
+        if (!open_inside(exporter, pause,
+                         (struct slice){track, "thread", state, span->start_ns, span->end_ns}))
+            continue;
+        emit_known(&exporter->json, "heap", span->heap);
+        close_event(&exporter->json);
+    }
+}
+
+static void export_cpus(struct exporter *exporter, const struct pause *pause)
+{
+    LIST_EACH(const struct cpu_span, span, pause->cpu_lanes) {
+        g_autofree char *cpu = g_strdup_printf("CPU %" PRId64, span->cpu);
+        g_autofree char *thread = name_task(span->comm, span->tid);
+        struct track track = find_track(exporter, cpu_group(pause->process), span->cpu, cpu);
+        if (!open_inside(exporter, pause, (struct slice){track, "cpu", thread, span->start_ns, span->end_ns}))
+            continue;
+        emit_known(&exporter->json, "pid", span->pid);
+        emit_string(&exporter->json, "kind", culprit_kind_names[span->kind]);
+        emit_bool(&exporter->json, "culprit", span->culprit);
+        close_event(&exporter->json);
+    }
+}
+
+/* A background GC, from the start of its first pause to the end of the last one that lists it. */
+struct background {
+    const struct pause *first;
+    int64_t number;
+    int64_t end_ns;
+};
+
+static void export_background(struct exporter *exporter, const struct background *gc)
+{
+    if (!gc->first)
+        return;
+    g_autofree char *name = g_strdup_printf("Background GC %" PRId64, gc->number);
+    struct track track =
+        find_track(exporter, own_group(gc->first->process), TRACK_BACKGROUND, "Background GCs");
+    open_slice(exporter, gc->first,
+               (struct slice){track, "background", name, gc->first->start_ns, gc->end_ns});
+    close_event(&exporter->json);
+}
+
+static void export_background_gcs(struct exporter *exporter)
+{
+    guint processes = list_length(exporter->report->processes);
+    g_autofree struct background *running = g_new0(struct background, processes + 1);
+
+    LIST_EACH(const struct pause, pause, exporter->report->pauses)
+        LIST_EACH(const struct gc, gc, pause->gcs) {
+            struct background *background = &running[pause->process];
+            if (gc->kind != GC_BACKGROUND)
+                continue;
+            if (!background->first || background->number != gc->number) {
+                export_background(exporter, background);
+                *background = (struct background){.first = pause, .number = gc->number};
+            }
+            background->end_ns = pause->start_ns + pause->duration_ns;
+        }
+    for (guint i = 0; i < processes; i++)
+        export_background(exporter, &running[i]);
+}
+
+static void label_processes(struct exporter *exporter, const struct summary *summary)
+{
+    bool with_host = name_needs_host(exporter->report);
+    int64_t order = 0;
+
+    LIST_EACH(const struct group_totals, group, summary->processes) {
+        g_autofree char *name = name_process(group->process, with_host);
+        g_autofree char *cpus = g_strconcat("CPUs in the pauses of ", name, NULL);
+        label(&exporter->json, "process", (struct track){own_group(group->process->process), 0}, name,
+              order++);
+        label(&exporter->json, "process", (struct track){cpu_group(group->process->process), 0}, cpus,
+              order++);
+    }
+}
+
+void write_perfetto(const struct output_job *job)
+{
+    g_autoptr(GHashTable) tracks = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    struct exporter exporter = {{.file = job->file, .line_depth = 2}, job->report, 0, tracks};
+    struct json_stream *json = &exporter.json;
+
+    emit_open(json, NULL, '{');
+    emit_string(json, "displayTimeUnit", "ms");
+    emit_open(json, "traceEvents", '[');
+    label_processes(&exporter, job->summary);
+    if (list_length(job->report->pauses)) {
+        const struct pause *first = LIST_AT(job->report->pauses, struct pause, 0);
+        exporter.origin_ns = first->start_ns + report_process_of(job->report, first)->epoch_offset_ns;
+    }
+    LIST_EACH(const struct pause, pause, job->report->pauses) {
+        export_pause(&exporter, pause);
+        export_path(&exporter, pause);
+        export_threads(&exporter, pause);
+        export_cpus(&exporter, pause);
+    }
+    export_background_gcs(&exporter);
+    emit_close(json, ']');
+    emit_open(json, "otherData", '{');
+    emit_overview(json, job->report, job->summary);
+    emit_close(json, '}');
+    emit_close(json, '}');
+}
