@@ -26,6 +26,7 @@ foreach(source IN LISTS programs)
   target_link_libraries(${name} PRIVATE pausetrace_base)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)
 endforeach()
+target_link_libraries(sample-report PRIVATE unit_helpers)
 
 # Each system/*.bats drives the real programs. One with the line "# Also runs under the sanitizers." does.
 file(GLOB system_tests CONFIGURE_DEPENDS system/*.bats)

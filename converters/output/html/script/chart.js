@@ -101,7 +101,10 @@ export class Chart {
     };
     const marks = timeAxis(this.plot, CHART_BOTTOM, CHART_BOTTOM);
     for (const [label, ns] of this.fitLevels()) {
-      marks.push(rule("grid", ns), svg("text", { x: left - 8, y: this.y(ns) + 4, "text-anchor": "end" }, label));
+      marks.push(
+        rule("grid", ns),
+        svg("text", { x: left - 8, y: this.y(ns) + 4, "text-anchor": "end" }, label),
+      );
     }
     let below = Infinity;
     for (const [name, ns] of this.percentiles.slice(0, -1)) {
@@ -128,7 +131,13 @@ export class Chart {
     if (this.indexes.includes(this.chosen)) {
       context.strokeStyle = theme.getPropertyValue("--ink");
       context.lineWidth = 1.5;
-      context.arc(this.plot.x(starts[this.chosen]), this.y(columns.duration_ns[this.chosen]), 9, 0, 2 * Math.PI);
+      context.arc(
+        this.plot.x(starts[this.chosen]),
+        this.y(columns.duration_ns[this.chosen]),
+        9,
+        0,
+        2 * Math.PI,
+      );
       context.stroke();
     }
   }

@@ -33,7 +33,9 @@ function heading(index, onStep) {
       "div",
       { class: "controls" },
       html("a", { class: "note", href: linkTo(index) }, "Link to this pause"),
-      button("‹ Previous", { id: "previous", title: "The row above in the table (key: k)" }, () => onStep(-1)),
+      button("‹ Previous", { id: "previous", title: "The row above in the table (key: k)" }, () =>
+        onStep(-1),
+      ),
       button("Next ›", { id: "next", title: "The row below in the table (key: j)" }, () => onStep(1)),
     ),
   );

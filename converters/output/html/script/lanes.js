@@ -157,9 +157,14 @@ export function lanesBlock(detail) {
     finest: 1000,
     margins: [Math.min(longestName, 36) * LETTER_WIDTH + 24, 24],
     height: bottom + 22,
-    draw: () => [...timeAxis(plot, 0, bottom), ...lanes.map((lane, at) => drawLane(plot, lane, at * LANE_PITCH + 2))],
+    draw: () => [
+      ...timeAxis(plot, 0, bottom),
+      ...lanes.map((lane, at) => drawLane(plot, lane, at * LANE_PITCH + 2)),
+    ],
   });
-  const meanings = new Map(lanes.flatMap((lane) => lane.stretches.map(({ style, meaning }) => [style, meaning])));
+  const meanings = new Map(
+    lanes.flatMap((lane) => lane.stretches.map(({ style, meaning }) => [style, meaning])),
+  );
   const thinned = `The ${formatCount(detail.left_out)} shortest stretches are left out; --format perfetto has all.`;
   return html(
     "div",

@@ -24,7 +24,10 @@ class Explorer {
       onChoose: (index) => this.open(index),
     });
     this.table = new Table(byId("table"), (index) => this.open(index));
-    fill(byId("filters"), [this.processFilter(), ...words.parts.map((_, verdict) => this.verdictFilter(verdict))]);
+    fill(byId("filters"), [
+      this.processFilter(),
+      ...words.parts.map((_, verdict) => this.verdictFilter(verdict)),
+    ]);
     if (detailNotice()) byId("pauses").append(html("p", { class: "note", id: "notice" }, detailNotice()));
     this.narrow();
 
@@ -42,7 +45,12 @@ class Explorer {
   verdictFilter(verdict) {
     const part = words.parts[verdict];
     if (!summary.verdicts[part]) return null;
-    const label = html("span", {}, partLabel(part), html("span", { class: "soft" }, ` ${formatCount(summary.verdicts[part])}`));
+    const label = html(
+      "span",
+      {},
+      partLabel(part),
+      html("span", { class: "soft" }, ` ${formatCount(summary.verdicts[part])}`),
+    );
     const toggle = button(label, { "aria-pressed": "true", title: "Show or hide this verdict" }, () => {
       this.hiddenVerdicts[verdict] = !this.hiddenVerdicts[verdict];
       assign(toggle, { "aria-pressed": String(!this.hiddenVerdicts[verdict]) });

@@ -63,7 +63,8 @@ function drawRegions(plot, regions) {
   for (const { start, end, position } of regions) {
     const place = placeSpan(plot, position, end - start);
     if (!place) continue;
-    for (const y of [BEFORE_Y, AFTER_Y]) marks.push(svg("rect", { class: "track", ...place, y, height: STRIP_HEIGHT }));
+    for (const y of [BEFORE_Y, AFTER_Y])
+      marks.push(svg("rect", { class: "track", ...place, y, height: STRIP_HEIGHT }));
     if (place.x < labelledTo || place.x + ADDRESS_WIDTH > plot.right + 20) continue;
     labelledTo = place.x + ADDRESS_WIDTH;
     const address = formatAddress(start + Math.max(plot.from - position, 0));

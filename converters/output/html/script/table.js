@@ -24,7 +24,8 @@ const LENGTH_COLUMN = {
   style: "number",
   largestFirst: true,
   key: (index) => columns.duration_ns[index],
-  cell: (index) => (columns.unfinished[index] ? "unfinished after " : "") + formatTime(columns.duration_ns[index]),
+  cell: (index) =>
+    (columns.unfinished[index] ? "unfinished after " : "") + formatTime(columns.duration_ns[index]),
 };
 
 /** @type {Column[]} */
@@ -35,7 +36,11 @@ const TABLE_COLUMNS = [
     cell: (index) => html("a", { href: linkTo(index) }, nameGc(index)),
   },
   ...(summary.processes.length > 1 ? [{ title: "Process", key: processOf, cell: processOf }] : []),
-  { title: dated ? "Start (UTC)" : "Start", key: (index) => index, cell: (index) => formatClock(starts[index]) },
+  {
+    title: dated ? "Start (UTC)" : "Start",
+    key: (index) => index,
+    cell: (index) => formatClock(starts[index]),
+  },
   { title: "Kind", key: (index) => columns.generation[index] * 4 + columns.kind[index], cell: nameKind },
   {
     title: "Moved",
@@ -81,7 +86,12 @@ export class Table {
     const table = html("table", {}, html("thead", {}, html("tr", {}, ...this.heads)), this.body);
     fill(parent, [
       html("div", { class: "scroll" }, table),
-      html("div", { class: "title-row" }, this.range, html("div", { class: "controls" }, this.back, this.forward)),
+      html(
+        "div",
+        { class: "title-row" },
+        this.range,
+        html("div", { class: "controls" }, this.back, this.forward),
+      ),
     ]);
   }
 
@@ -111,7 +121,10 @@ export class Table {
   row(index) {
     const cells = TABLE_COLUMNS.map(({ style, cell }) => html("td", { class: style ?? null }, cell(index)));
     const row = html("tr", { "aria-current": index === this.chosen ? "true" : null }, ...cells);
-    row.addEventListener("click", (event) => event.target instanceof HTMLAnchorElement || this.onChoose(index));
+    row.addEventListener(
+      "click",
+      (event) => event.target instanceof HTMLAnchorElement || this.onChoose(index),
+    );
     return row;
   }
 
@@ -129,6 +142,8 @@ export class Table {
     fill(this.range, [count ? range : "No pause is in view."]);
     assign(this.back, { "aria-disabled": String(this.page === 0) });
     assign(this.forward, { "aria-disabled": String(this.page === lastPage) });
-    this.heads.forEach((head, at) => assign(head, { "aria-sort": TABLE_COLUMNS[at] === this.column ? order : null }));
+    this.heads.forEach((head, at) =>
+      assign(head, { "aria-sort": TABLE_COLUMNS[at] === this.column ? order : null }),
+    );
   }
 }

@@ -20,7 +20,8 @@ export class Plot {
   /** @param {PlotOptions} options */
   constructor(options) {
     this.options = options;
-    [this.from, this.to] = options.extent;
+    this.from = options.extent[0];
+    this.to = options.extent[1];
     this.left = 0;
     this.right = 0;
     this.picture = svg("svg", { height: options.height, "aria-hidden": "true" });
