@@ -15,7 +15,9 @@ static const struct command {
     {"report", command_report, "say why each pause took as long as it did"},
     {"timeline", command_timeline, "print ranges, GC and kernel events in time order"},
     {"follow", command_follow, "say where addresses went through a run of GCs"},
+    {"watch", command_watch, "print a line for each pause, as it happens"},
     {"env", command_env, "print the variables that load the profiler"},
+    {"doctor", command_doctor, "check this machine, and say which evidence it gives"},
     {NULL, NULL, NULL},
 };
 

@@ -17,17 +17,16 @@
 #define REGISTER_LIMIT_NS (12 * SECOND_NS)
 #define DETACH_LIMIT_NS (15 * SECOND_NS)
 
-/* The runtime frees a slot some time after its profiler has left. */
+/* The profiler takes a moment to leave, and the runtime a few more to free its slot. */
 #define SLOT_LIMIT_NS (6 * SECOND_NS)
-
-#define ALREADY_ACTIVE 0x8013136A
 
 static const struct refusal {
     uint32_t result;
     const char *cause;
 } refusals[] = {
-    {ALREADY_ACTIVE, "the profiler slot is taken, by another recording or by another profiler; "
-                     "beside another profiler, use --ranges auto or events"},
+    {PROFILER_E_ACTIVE, "the profiler slot is taken, by another recording or another profiler; --ranges auto "
+                        "and events work beside another profiler"},
+    {PROFILER_E_DETACHING, "the profiler of an earlier recording is still leaving; try again"},
     {0x8007007E, "it cannot load the profiler library, or liblttng-ust.so.1 and the others that this needs; "
                  "install or mount them where the process can read them"},
     {0x80131371, "its runtime has not finished starting; try again"},
@@ -91,7 +90,6 @@ bool attachment_init(struct attachment *attachment, const struct settings *setti
 
     *attachment = (struct attachment){
         .pid = pid,
-        .inner_pid = proc_inner_pid(pid),
         .start_ticks = proc_start_ticks(pid),
         .preloaded = environment_loads_profiler(environment) && proc_has_library(pid, PROFILER_LIBRARY),
         .preloaded_tag = environment_tag(g_environ_getenv(environment, PROFILER_OPTIONS_VARIABLE)),
@@ -123,7 +121,7 @@ static bool await_registration(const struct attachment *attachment, struct daemo
 {
     int64_t deadline_ns = clock_now_ns() + REGISTER_LIMIT_NS;
 
-    while (!daemon_hears(daemon, attachment->inner_pid))
+    while (!daemon_hears(daemon, attachment->pid))
         if (!attachment_is_alive(attachment) || !clock_retry(deadline_ns))
             return FAIL(error, "process %d has the profiler, but does not connect to LTTng's daemon in %s",
                         attachment->pid, daemon_run_folder(daemon));
@@ -140,10 +138,16 @@ static bool explain(pid_t pid, uint32_t result, GError **error)
     return FAIL(error, "cannot attach to process %d (0x%08X): %s", pid, result, cause);
 }
 
+static bool is_leaving(pid_t pid, uint32_t result)
+{
+    return result == PROFILER_E_DETACHING ||
+           (result == PROFILER_E_ACTIVE && proc_has_library(pid, PROFILER_LIBRARY) &&
+            !proc_has_thread(pid, PROFILER_THREAD));
+}
+
 static bool request_attach(pid_t pid, const struct attach_request *request, GError **error)
 {
     g_autofree char *socket_path = diagnostics_find_socket(pid);
-    bool was_ours = proc_has_library(pid, PROFILER_LIBRARY);
     int64_t deadline_ns = clock_now_ns() + SLOT_LIMIT_NS;
     uint32_t result = 0;
 
@@ -152,8 +156,7 @@ static bool request_attach(pid_t pid, const struct attach_request *request, GErr
     do {
         if (!diagnostics_attach(pid, socket_path, request, &result, error))
             return false;
-    } while (result == ALREADY_ACTIVE && was_ours && !proc_has_thread(pid, PROFILER_THREAD) &&
-             clock_retry(deadline_ns));
+    } while (is_leaving(pid, result) && clock_retry(deadline_ns));
     return result == 0 || explain(pid, result, error);
 }
 

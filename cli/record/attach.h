@@ -7,7 +7,6 @@
 
 struct attachment {
     pid_t pid;
-    pid_t inner_pid; /* As it sees itself. */
     uint64_t start_ticks;
     bool preloaded;         /* It started with the profiler, which only has to be listened to, */
     uint32_t preloaded_tag; /* under this tag. */

@@ -14,6 +14,17 @@
 typedef struct lttng_handle handle;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(handle, lttng_destroy_handle)
 
+/* Not "pausetrace:*" with exclusions: `lttng list` crashes the session daemon of LTTng 2.13.9 on such a rule.
+ */
+static const char *const pause_events[] = {"pausetrace:process",
+                                           "pausetrace:suspend_*",
+                                           "pausetrace:resume_*",
+                                           "pausetrace:thread_*",
+                                           "pausetrace:gc_*",
+                                           "pausetrace:join",
+                                           "pausetrace:tracer_time",
+                                           "pausetrace:cgroup_counters",
+                                           NULL};
 static const char *const plain_range_events[] = {"pausetrace:moved_range", "pausetrace:surviving_range",
                                                  "pausetrace:generations", NULL};
 static const char *const packed_range_events[] = {"pausetrace_packed:*", "pausetrace:generations", NULL};
@@ -63,43 +74,49 @@ static bool add_channel(handle *domain, const char *name, struct ring ring, bool
 }
 
 static bool add_event(handle *domain, const char *channel, const char *name, const char *filter,
-                      const char *const *except, GError **error)
+                      GError **error)
 {
     struct lttng_event *event = lttng_event_create();
-    int except_count = except ? (int)g_strv_length((char **)except) : 0;
 
     event->type = LTTNG_EVENT_TRACEPOINT;
     event->loglevel = -1;
     g_strlcpy(event->name, name, sizeof event->name);
 
-    int status =
-        lttng_enable_event_with_exclusions(domain, event, channel, filter, except_count, (char **)except);
+    int status = filter ? lttng_enable_event_with_filter(domain, event, channel, filter)
+                        : lttng_enable_event(domain, event, channel);
     lttng_event_destroy(event);
     g_autofree char *what = g_strconcat("enable ", name, NULL);
     return daemon_check(status, what, error);
 }
 
-static bool track_only(const char *session, pid_t inner_pid, GError **error)
+static bool track_only(const char *session, pid_t pid, GError **error)
 {
     struct lttng_process_attr_tracker_handle *tracker = NULL;
     bool tracked =
         lttng_session_get_tracker_handle(session, LTTNG_DOMAIN_UST, LTTNG_PROCESS_ATTR_VIRTUAL_PROCESS_ID,
                                          &tracker) == LTTNG_OK &&
         !lttng_process_attr_tracker_handle_set_tracking_policy(tracker, LTTNG_TRACKING_POLICY_INCLUDE_SET) &&
-        !lttng_process_attr_virtual_process_id_tracker_handle_add_pid(tracker, inner_pid);
+        !lttng_process_attr_virtual_process_id_tracker_handle_add_pid(tracker, pid);
 
     lttng_process_attr_tracker_handle_destroy(tracker);
     return tracked || FAIL(error, "LTTng cannot limit the session to one process");
 }
 
-static bool enable_ranges(handle *domain, const struct channel_plan *plan, GError **error)
+static bool add_events(handle *domain, const char *channel, const char *const *names, const char *filter,
+                       GError **error)
 {
-    if (!add_channel(domain, CAPTURE_RANGES_CHANNEL, plan->rings[CHANNEL_RANGES], plan->overwrite, error))
-        return false;
-    for (const char *const *name = plan->per_range ? plain_range_events : packed_range_events; *name; name++)
-        if (!add_event(domain, CAPTURE_RANGES_CHANNEL, *name, plan->filter, NULL, error))
+    for (; *names; names++)
+        if (!add_event(domain, channel, *names, filter, error))
             return false;
     return true;
+}
+
+static bool enable_ranges(handle *domain, const struct channel_plan *plan, GError **error)
+{
+    const char *const *names = plan->per_range ? plain_range_events : packed_range_events;
+
+    return add_channel(domain, CAPTURE_RANGES_CHANNEL, plan->rings[CHANNEL_RANGES], plan->overwrite, error) &&
+           add_events(domain, CAPTURE_RANGES_CHANNEL, names, plan->filter, error);
 }
 
 static bool enable_user_space(const char *session, const struct channel_plan *plan, GError **error)
@@ -112,8 +129,8 @@ static bool enable_user_space(const char *session, const struct channel_plan *pl
     /* Without a timer of its own the metadata is written last, and a trace that is cut short has none. */
     if (!plan->overwrite && !add_channel(domain, "metadata", (struct ring){64 << 10, 2}, false, error))
         return false;
-    return (!plan->only_inner_pid || track_only(session, plan->only_inner_pid, error)) &&
-           add_event(domain, PAUSES_CHANNEL, "pausetrace:*", plan->filter, plain_range_events, error) &&
+    return (!plan->only_pid || track_only(session, plan->only_pid, error)) &&
+           add_events(domain, PAUSES_CHANNEL, pause_events, plan->filter, error) &&
            (!plan->rings[CHANNEL_RANGES].packets || enable_ranges(domain, plan, error));
 }
 
@@ -129,7 +146,7 @@ static bool enable_kernel(const char *session, const struct channel_plan *plan, 
         const struct kernel_event *event = &kernel_events[i];
         bool wanted =
             (plan->interrupts || !event->interrupt) && g_strv_contains(plan->tracepoints, event->name);
-        if (wanted && !add_event(domain, KERNEL_CHANNEL, event->name, event->filter, NULL, error))
+        if (wanted && !add_event(domain, KERNEL_CHANNEL, event->name, event->filter, error))
             return false;
     }
     return true;

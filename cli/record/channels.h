@@ -19,7 +19,7 @@ struct channel_plan {
     bool per_range;
     bool interrupts;
     const char *filter;             /* Accepts the events of this recording's processes. */
-    pid_t only_inner_pid;           /* If not 0, no process with another id even runs the filter. */
+    pid_t only_pid;                 /* If not 0, no process with another id even runs the filter. */
     const char *const *tracepoints; /* Those that the kernel tracer has, if its channel is used. */
 };
 

@@ -209,18 +209,18 @@ GStrv daemon_kernel_tracepoints(struct daemon *daemon, GError **error)
     return g_strsplit(names->str + 1, " ", -1);
 }
 
-static bool find_process(const void *inner_pid, G_GNUC_UNUSED GString *answer, GError **error)
+static bool find_process(const void *pid, G_GNUC_UNUSED GString *answer, GError **error)
 {
     struct lttng_event *events = NULL;
     int count = list_tracepoints(LTTNG_DOMAIN_UST, &events);
 
     for (int i = 0; i < count; i++)
-        if (events[i].pid == *(const pid_t *)inner_pid && g_str_has_prefix(events[i].name, "pausetrace:"))
+        if (events[i].pid == *(const pid_t *)pid && g_str_has_prefix(events[i].name, "pausetrace:"))
             return true;
     return FAIL(error, "the process has not registered");
 }
 
-bool daemon_hears(struct daemon *daemon, pid_t inner_pid)
+bool daemon_hears(struct daemon *daemon, pid_t pid)
 {
-    return daemon_call(daemon, find_process, &inner_pid, NULL, NULL);
+    return daemon_call(daemon, find_process, &pid, NULL, NULL);
 }

@@ -30,7 +30,7 @@ const char *daemon_run_folder(const struct daemon *daemon);
 /* The names of the kernel tracepoints that it can record, for g_strfreev(); or NULL, with the remedy. */
 GStrv daemon_kernel_tracepoints(struct daemon *daemon, GError **error);
 
-/* Whether a process with this id, in its own namespace, has told the daemon of our tracepoints. */
-bool daemon_hears(struct daemon *daemon, pid_t inner_pid);
+/* Whether the process has told the daemon of our tracepoints. The daemon knows it by its id out here. */
+bool daemon_hears(struct daemon *daemon, pid_t pid);
 
 #endif

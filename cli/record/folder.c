@@ -76,16 +76,15 @@ static bool is_roots_alone(const char *path)
     return !strcmp(parent, path) || is_roots_alone(parent);
 }
 
-/* As root: whether another user's symbolic link is on the way to `name`. Sets the error if so. */
-static bool passes_foreign_link(const char *name, GError **error)
+bool folder_check_links(const char *name, GError **error)
 {
     g_autofree char *parent = g_path_get_dirname(name);
     struct stat status;
 
-    if (!lstat(name, &status) && S_ISLNK(status.st_mode) && status.st_uid != 0)
-        return !FAIL(error, "%s is another user's link, and root writes through none; choose another -o",
-                     name);
-    return strcmp(parent, name) != 0 && passes_foreign_link(parent, error);
+    if (geteuid() == 0 && !lstat(name, &status) && S_ISLNK(status.st_mode) && status.st_uid != 0)
+        return FAIL(error, "%s is another user's link, and root writes through none; choose another path",
+                    name);
+    return !strcmp(parent, name) || folder_check_links(parent, error);
 }
 
 static char *pick_name(void)
@@ -114,7 +113,7 @@ static bool make_named(struct folder *folder, GError **error)
 {
     g_autofree char *parent = g_path_get_dirname(folder->name);
 
-    if (geteuid() == 0 && passes_foreign_link(folder->name, error))
+    if (!folder_check_links(folder->name, error))
         return false;
     folder->created = !g_mkdir_with_parents(parent, S_IRWXU) && !mkdir(folder->name, S_IRWXU);
     if (!folder->created && errno != EEXIST)

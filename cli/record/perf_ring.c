@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/perf_event.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -25,9 +26,9 @@ struct round {
 struct perf_ring {
     int fd;
     size_t limit_bytes;
-    GThread *reader;
+    pthread_t reader;
 
-    GMutex lock;         /* Guards the rest, and reading from `fd`. */
+    /* The lock guards the rest, and reading from `fd`. */
     GByteArray *pending; /* What has been read and belongs to no round yet. */
     size_t scanned;      /* How much of that is whole records. */
     GBytes *prologue;    /* All before the first sample: attributes, formats and the threads that ran then. */
@@ -35,6 +36,24 @@ struct perf_ring {
     size_t round_bytes;
     int64_t lost_events;
 };
+
+/* Also held across fork(), so that no child starts with one of GLib's own locks taken by the reader. */
+static pthread_mutex_t ring_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void lock(void)
+{
+    pthread_mutex_lock(&ring_lock);
+}
+
+static void unlock(void)
+{
+    pthread_mutex_unlock(&ring_lock);
+}
+
+__attribute__((constructor)) static void guard_forks(void)
+{
+    pthread_atfork(lock, unlock, unlock);
+}
 
 static void drop_oldest(struct perf_ring *ring)
 {
@@ -121,9 +140,9 @@ static void *read_pipe(void *argument)
 
     for (bool open = true; open;) {
         clock_await_readable(ring->fd, NEVER_NS);
-        g_mutex_lock(&ring->lock);
+        lock();
         open = drain(ring);
-        g_mutex_unlock(&ring->lock);
+        unlock();
     }
     return NULL;
 }
@@ -134,10 +153,10 @@ struct perf_ring *perf_ring_create(int fd, size_t limit_bytes)
 
     *ring = (struct perf_ring){
         .fd = fd, .limit_bytes = limit_bytes, .pending = g_byte_array_new(), .scanned = FILE_HEADER_BYTES};
-    g_mutex_init(&ring->lock);
     fcntl(fd, F_SETFL, O_NONBLOCK);
     fcntl(fd, F_SETPIPE_SZ, PIPE_BYTES);
-    ring->reader = g_thread_new("perf reader", read_pipe, ring);
+    if (pthread_create(&ring->reader, NULL, read_pipe, ring))
+        g_error("cannot start a thread");
     return ring;
 }
 
@@ -145,11 +164,10 @@ void perf_ring_destroy(struct perf_ring *ring)
 {
     if (!ring)
         return;
-    g_thread_join(ring->reader);
+    pthread_join(ring->reader, NULL);
     perf_ring_forget(ring, NEVER_NS);
     g_bytes_unref(ring->prologue);
     g_byte_array_unref(ring->pending);
-    g_mutex_clear(&ring->lock);
     close(ring->fd);
     g_free(ring);
 }
@@ -157,9 +175,9 @@ void perf_ring_destroy(struct perf_ring *ring)
 /* References to the pieces of a file, so that it can be written without holding up the reader. */
 static GPtrArray *gather(struct perf_ring *ring, int64_t since_ns)
 {
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&ring->lock);
     GPtrArray *pieces = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
 
+    lock();
     drain(ring);
     if (ring->prologue)
         g_ptr_array_add(pieces, g_bytes_ref(ring->prologue));
@@ -168,6 +186,7 @@ static GPtrArray *gather(struct perf_ring *ring, int64_t since_ns)
         if (round->arrived_ns >= since_ns)
             g_ptr_array_add(pieces, g_bytes_ref(round->bytes));
     }
+    unlock();
     return pieces;
 }
 
@@ -191,16 +210,16 @@ bool perf_ring_save(struct perf_ring *ring, const char *path, int64_t since_ns, 
 
 void perf_ring_forget(struct perf_ring *ring, int64_t before_ns)
 {
-    g_mutex_lock(&ring->lock);
+    lock();
     while (ring->rounds.head && ((struct round *)ring->rounds.head->data)->arrived_ns < before_ns)
         drop_oldest(ring);
-    g_mutex_unlock(&ring->lock);
+    unlock();
 }
 
 int64_t perf_ring_lost_events(struct perf_ring *ring)
 {
-    g_mutex_lock(&ring->lock);
+    lock();
     int64_t lost_events = ring->lost_events;
-    g_mutex_unlock(&ring->lock);
+    unlock();
     return lost_events;
 }

@@ -51,7 +51,7 @@ static bool look_as_process(const void *argument, GString *answer, G_GNUC_UNUSED
     const struct look *look = argument;
     g_autofree char *root = g_strdup_printf("/proc/%d/root", look->pid);
     g_autofree char *path = g_strconcat(become(look->pid, root) ? "" : root, look->path, NULL);
-    struct stat status;
+    struct stat status = {0};
     int failure = access(path, look->mode) || stat(path, &status) ? errno : 0;
 
     if (!failure && look->same &&

@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/message.h"
 #include "cli/record/clock.h"
+#include "cli/record/flight.h"
 #include "cli/record/packets.h"
 #include "cli/record/recording.h"
 
@@ -32,11 +33,7 @@ static void close_capture(struct recording *recording)
 
     if (!recording->settings->relay_url && !recording->failed &&
         !packets_have_events(folder->path, PAUSES_CHANNEL))
-        recording_warn(recording,
-                       recording->settings->command
-                           ? "no .NET runtime loaded the profiler, so there are no pauses; the command "
-                             "must run .NET 6 or later, with diagnostics on and our environment"
-                           : "the process did not pause while it was recorded");
+        recording_warn_of_silence(recording);
     if (!write_manifest(recording, true, &error))
         recording_fail(recording, error->message);
     tree_make_private(inside);
@@ -79,18 +76,25 @@ static int record(const struct settings *settings, const char *output)
 int command_record(int argc, char **argv)
 {
     struct settings settings = SETTINGS_DEFAULT;
+    struct flight_limits limits = FLIGHT_LIMITS_UNSET;
     const char *output = NULL;
     const struct option_spec options[] = {
         {"output", 'o', OPTION_STRING, &output, "DIR", "the new folder to write (pausetrace-DATE-TIME)",
          NULL},
         SETTINGS_OPTIONS(settings),
         {"relay", 0, OPTION_STRING, &settings.relay_url, "URL", "stream to lttng-relayd at net://HOST", NULL},
+        {"slower-than", 0, OPTION_DURATION, &limits.slower_than_ns, "TIME",
+         "keep only longer pauses, in captures under DIR", NULL},
+        {"before", 0, OPTION_DURATION, &limits.before_ns, "TIME", "with what led to each (2s)", NULL},
+        {"max-captures", 0, OPTION_COUNT, &limits.max_captures, "N",
+         "keep at most this many of those captures (20)", NULL},
+        {"max-disk", 0, OPTION_SIZE, &limits.max_bytes, "SIZE", "and at most this much of them (1G)", NULL},
         {0},
     };
     char **operands = options_parse(&(struct command_syntax){help, options, true}, argc, argv);
     g_autoptr(GError) error = NULL;
 
-    if (!settings_complete(&settings, operands, &error))
+    if (!settings_complete(&settings, operands, &error) || !flight_complete(&limits, &error))
         return message_failure(error, EXIT_USAGE);
-    return record(&settings, output);
+    return limits.slower_than_ns < 0 ? record(&settings, output) : flight_record(&settings, &limits, output);
 }

@@ -1,6 +1,7 @@
 #include "cli/record/recording.h"
 
 #include <inttypes.h>
+#include <sys/prctl.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -31,6 +32,15 @@ void recording_fail(struct recording *recording, const char *text)
     if (!recording->failed)
         recording_warn(recording, warning);
     recording->failed = true;
+}
+
+void recording_warn_of_silence(struct recording *recording)
+{
+    recording_warn(recording,
+                   recording->settings->command
+                       ? "no .NET runtime loaded the profiler, so there are no pauses; the command must run "
+                         ".NET 6 or later, with diagnostics on and our environment"
+                       : "no event came from the process: it did not pause while it was recorded");
 }
 
 static bool wants_perf(const struct settings *settings, enum recording_mode mode, bool has_lttng)
@@ -121,7 +131,8 @@ static char *make_filter(const struct target *target)
 
     g_string_printf(filter, "(process >> 32) == %" PRIu32, target->tag);
     if (target->attachment.preloaded)
-        g_string_append_printf(filter, " && $ctx.pid_ns == %" PRIu64,
+        g_string_append_printf(filter, " && $ctx.vpid == %d && $ctx.pid_ns == %" PRIu64,
+                               proc_inner_pid(target->attachment.pid),
                                proc_pid_namespace(target->attachment.pid));
     return g_string_free(filter, FALSE);
 }
@@ -136,6 +147,7 @@ static void start_guardian(struct recording *recording)
     if (recording->guardian != 0)
         return;
 
+    prctl(PR_SET_NAME, "pausetrace-end");
     sigemptyset(&orphaned);
     sigaddset(&orphaned, SIGUSR1);
     while (getppid() == parent)
@@ -158,7 +170,7 @@ static bool start_tracers(struct recording *recording, GError **error)
         .per_range = settings->per_range,
         .interrupts = settings->interrupts,
         .filter = recording->filter,
-        .only_inner_pid = recording->target.attachment.inner_pid,
+        .only_pid = recording->target.attachment.pid,
         .tracepoints = (const char *const *)tracepoints,
     };
     g_autofree char *output = NULL;
@@ -282,7 +294,7 @@ void recording_stop(struct recording *recording)
     g_autoptr(GError) lttng_error = NULL;
     g_autoptr(GError) perf_error = NULL;
 
-    if (recording->mode == RECORDING_FILES && !recording->failed)
+    if (recording->mode != RECORDING_RINGS && !recording->failed)
         check_session(recording);
     end_session(recording, &lttng_error);
     if (lttng_error)

@@ -37,6 +37,7 @@ struct recording {
     int64_t deadline_ns;
     int64_t next_check_ns;
     int64_t lost_events; /* By LTTng, when last asked. */
+    bool heard_profiler; /* Set by the owner, once it has seen an event. */
     bool failed;         /* It cannot go on. */
 };
 
@@ -58,6 +59,9 @@ enum wake recording_wait(struct recording *recording, int fd, int64_t until_ns);
 /* Says it on stderr and keeps it for the manifest, once. The second also ends the recording. */
 void recording_warn(struct recording *recording, const char *text);
 void recording_fail(struct recording *recording, const char *text);
+
+/* Says that no event came from the profiler, and why that may be. */
+void recording_warn_of_silence(struct recording *recording);
 
 /* Describes an unfinished capture of all of the recording. It borrows from the recording. */
 struct capture_manifest recording_manifest(const struct recording *recording);

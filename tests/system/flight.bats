@@ -1,0 +1,128 @@
+#!/usr/bin/env bats
+# The flight recorder, `pausetrace record --slower-than`, and `pausetrace watch`.
+# shellcheck disable=SC2016
+
+bats_require_minimum_version 1.5.0
+load ../support/common
+load ../support/service
+
+setup() {
+    needs_dotnet
+    cd "$BATS_TEST_TMPDIR" || return
+    start_sessiond
+}
+
+teardown() { stop_services; }
+
+# The service, and on its CPU a stopped process that outranks it by far: $NEIGHBOUR.
+start_with_neighbour() {
+    local cpu
+    needs_root
+    needs_perf
+    read -r cpu _ < <(allowed_cpus)
+    start_service taskset -c "$cpu" "$(workload)" obey
+    background taskset -c "$cpu" nice -n -15 neighbour backup
+    NEIGHBOUR=$!
+    eventually grep -qx backup "/proc/$NEIGHBOUR/comm"
+    kill -STOP "$NEIGHBOUR"
+}
+
+has_saved() { (($(grep -c 'saved captures/pause-' "$1") >= $2)); }
+resident_kib() { awk '$1 == "RssAnon:" { print $2 }' "/proc/$1/status"; }
+has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' recorder.out &>/dev/null; }
+
+@test "one disturbed pause among 1,000 quiet ones is saved with its culprit, and little else" {
+    start_with_neighbour
+    start_recorder record --pid "$APP" --slower-than 100ms --before 50ms --kernel perf -o captures
+    order young 500
+    memory=$(resident_kib "$RECORDER")
+    order young 500
+    (($(resident_kib "$RECORDER") < memory + 16384))
+    order disturbed "$NEIGHBOUR"
+    gc=$(answer gcs)
+    eventually grep -q backup recorder.log
+    order young 100
+    end_recorder
+    end_service
+
+    report captures
+    holds report.json --argjson gc "$gc" --argjson pid "$NEIGHBOUR" '
+        .pauses[] | select(.gcs[0].number == $gc)
+        | .verdict == "runqueue" and .culprits[0].comm == "backup" and .culprits[0].pid == $pid'
+    for capture in captures/*; do
+        report "$capture"
+        holds report.json '.pauses | map(select(.duration_ns > 100e6)) as $slow
+            | last == $slow[-1] and first.start_ns >= $slow[0].start_ns - 50e6'
+    done
+    [[ -z $(find captures -perm /077 -o -name '.*') ]]
+}
+
+@test "with no long pause nothing is written" {
+    start_service pausetrace record --slower-than 1h -o captures -- "$(workload)" obey
+    order young 1000
+    [[ -z $(ls -A captures) ]]
+    end_service
+    [[ -z $(ls -A captures) ]]
+    grep 'no pause over' service.log
+    [[ -z $(lttng list-triggers) ]]
+}
+
+@test "captures stay within their limit, and no pause is in two of them" {
+    start_service pausetrace record --slower-than 0 --max-captures 2 --kernel none -o captures -- "$(workload)" obey
+    for round in 1 2 3; do
+        order young 3
+        eventually has_saved service.log $round
+    done
+    end_service
+    kept=(captures/*)
+    ((${#kept[@]} == 2))
+    pausetrace report --format json >report.json
+    reports_gcs "$(answer gcs)" "$(answer gcs)"
+    holds report.json '[.pauses[].start_ns] | . == unique'
+}
+
+@test "a pause that the process dies in is saved" {
+    start_service pausetrace record --slower-than 1h --kernel none -o captures -- "$(workload)" obey
+    echo crash >&"$ORDERS"
+    eventually has_ended "$SERVICE"
+    report captures
+    holds report.json '.pauses | last | .unfinished'
+}
+
+@test "watch prints each pause once, while the process runs, and keeps no old trace" {
+    mkdir scratch
+    start_service "$(workload)" obey
+    order young 1
+    first=$(($(answer gcs) + 1))
+    TMPDIR=$PWD/scratch start_recorder watch --pid "$APP" --format json
+    order load 1
+    for _ in 1 2 3 4; do
+        order young 50
+        eventually has_printed_gc "$(answer gcs)"
+    done
+    chunks=(scratch/*/lttng/archives/*)
+    ((${#chunks[@]} <= 6))
+    order full 1
+    end_recorder
+    end_service
+    jq -s '{pauses: .}' recorder.out >report.json
+    reports_gcs "$first" "$(answer gcs)"
+    holds report.json '[.pauses[].start_ns] | . == unique'
+    [[ -z $(ls -A scratch) ]]
+}
+
+@test "watch names the culprit of a pause that spans several chunks" {
+    start_with_neighbour
+    start_recorder watch --pid "$APP" --kernel perf --slower-than 100ms
+    order disturbed "$NEIGHBOUR"
+    eventually grep "backup ($NEIGHBOUR)" recorder.out
+    end_recorder
+    end_service
+    (($(grep -c backup recorder.out) == 1))
+}
+
+@test "watch runs a command to its end" {
+    run -0 --separate-stderr pausetrace watch --kernel none --format json -- "$(workload)" collect gcs=4
+    grep duration_ns <<<"$output" | jq -s '{pauses: .}' >report.json
+    reports_gcs 1 "$(grep '^{"gcs"' <<<"$output" | jq .gcs)"
+}

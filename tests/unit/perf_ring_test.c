@@ -1,0 +1,97 @@
+/* The ring keeps perf's prologue and its newest whole rounds, however the pipe cuts them. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+
+#include <cmocka.h>
+#include <linux/perf_event.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli/record/clock.h"
+#include "cli/record/perf_ring.h"
+
+#define ROUNDS 10
+#define KEPT_ROUNDS 3
+#define LOST_IN_A_ROUND 7
+#define TRACING_DATA 66
+#define FINISHED_ROUND 68
+
+/* Appends a record whose body is two numbers. */
+static void put(GByteArray *stream, uint32_t type, uint64_t first, uint64_t second)
+{
+    struct {
+        struct perf_event_header header;
+        uint64_t body[2];
+    } record = {{type, 0, sizeof record}, {first, second}};
+
+    g_byte_array_append(stream, (const guint8 *)&record, sizeof record);
+}
+
+static GByteArray *make_stream(uint64_t first_round, uint64_t end_round)
+{
+    GByteArray *stream =
+        g_byte_array_append(g_byte_array_new(), (const guint8 *)"PERFILE2\20\0\0\0\0\0\0", 16);
+
+    /* The 24 bytes of formats that follow this record only look like a sample. */
+    put(stream, TRACING_DATA, 24, 0);
+    put(stream, PERF_RECORD_SAMPLE, 0, 0);
+    put(stream, PERF_RECORD_COMM, 1, 2);
+    for (uint64_t round = first_round; round < end_round; round++) {
+        put(stream, PERF_RECORD_SAMPLE, round, round);
+        put(stream, PERF_RECORD_LOST, 1, LOST_IN_A_ROUND);
+        put(stream, FINISHED_ROUND, 0, 0);
+    }
+    return stream;
+}
+
+static void write_in_pieces(int fd, const GByteArray *stream, guint piece)
+{
+    for (guint at = 0; at < stream->len; at += piece) {
+        guint size = MIN(piece, stream->len - at);
+        assert_int_equal(write(fd, stream->data + at, size), size);
+        for (int unread = 1; unread;)
+            assert_int_equal(ioctl(fd, FIONREAD, &unread), 0);
+    }
+}
+
+static void assert_saves(struct perf_ring *ring, const GByteArray *expected)
+{
+    g_autofree char *path = NULL;
+    g_autofree char *saved = NULL;
+    gsize size = 0;
+
+    close(g_file_open_tmp(NULL, &path, NULL));
+    assert_true(perf_ring_save(ring, path, 0, NULL));
+    assert_true(g_file_get_contents(path, &saved, &size, NULL));
+    assert_int_equal(size, expected->len);
+    assert_memory_equal(saved, expected->data, size);
+    assert_false(perf_ring_save(ring, path, NEVER_NS, NULL));
+    unlink(path);
+}
+
+static void keeps_the_newest_rounds(G_GNUC_UNUSED void **state)
+{
+    static const guint pieces[] = {5, 24, 100, 4000};
+    g_autoptr(GByteArray) stream = make_stream(0, ROUNDS);
+    g_autoptr(GByteArray) expected = make_stream(ROUNDS - KEPT_ROUNDS, ROUNDS);
+
+    put(stream, PERF_RECORD_SAMPLE, ROUNDS, ROUNDS);
+    for (size_t i = 0; i < G_N_ELEMENTS(pieces); i++) {
+        int ends[2];
+        assert_int_equal(pipe(ends), 0);
+
+        struct perf_ring *ring = perf_ring_create(ends[0], KEPT_ROUNDS * 72 + 50);
+        write_in_pieces(ends[1], stream, pieces[i]);
+        assert_saves(ring, expected);
+        assert_int_equal(perf_ring_lost_events(ring), ROUNDS * LOST_IN_A_ROUND);
+        close(ends[1]);
+        perf_ring_destroy(ring);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(keeps_the_newest_rounds)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
