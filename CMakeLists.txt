@@ -4,6 +4,7 @@ project(pausetrace VERSION 0.1.0 LANGUAGES C
 
 option(PAUSETRACE_WERROR "Treat compiler warnings in the source as errors" OFF)
 option(PAUSETRACE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(PAUSETRACE_FUZZ "Link the fuzzers, as scripts/fuzz does" OFF)
 option(BUILD_TESTING "Build the tests" ON)
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -42,3 +42,5 @@ foreach(source IN LISTS system_tests)
   set_tests_properties(system/${name} PROPERTIES
     LABELS "${labels}" RUN_SERIAL ON ENVIRONMENT PAUSETRACE_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+
+add_subdirectory(fuzz)

@@ -13,6 +13,7 @@ struct lane {
     struct perf_span side;   /* The other records that a reader gives, if they have a time. */
     uint64_t previous_ns;    /* Of the record stored last. */
     GArray *losses;          /* Owned struct perf_loss. */
+    bool was_opened;         /* The id index names this CPU. */
     uint64_t reported_lost;  /* The sum of the kernel's lost records. */
 
     struct perf_span ring; /* The records of an --overwrite ring, which are stored newest first. */
@@ -27,6 +28,7 @@ struct perf_tally {
     GArray *totals;                   /* Owned struct total. */
     uint64_t *previous_ns_by_id;      /* Owned; in step with the events' ids. */
     bool has_untimed;
+    bool has_whole_round;
     size_t largest_record;
     uint64_t round_ends_ns[2]; /* The latest time without a CPU, as of the last two rounds. */
 };
@@ -173,6 +175,7 @@ void perf_tally_add(struct perf_tally *tally, const struct perf_record *record, 
 
 void perf_tally_end_round(struct perf_tally *tally)
 {
+    tally->has_whole_round = true;
     tally->round_ends_ns[0] = tally->round_ends_ns[1];
     tally->round_ends_ns[1] = lane_of(tally, PERF_NO_CPU)->events.end_ns;
 }
@@ -276,6 +279,18 @@ static void add_ragged_edges(const struct perf_tally *tally, struct lane *lane, 
         add_loss(lane, (struct perf_span){tally->round_ends_ns[0], UINT64_MAX}, 0);
 }
 
+/* A file cut short may have lost every record of a CPU, and that CPU must not pass for idle. */
+static void expect_cpus(struct perf_tally *tally)
+{
+    bool known = tally->has_whole_round;
+
+    LIST_EACH(struct perf_id, id, tally->events->ids)
+        if (id->cpu != PERF_NO_CPU)
+            known = lane_of(tally, id->cpu)->was_opened = true;
+    if (!known)
+        add_loss(lane_of(tally, PERF_NO_CPU), (struct perf_span){0, UINT64_MAX}, 0);
+}
+
 void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally,
                         struct perf_tally_facts facts)
 {
@@ -283,6 +298,8 @@ void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally
     struct perf_span all = NO_SPAN;
 
     add_final_losses(tally);
+    if (facts.cut_short && tally->lanes->len > 1)
+        expect_cpus(tally);
     LIST_EACH(struct lane, lane, tally->lanes) {
         events = unite(events, lane->events);
         all = unite(all, unite(lane->events, lane->side));
@@ -301,13 +318,13 @@ void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally
     for (guint i = 1; i < tally->lanes->len; i++) {
         struct lane *lane = LIST_AT(tally->lanes, struct lane, i);
         struct perf_span own = unite(lane->events, lane->side);
-        if (is_empty(own) && !lane->losses)
+        if (is_empty(own) && !lane->losses && !lane->was_opened)
             continue;
         struct perf_span span = cpu_span(tally, lane, coverage->span, facts.cut_short);
         add_stream(coverage, (int32_t)i - 1, span, lane->losses);
         needs_no_cpu |= own.begin_ns < span.begin_ns || own.end_ns > span.end_ns;
     }
-    if (!needs_no_cpu)
+    if (!needs_no_cpu && coverage->streams->len > 1)
         g_array_remove_index(coverage->streams, 0);
 }
 

@@ -25,7 +25,7 @@ struct perf_stream {
 
 struct perf_coverage {
     struct perf_span span;
-    GArray *streams;  /* Owned struct perf_stream, by CPU. One with PERF_NO_CPU is first. */
+    GArray *streams;  /* Owned struct perf_stream, by CPU, never none. PERF_NO_CPU is first. */
     bool has_untimed; /* The stream with no CPU also has records at time 0, before its span. */
     uint64_t lost_count;
 };

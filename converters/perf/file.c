@@ -78,6 +78,8 @@ static void warn_of_damage(struct perf_file *file, const struct perf_damage *dam
              damage->offset, damage->part ? " of one of its data.N files" : "");
     else if (header->features_lost)
         warn(file, "is cut short after its last event, in the part that describes the recording.");
+    if (damage->threads_missing)
+        warn(file, "lacks some of the data.N files that `perf record --threads` wrote, and their events.");
     if (damage->stray_samples)
         warn(file, "has %" PRIu64 " samples of events that it does not describe, which are left out.",
              damage->stray_samples);
@@ -109,6 +111,7 @@ static bool load(struct perf_file *file, const struct perf_file_options *options
         return false;
     if (file->header.has_threads && !perf_storage_add_threads(&file->storage, &has_all_threads, error))
         return false;
+    damage.threads_missing = !has_all_threads;
     borrow_capture_formats(file);
     if (!perf_events_resolve(&file->header.events, file->header.formats, error))
         return false;
@@ -116,8 +119,6 @@ static bool load(struct perf_file *file, const struct perf_file_options *options
     if (!perf_scan(file, options, &damage, error))
         return false;
 
-    if (!has_all_threads)
-        warn(file, "lacks some of the data.N files that `perf record --threads` wrote, and their events.");
     warn_of_damage(file, &damage);
     warn_of_events(file);
     return true;

@@ -12,10 +12,14 @@
  * libtraceevent trusts its input, so it is shown only lines of the shapes that the kernel writes, and never
  * the "print fmt", which is a C expression that it would evaluate.
  */
-#define HEAD_PATTERN "\\Aname: ([\\w-]{1,255})\nID: (\\d{1,9})\nformat:\n"
-#define FIELD_PATTERN                                                                     \
-    "\\G\n?\tfield:(?<type>(?:[A-Za-z_][\\w *]*?)(?:\\[\\])?) ?\\b(?<name>[A-Za-z_]\\w*)" \
-    "(?<array>\\[[^\n;]*\\])?;(?<place>\toffset:\\d{1,5};\tsize:\\d{1,5};(?:\tsigned:[01];)?)\n"
+#define LETTERS "A-Za-z_" /* To GLib, \w is any letter of Latin-1. */
+#define NAME "[" LETTERS "][" LETTERS "0-9]*"
+#define HEAD_PATTERN "\\Aname: ([" LETTERS "0-9.-]{1,255})\nID: (\\d{1,9})\nformat:\n"
+#define TYPE "(?<type>[" LETTERS "][" LETTERS "0-9 *]*?)"
+#define FIELD_PATTERN                                                                                       \
+    "\\A\n?\tfield:(?<dynamic>__(?:data|rel)_loc )?(?!__(?:data|rel)_loc)" TYPE "(?(dynamic)(?:\\[\\])?) ?" \
+    "\\b(?<name>" NAME ")(?<array>\\[[^\n;]*\\])?;"                                                         \
+    "(?<place>\toffset:\\d{1,5};\tsize:\\d{1,5};(?:\tsigned:[01];)?)\n"
 #define MAX_LINE_BYTES 512
 
 struct perf_formats {
@@ -121,9 +125,16 @@ static struct perf_format *describe_event(const struct tep_event *event, const c
     return format;
 }
 
-/* A length is a number, or on older kernels an expression, which is left out. */
+/* On older kernels an array's length may be an expression. */
+static bool is_plain_length(const char *brackets)
+{
+    return strlen(brackets) <= strlen("[65535]") &&
+           strcmp(brackets + 1 + strspn(brackets + 1, "0123456789"), "]") == 0;
+}
+
 static void append_field_line(GString *clean, const GMatchInfo *match)
 {
+    g_autofree char *dynamic = g_match_info_fetch_named(match, "dynamic");
     g_autofree char *type = g_match_info_fetch_named(match, "type");
     g_autofree char *name = g_match_info_fetch_named(match, "name");
     g_autofree char *array = g_match_info_fetch_named(match, "array");
@@ -131,9 +142,14 @@ static void append_field_line(GString *clean, const GMatchInfo *match)
 
     if (g_str_has_prefix(name, "common_"))
         return;
-    bool plain =
-        !*array || (strlen(array) <= 7 && strcmp(array + 1 + strspn(array + 1, "0123456789"), "]") == 0);
-    g_string_append_printf(clean, "\tfield:%s %s%s;%s\n", type, name, plain ? array : "[]", place);
+    if (*dynamic) {
+        /* libtraceevent 1.7 knows the size of an int, and not of an unsigned one. */
+        const char *element = strcmp(type, "unsigned int") == 0 ? "u32" : type;
+        g_string_append_printf(clean, "\tfield:%s%s[] %s;%s\n", dynamic, element, name, place);
+    } else {
+        g_string_append_printf(clean, "\tfield:%s %s%s;%s\n", type, name,
+                               !*array || is_plain_length(array) ? array : "[]", place);
+    }
 }
 
 /* False unless every line up to the "print fmt" is a field. */
@@ -154,10 +170,21 @@ static bool append_fields(const struct perf_formats *formats, const char *text, 
     return false;
 }
 
+/* A kernel built by clang has types such as "const char __attribute__((user)) *". */
+static void blank_out_attributes(char *text)
+{
+    for (char *start; (start = strstr(text, "__attribute__(("));) {
+        text = start + strcspn(start, ")\n");
+        text += strspn(text, ")");
+        memset(start, ' ', (size_t)(text - start));
+    }
+}
+
 static void add_format(struct perf_formats *formats, const char *system, const void *bytes, uint64_t size,
                        int long_size)
 {
     g_autofree char *text = g_strndup(bytes, (gsize)MIN(size, PERF_MAX_FORMAT_BYTES));
+    blank_out_attributes(text);
     g_autoptr(GMatchInfo) head = NULL;
     int head_end;
 

@@ -190,7 +190,8 @@ bool perf_scan(struct perf_file *file, const struct perf_file_options *options, 
         file->switch_count = scan.sched_switches ? scan.sched_switches : scan.switch_outs;
         file->system_wide = is_system_wide(&scan);
         perf_index_complete(&file->index);
-        bool cut_short = damage->found || file->header.unfinished || file->header.data_cut;
+        bool cut_short =
+            damage->found || damage->threads_missing || file->header.unfinished || file->header.data_cut;
         perf_coverage_init(
             &file->coverage, scan.tally,
             (struct perf_tally_facts){.cut_short = cut_short, .system_wide = file->system_wide});

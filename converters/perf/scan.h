@@ -5,8 +5,9 @@
 #include "converters/perf/file.h"
 
 struct perf_damage {
-    bool found; /* A record was torn or malformed, and the rest of its file was left. */
-    guint part; /* Where the first such record is. */
+    bool threads_missing; /* Given to the scan. */
+    bool found;           /* A record was torn or malformed, and the rest of its file was left. */
+    guint part;           /* Where the first such record is. */
     uint64_t offset;
     uint64_t stray_samples;
 };

@@ -60,7 +60,7 @@ bool perf_storage_read(const struct perf_storage *storage, guint part, uint64_t 
 /* Stops early at input that is not perf's, which may be endless. The header's reader then refuses it. */
 static bool spool_pipe(struct perf_storage *storage, int fd, GError **error)
 {
-    g_autofree char *buffer = g_malloc(COPY_BYTES);
+    char buffer[COPY_BYTES];
 
     if (!perf_storage_add_spool(storage, error))
         return false;

@@ -7,7 +7,11 @@
 #include "converters/plugin/perf/input.h"
 #include "converters/plugin/perf/memory.h"
 
+#include <sys/stat.h>
+
 #define WEIGHT 0.75
+/* Looking into a pipe would use it up, so it is ours only if no other source wants it. */
+#define PIPE_WEIGHT 0.01
 
 static const char *text_entry(const bt_value *map, const char *key)
 {
@@ -24,10 +28,14 @@ static bt_value *support_info(const bt_value *params)
 {
     const char *input = text_entry(params, "input");
     bool named = strcmp(text_entry(params, "type"), "string") == 0;
-    bool ours = named ? strcmp(input, "-") == 0 || perf_file_recognise(input)
-                      : perf_file_recognise(input) && !perf_file_is_superseded(input);
+    struct stat status;
+    double weight = 0;
 
-    return must_exist(bt_value_real_create_init(ours ? WEIGHT : 0));
+    if (perf_file_recognise(input) && (named || !perf_file_is_superseded(input)))
+        weight = WEIGHT;
+    else if (named && stat(input, &status) == 0 && S_ISFIFO(status.st_mode))
+        weight = PIPE_WEIGHT;
+    return must_exist(bt_value_real_create_init(weight));
 }
 
 static bt_value *describe_range(const struct perf_input *input)

@@ -36,7 +36,7 @@ static bt_stream_class *create_stream_class(bt_self_component *self, bt_trace_cl
 {
     bt_stream_class *stream_class = must_exist(bt_stream_class_create(trace_class));
 
-    must_succeed(bt_stream_class_set_default_clock_class(stream_class, clock));
+    bt_stream_class_set_default_clock_class(stream_class, clock);
     bt_stream_class_set_supports_packets(stream_class, BT_TRUE, BT_TRUE, BT_TRUE);
     bt_stream_class_set_supports_discarded_events(stream_class, BT_TRUE, BT_TRUE);
     bt_stream_class_set_assigns_automatic_stream_id(stream_class, BT_FALSE);
