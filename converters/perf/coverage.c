@@ -66,6 +66,7 @@ static inline struct lane *lane_of(struct perf_tally *tally, int32_t cpu)
     while (G_UNLIKELY(index >= list_length(tally->lanes)))
         *LIST_ADD(tally->lanes, struct lane) =
             (struct lane){.events = NO_SPAN, .side = NO_SPAN, .ring = NO_SPAN};
+    g_assert(tally->lanes->data);
     return LIST_AT(tally->lanes, struct lane, index);
 }
 

@@ -180,7 +180,7 @@ is_larger() { [[ -f $1 ]] && (($(stat -c %s "$1") > $2)); }
         [[ $(environment "$file" '(event|lost|switch)_count|warnings') == "$events $lost $switches" ]]
         rm -rf ctf
         babeltrace2 "$file" -o ctf -w ctf
-        [[ $(command babeltrace2 ctf | grep -cvE ' perf:(comm|fork|exit): ') == "$events" ]]
+        [[ $(BABELTRACE_PLUGIN_PATH='' command babeltrace2 ctf | grep -cvE ' perf:(comm|fork|exit): ') == "$events" ]]
     done <<'END'
 perf-lt-sched-6.3/perf.data 539 285 0
 perf-lt-sched-6.3/pipe.data 551 297 0
