@@ -31,7 +31,7 @@ static bool ask_witness(struct witness *witness, const struct process *process,
     enum scene_fit fit = SCENE_UNSEEN;
 
     if (span_overlap(witness->log->covered, suspension->span)) {
-        fit = scene_init(&scene, suspension, witness->log, process->record.pid, process->pid_namespace);
+        fit = scene_init(&scene, process, suspension, witness->log);
         if (fit == SCENE_FITS && !explain_by_schedule(&scene, detail, pause))
             fit = SCENE_CONTRADICTS;
         scene_finish(&scene);

@@ -152,6 +152,13 @@ static void book_leg(const struct suspension *suspension, const struct leg *leg,
     struct shares shares = shares_within(leg->actor, leg->span, leg->kind == LEG_WAKING);
 
     book_shares(pause, leg->actor, leg->span, &shares);
+
+    /* Time off the CPU inside a callback, beyond all the run delay, was a wait for the profiler's helper. */
+    int64_t off_cpu_ns = actor_tracer_ns(leg->actor, leg->span) - tracer_cpu_ns(leg->actor, leg->span);
+    int64_t helper_ns = shares.faulted ? 0 : CLAMP(off_cpu_ns - shares.delay_ns, 0, shares.asleep_ns);
+    pause->parts_ns[PART_TRACER] += helper_ns;
+    shares.asleep_ns -= helper_ns;
+
     /* Where other threads collect too, a sleep may be a wait for them. */
     if (shares.faulted || !(suspension->server || suspension->starts_background_gc))
         pause->parts_ns[PART_BLOCKED] += shares.asleep_ns;

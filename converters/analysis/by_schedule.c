@@ -77,7 +77,8 @@ static void book_consensus(struct ledger *ledger, struct span span, enum part if
 static void book_collector(struct ledger *ledger, const struct player *player, struct span span,
                            int handovers);
 
-/* A GC thread sleeps. That is `blocked` unless it is waiting for another one, which then is on the path. */
+/* A GC thread sleeps. That is `blocked` unless it is waiting for another one, which then is on the path,
+ * or for the profiler's helper. */
 static void book_sleep(struct ledger *ledger, const struct leg *leg, const struct player *player,
                        const struct state_span *state, int handovers)
 {
@@ -85,7 +86,9 @@ static void book_sleep(struct ledger *ledger, const struct leg *leg, const struc
     const struct player *waker = scene_find_player(ledger->scene, state->waker);
     struct span span = span_clip(state->span, leg->span);
 
-    if (waker && waker->collects && waker != player && handovers < MAX_HANDOVERS)
+    if (player->actor && actor_tracer_ns(player->actor, span) == span_length(span))
+        ledger_book(ledger, span, player, UNKNOWN, PART_TRACER);
+    else if (waker && waker->collects && waker != player && handovers < MAX_HANDOVERS)
         book_collector(ledger, waker, span, handovers + 1);
     else if (suspension->starts_background_gc || leg->kind == LEG_WAKING)
         book_consensus(ledger, span, PART_UNKNOWN);

@@ -163,6 +163,12 @@ struct sched_event {
     int64_t to_cpu;
 };
 
+/* An event of the runtime proves that its thread was on that CPU at that time. */
+struct sighting {
+    int64_t time_ns;
+    int64_t cpu;
+};
+
 /* One trace. Its strings are interned. */
 struct trace_facts {
     const char *path;

@@ -40,10 +40,9 @@ void ledger_book(struct ledger *ledger, struct span span, const struct player *p
             (struct path_span){span.start_ns, span.end_ns, tid, cpu, part};
 }
 
-void ledger_book_running(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu,
-                         enum part part)
+static void book_outside_profiler(struct ledger *ledger, struct span span, const struct player *player,
+                                  int64_t cpu, enum part part)
 {
-    const struct cpu_lane *lane = schedule_lane(&ledger->scene->schedule, cpu);
     GArray *tracer = player->actor ? player->actor->tracer : NULL;
     int64_t done_ns = span.start_ns;
 
@@ -54,7 +53,14 @@ void ledger_book_running(struct ledger *ledger, struct span span, const struct p
         done_ns = inside.end_ns;
     }
     ledger_book(ledger, (struct span){done_ns, span.end_ns}, player, cpu, part);
+}
 
+void ledger_book_running(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu,
+                         enum part part)
+{
+    const struct cpu_lane *lane = schedule_lane(&ledger->scene->schedule, cpu);
+
+    book_outside_profiler(ledger, span, player, cpu, part);
     tally(&ledger->runs, player->host_tid, UNKNOWN, span_length(span));
     if (lane && ledger->pause->interrupt_ns != UNKNOWN)
         SPAN_EACH(const struct span, interrupt, lane->interrupts, span)

@@ -12,27 +12,21 @@ static int64_t task_pid(const struct scene *scene, int64_t host_tid)
     return task ? task->pid : UNKNOWN;
 }
 
-static int64_t occupant_at(const struct scene *scene, const struct sighting *sighting)
-{
-    return schedule_occupant(&scene->schedule, sighting->cpu, sighting->time_ns);
-}
-
 /* Who held the CPU at most of the thread's sightings: IDLE_TID if they disagree, UNKNOWN if none shows. */
 static int64_t vote(const struct scene *scene, const struct actor *actor)
 {
-    guint cast = 0;
+    int64_t leader = UNKNOWN;
+    int lead = 0;
 
-    LIST_EACH(const struct sighting, sighting, actor->sightings)
-        cast += occupant_at(scene, sighting) != UNKNOWN;
     LIST_EACH(const struct sighting, sighting, actor->sightings) {
-        int64_t candidate = occupant_at(scene, sighting);
-        guint votes = 0;
-        LIST_EACH(const struct sighting, other, actor->sightings)
-            votes += occupant_at(scene, other) == candidate;
-        if (candidate != UNKNOWN && votes * 2 > cast)
-            return candidate;
+        int64_t occupant = schedule_occupant(&scene->schedule, sighting->cpu, sighting->time_ns);
+        if (occupant == UNKNOWN)
+            continue;
+        if (lead == 0)
+            leader = occupant;
+        lead += occupant == leader ? 1 : -1;
     }
-    return cast ? IDLE_TID : UNKNOWN;
+    return lead || leader == UNKNOWN ? leader : IDLE_TID;
 }
 
 static int64_t match(const struct scene *scene, const struct actor *actor)
@@ -64,32 +58,33 @@ static void add_silent_collectors(struct scene *scene)
                 *LIST_ADD(scene->players, struct player) = (struct player){occupant->tid, NULL, true};
 }
 
-static enum scene_fit check_suspender(struct scene *scene)
+/* Whether the kernel trace's process can be the traced one, going by its name. */
+static bool has_name_of(const struct scene *scene, const struct process *process)
 {
-    const struct player *suspender = scene_suspender(scene);
-    int balance = 0;
+    const char *comm = scene_comm_of(scene, scene->host_pid);
 
-    LIST_EACH(const struct sighting, sighting, suspender->actor->sightings) {
-        if (!span_holds(scene->schedule.window, sighting->time_ns))
-            continue;
-        int64_t occupant = occupant_at(scene, sighting);
-        enum thread_state state =
-            schedule_state_at(&scene->schedule, suspender->host_tid, sighting->time_ns)->state;
-        if (occupant != UNKNOWN)
-            balance += occupant == suspender->host_tid ? 1 : -1;
-        else if (state != THREAD_UNKNOWN)
-            balance += state == THREAD_RUNNING ? 1 : -1;
-    }
-    if (balance < 0)
-        return SCENE_CONTRADICTS;
-
-    struct span pause = scene->suspension->span;
-    int64_t unknown_ns = schedule_time_in(&scene->schedule, suspender->host_tid, pause, THREAD_UNKNOWN);
-    return unknown_ns < span_length(pause) ? SCENE_FITS : SCENE_UNSEEN;
+    return !comm || !process->record.comm || comm == process->record.comm;
 }
 
-enum scene_fit scene_init(struct scene *scene, const struct suspension *suspension,
-                          const struct sched_log *log, int64_t pid, int64_t pid_namespace)
+/* `voted` is who the trace has on the CPU where the suspender was seen. */
+static enum scene_fit judge_fit(struct scene *scene, const struct process *process, int64_t voted)
+{
+    int64_t suspender = scene_suspender(scene)->host_tid;
+    struct span pause = scene->suspension->span;
+
+    if (!scene->same_ids && (voted == IDLE_TID || !has_name_of(scene, process)))
+        return SCENE_CONTRADICTS;
+    /* A trace that knows the thread and has another in its place has only dropped a switch. */
+    if (scene->same_ids && voted != UNKNOWN && voted != suspender &&
+        (task_pid(scene, suspender) != scene->host_pid || !has_name_of(scene, process)))
+        return SCENE_CONTRADICTS;
+    return schedule_time_in(&scene->schedule, suspender, pause, THREAD_UNKNOWN) < span_length(pause)
+               ? SCENE_FITS
+               : SCENE_UNSEEN;
+}
+
+enum scene_fit scene_init(struct scene *scene, const struct process *process,
+                          const struct suspension *suspension, const struct sched_log *log)
 {
     const struct actor *suspender = suspension_actor(suspension, suspension->suspender);
 
@@ -99,15 +94,18 @@ enum scene_fit scene_init(struct scene *scene, const struct suspension *suspensi
 
     /* A trace of the process alone was made from inside its namespace, or it will show no such thread. */
     int64_t voted = vote(scene, suspender);
-    scene->same_ids = pid_namespace == INITIAL_PID_NAMESPACE || voted == suspender->tid ||
-                      (voted == UNKNOWN && !log->trace->system_wide);
-    scene->host_pid = scene->same_ids ? pid : task_pid(scene, voted);
+    scene->same_ids = process->pid_namespace == INITIAL_PID_NAMESPACE ||
+                      (voted == UNKNOWN ? !log->trace->system_wide : voted == suspender->tid);
+    scene->host_pid = scene->same_ids ? process->record.pid : task_pid(scene, voted);
 
-    ACTOR_EACH(actor, suspension)
-        *LIST_ADD(scene->players, struct player) =
-            (struct player){match(scene, actor), actor, actor->collects};
+    ACTOR_EACH(actor, suspension) {
+        struct player player = {match(scene, actor), actor, actor->collects};
+        *LIST_ADD(scene->players, struct player) = player;
+        if (player.host_tid == voted || task_pid(scene, player.host_tid) == scene->host_pid)
+            schedule_add_sightings(&scene->schedule, player.host_tid, actor->sightings);
+    }
     add_silent_collectors(scene);
-    return check_suspender(scene);
+    return judge_fit(scene, process, voted);
 }
 
 void scene_finish(struct scene *scene)

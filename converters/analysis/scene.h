@@ -2,8 +2,8 @@
 #ifndef PAUSETRACE_ANALYSIS_SCENE_H
 #define PAUSETRACE_ANALYSIS_SCENE_H
 
+#include "converters/analysis/process.h"
 #include "converters/analysis/schedule.h"
-#include "converters/analysis/suspension.h"
 
 /* A thread of the traced process. */
 struct player {
@@ -28,10 +28,10 @@ enum scene_fit {
 
 /*
  * Matches the threads by where they were seen: an event of the runtime names its CPU, and the schedule
- * says who held that CPU. So it works in any pid namespace. `pid` is the process's own view.
+ * says who held that CPU. So it works in any pid namespace.
  */
-enum scene_fit scene_init(struct scene *scene, const struct suspension *suspension,
-                          const struct sched_log *log, int64_t pid, int64_t pid_namespace);
+enum scene_fit scene_init(struct scene *scene, const struct process *process,
+                          const struct suspension *suspension, const struct sched_log *log);
 void scene_finish(struct scene *scene);
 
 const struct player *scene_suspender(const struct scene *scene);

@@ -127,6 +127,7 @@ void schedule_init(struct schedule *schedule, const struct sched_log *log, struc
     *schedule = (struct schedule){
         .log = log,
         .window = window,
+        .sightings = g_hash_table_new(NULL, NULL),
         .threads = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
     };
     for (guint number = 0; number < list_length(log->cpus); number++)
@@ -155,7 +156,13 @@ void schedule_finish(struct schedule *schedule)
     }
     list_clear(&schedule->lanes);
     list_clear(&schedule->holes);
+    g_hash_table_unref(schedule->sightings);
     g_hash_table_unref(schedule->threads);
+}
+
+void schedule_add_sightings(struct schedule *schedule, int64_t tid, GArray *sightings)
+{
+    g_hash_table_insert(schedule->sightings, GINT_TO_POINTER(tid), sightings);
 }
 
 const struct cpu_lane *schedule_lane(const struct schedule *schedule, int64_t cpu)

@@ -35,9 +35,10 @@ struct schedule {
     struct span window;
     const struct sched_entry *first; /* The entries inside the window. */
     const struct sched_entry *end;
-    GArray *lanes;       /* struct cpu_lane, by CPU */
-    GArray *holes;       /* struct span, in no order: those of every CPU */
-    GHashTable *threads; /* tid to its states, filled on demand */
+    GArray *lanes;         /* struct cpu_lane, by CPU */
+    GArray *holes;         /* struct span, in no order: those of every CPU */
+    GHashTable *sightings; /* tid to a borrowed list of struct sighting */
+    GHashTable *threads;   /* tid to its states, filled on demand */
 };
 
 void schedule_init(struct schedule *schedule, const struct sched_log *log, struct span window);
@@ -50,6 +51,12 @@ int64_t schedule_occupant(const struct schedule *schedule, int64_t cpu, int64_t 
 
 /* The time from which `span` cannot be trusted, given a list of holes; FOREVER if all of it can. */
 int64_t schedule_first_hole(GArray *holes, struct span span);
+
+/*
+ * Tells where the thread is known to have run, before its states are first asked for. A kernel can drop
+ * a switch without counting it as lost, and this keeps such a thread from seeming to wait ever after.
+ */
+void schedule_add_sightings(struct schedule *schedule, int64_t tid, GArray *sightings);
 
 /* A borrowed list of struct state_span that covers the window. Defined in thread_states.c. */
 GArray *schedule_thread(struct schedule *schedule, int64_t tid);

@@ -3,9 +3,6 @@
 #include "converters/analysis/name.h"
 #include "converters/analysis/schema.h"
 
-/* Enough to outvote a migration between the tracer's reading of the CPU and of the clock. */
-#define MAX_SIGHTINGS 8
-
 static void destroy_actor(void *data)
 {
     struct actor *actor = data;
@@ -147,7 +144,7 @@ void suspension_add(struct suspension *suspension, const struct runtime_event *e
         return;
 
     struct actor *actor = reach_actor(suspension, event->tid);
-    if (event->cpu != UNKNOWN && list_length(actor->sightings) < MAX_SIGHTINGS)
+    if (event->cpu != UNKNOWN)
         *LIST_ADD(actor->sightings, struct sighting) = (struct sighting){event->time_ns, event->cpu};
 
     switch (event->type) {
@@ -214,6 +211,15 @@ void suspension_add_earlier_sample(struct suspension *suspension, const struct c
 
     if (actor && actor->tid != suspension->suspender && actor->samples && actor->heap != UNKNOWN)
         g_array_prepend_vals(actor->samples, sample, 1);
+}
+
+int64_t actor_tracer_ns(const struct actor *actor, struct span span)
+{
+    int64_t total_ns = 0;
+
+    SPAN_EACH(const struct tracer_span, callback, actor->tracer, span)
+        total_ns += span_overlap(callback->span, span);
+    return total_ns;
 }
 
 int64_t suspension_settled_ns(const struct suspension *suspension)

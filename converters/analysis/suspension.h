@@ -5,12 +5,6 @@
 #include "converters/analysis/events.h"
 #include "converters/analysis/span.h"
 
-/* An event proves that its thread was on that CPU at that time. */
-struct sighting {
-    int64_t time_ns;
-    int64_t cpu;
-};
-
 struct tracer_span {
     struct span span;
     int64_t cpu_ns;
@@ -87,6 +81,9 @@ void suspension_add_earlier_sample(struct suspension *suspension, const struct c
 
 /* NULL if that thread took no part. */
 const struct actor *suspension_actor(const struct suspension *suspension, int64_t tid);
+
+/* How much of the span the thread spent in the profiler, on a CPU or not. */
+int64_t actor_tracer_ns(const struct actor *actor, struct span span);
 
 /* When the last known step of the restart took place. */
 int64_t suspension_settled_ns(const struct suspension *suspension);

@@ -7,6 +7,9 @@
 /* A waker can reach a thread that is still on its way to sleep, and then no second wake-up comes. */
 #define EARLY_WAKE_NS (200 * MICROSECOND)
 
+/* A sighting this close to a switch may be on either side of it. */
+#define SIGHTING_MARGIN_NS MICROSECOND
+
 struct walk {
     const struct schedule *schedule;
     int64_t tid;
@@ -14,6 +17,8 @@ struct walk {
     struct state_span now; /* Its end is not known yet. */
     bool placed;           /* False until the first event, unless the thread was running already. */
     int64_t woken_early_ns;
+    GArray *sightings; /* Borrowed. */
+    guint next_sighting;
 };
 
 static void append(struct walk *walk, struct state_span state, struct span span)
@@ -128,6 +133,32 @@ static void take_entry(struct walk *walk, const struct sched_entry *entry)
     }
 }
 
+/* Only a trace of the whole CPU would have shown the thread leaving it again. */
+static void take_sighting(struct walk *walk, const struct sighting *sighting)
+{
+    const struct sched_log *log = walk->schedule->log;
+    bool watched = log->trace->system_wide && sighting->cpu >= 0 && sighting->cpu < list_length(log->cpus) &&
+                   LIST_AT(log->cpus, struct log_cpu, sighting->cpu)->traced;
+    struct state_span unknown = state_of(THREAD_UNKNOWN, UNKNOWN);
+
+    if (walk->now.state == THREAD_RUNNING || (!walk->placed && !watched) ||
+        (walk->placed && sighting->time_ns < walk->now.span.start_ns + SIGHTING_MARGIN_NS))
+        return;
+
+    struct state_span running = state_of(THREAD_RUNNING, sighting->cpu);
+    change(walk, sighting->time_ns, walk->placed ? running : unknown, watched ? running : unknown);
+}
+
+static void take_sightings_before(struct walk *walk, int64_t time_ns)
+{
+    for (; walk->next_sighting < list_length(walk->sightings); walk->next_sighting++) {
+        const struct sighting *sighting = LIST_AT(walk->sightings, struct sighting, walk->next_sighting);
+        if (sighting->time_ns >= time_ns)
+            return;
+        take_sighting(walk, sighting);
+    }
+}
+
 /* Whether switches that name no CPU leave the thread running at the start of the window. */
 static bool runs_somewhere(const struct schedule *schedule, int64_t tid)
 {
@@ -177,12 +208,16 @@ GArray *schedule_thread(struct schedule *schedule, int64_t tid)
         .spans = g_array_new(FALSE, FALSE, sizeof(struct state_span)),
         .now = state_of(THREAD_UNKNOWN, UNKNOWN),
         .woken_early_ns = -FOREVER,
+        .sightings = g_hash_table_lookup(schedule->sightings, GINT_TO_POINTER(tid)),
     };
     walk.now.span.start_ns = schedule->window.start_ns;
     if (tid > IDLE_TID) {
         place_if_running(&walk);
-        for (const struct sched_entry *entry = schedule->first; entry < schedule->end; entry++)
+        for (const struct sched_entry *entry = schedule->first; entry < schedule->end; entry++) {
+            take_sightings_before(&walk, entry->time_ns - SIGHTING_MARGIN_NS);
             take_entry(&walk, entry);
+        }
+        take_sightings_before(&walk, schedule->window.end_ns);
     }
     change(&walk, schedule->window.end_ns, walk.now, walk.now);
     g_hash_table_insert(schedule->threads, GINT_TO_POINTER(tid), walk.spans);

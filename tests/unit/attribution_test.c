@@ -148,6 +148,32 @@ static void time_in_the_profiler_is_the_tracers_only_while_on_a_cpu(G_GNUC_UNUSE
     assert_part(pause, PART_RUNQUEUE, 30);
 }
 
+static void a_sleep_in_the_profiler_is_the_tracers(G_GNUC_UNUSED void **state)
+{
+    begin(IDLE_TID);
+    suspended(TP_GC_BLOCKING);
+    poll_between(1, 6);
+    at(6);
+    stage_runtime(&stage, 0, COLLECTOR,
+                  (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {5 * MILLISECOND, UNKNOWN}});
+    assert_part(end_at(7), PART_TRACER, 5);
+}
+
+static void a_switch_that_the_kernel_dropped_blames_nobody(G_GNUC_UNUSED void **state)
+{
+    begin(IDLE_TID);
+    suspended(TP_GC_BLOCKING);
+    at(1);
+    stage_switch(&stage, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    at(3);
+    stage_moment(&stage, 0, COLLECTOR, RUNTIME_TRACER_TIME);
+
+    const struct pause *pause = end_at(50);
+    assert_part(pause, PART_UNKNOWN, 2);
+    assert_part(pause, PART_GC, 48);
+    assert_null(pause->culprits);
+}
+
 static void interrupts_and_steal_are_shown_inside_the_gc_part(G_GNUC_UNUSED void **state)
 {
     struct trace_facts kernel = stage_kernel_facts();
@@ -443,6 +469,8 @@ int main(void)
         TEST(a_fifth_of_the_pause_decides_the_verdict),
         TEST(a_neighbour_is_named_and_an_idle_cpu_noticed),
         TEST(time_in_the_profiler_is_the_tracers_only_while_on_a_cpu),
+        TEST(a_sleep_in_the_profiler_is_the_tracers),
+        TEST(a_switch_that_the_kernel_dropped_blames_nobody),
         TEST(interrupts_and_steal_are_shown_inside_the_gc_part),
         TEST(a_thread_back_from_native_code_is_not_the_straggler),
         TEST(a_straggler_may_report_after_the_suspension_is_complete),
