@@ -30,8 +30,9 @@
 #define PROFILER_OPTIONS_VARIABLE "PAUSETRACE_OPTIONS"
 
 /* The HRESULTs with which the profiler itself refuses an attach. */
-#define PROFILER_E_ACTIVE 0x8013136AU /* It is tracing already. The runtime says the same of a taken slot. \
-                                       */
+#define PROFILER_E_ACTIVE                                                            \
+    0x8013136AU /* It is tracing already. The runtime says the same of a taken slot. \
+                 */
 #define PROFILER_E_DETACHING 0xA0500002U /* It is still leaving: try again in a moment. */
 
 #endif

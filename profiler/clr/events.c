@@ -1,5 +1,7 @@
 #include "profiler/clr/events.h"
 
+#include <string.h>
+
 #include "profiler/clr/runtime.h"
 #include "profiler/trace/collections.h"
 #include "profiler/trace/generations.h"
@@ -78,11 +80,31 @@ static const struct decoder {
     [EVENT_GLOBAL_HEAP_HISTORY] = {global_heap_history, sizeof(struct global_heap_history_payload)},
 };
 
+/*
+ * An event comes once for each session that asks for it, in a row. Otherwise no two successive events of a
+ * thread in one GC begin alike: those of ranges and regions start at different addresses.
+ */
+static bool is_repeat(const void *payload, size_t size)
+{
+    static _Thread_local struct fingerprint {
+        uint64_t gc;
+        uint64_t size;
+        uint8_t head[32];
+    } last;
+    struct fingerprint now = {.gc = collections_current(), .size = size};
+
+    memcpy(now.head, payload, size < sizeof now.head ? size : sizeof now.head);
+    bool repeat = memcmp(&now, &last, sizeof now) == 0;
+    last = now;
+    return repeat;
+}
+
 void events_deliver(uintptr_t provider, uint32_t id, const uint8_t *payload, uint32_t size)
 {
     if (id >= sizeof decoders / sizeof *decoders)
         return;
     const struct decoder *decoder = &decoders[id];
-    if (decoder->decode && size >= decoder->least_size && runtime_is_own_provider(provider))
+    if (decoder->decode && size >= decoder->least_size && runtime_is_own_provider(provider) &&
+        !is_repeat(payload, size))
         decoder->decode(payload, size);
 }

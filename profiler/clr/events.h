@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-/* An event comes once for each of our sessions that asks for it, so all but joins and ranges can repeat. */
+/* An event comes once for each of our sessions that asks for it, and counts once. */
 void events_deliver(uintptr_t provider, uint32_t id, const uint8_t *payload, uint32_t size);
 
 #endif

@@ -1,13 +1,18 @@
 #include "profiler/sources/helpers.h"
 
+#include <limits.h>
+#include <linux/futex.h>
 #include <stdatomic.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "profiler/clr/runtime.h"
 #include "profiler/system.h"
 
-/* One background GC takes three calls, and each can be stuck until the same later GC ends. */
-#define HELPERS 3
+/* One background GC takes three calls, and one from the GC before may still be stuck. */
+#define HELPERS 4
 #define START_LIMIT_NS (100 * NS_PER_MS)
+#define SLICE_NS (500 * NS_PER_US)
 
 struct helper {
     pthread_t thread;
@@ -15,25 +20,42 @@ struct helper {
     atomic_bool idle;    /* Whoever clears this hands over the next call. */
     void (*run)(void *); /* NULL ends the thread. */
     void *argument;
-    atomic_uint calls;
-    atomic_uint calls_in_effect;
+    uint32_t call;             /* It grows by CALL_IN_EFFECT with each. */
+    _Atomic uint32_t progress; /* A futex: the call and its stage, added. */
     sem_t called;
-    sem_t progressed;
 };
 
 static struct helper helpers[HELPERS];
 static _Thread_local struct helper *self;
+static _Thread_local uint32_t own_call;
 
-static void report_effect(void)
+static void report(enum call_stage stage)
 {
-    unsigned calls = self->calls;
-
-    if (atomic_exchange(&self->calls_in_effect, calls) != calls)
-        sem_post(&self->progressed);
+    self->progress = own_call + stage;
+    syscall(SYS_futex, &self->progress, FUTEX_WAKE_PRIVATE, INT_MAX);
 }
 
-static void adopt(void *unused __attribute__((unused)))
+/* From Linux 6.12 a thread that asks for short turns gets a busy CPU sooner, though no more of it. */
+static void ask_for_short_turns(void)
 {
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t runtime_ns, deadline_ns, period_ns;
+    } attributes = {0};
+
+    if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) != 0 ||
+        attributes.policy != SCHED_OTHER)
+        return;
+    attributes.runtime_ns = SLICE_NS;
+    syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
+
+static void prepare(void *unused __attribute__((unused)))
+{
+    ask_for_short_turns();
     runtime_adopt_this_thread();
 }
 
@@ -41,45 +63,53 @@ static void *serve(void *helper)
 {
     self = helper;
     while (self->run) {
+        own_call = self->call;
+        report(CALL_BEGUN);
         self->run(self->argument);
-        unsigned call = self->calls;
         self->idle = true;
-        if (atomic_exchange(&self->calls_in_effect, call) != call)
-            sem_post(&self->progressed);
+        report(CALL_IN_EFFECT);
         while (sem_wait(&self->called) != 0)
             continue;
     }
-    self = NULL;
     return NULL;
+}
+
+static struct ticket assign(struct helper *helper, void (*run)(void *), void *argument)
+{
+    helper->run = run;
+    helper->argument = argument;
+    helper->call += CALL_IN_EFFECT;
+    return (struct ticket){(uint32_t)(helper - helpers) + 1, helper->call};
 }
 
 void helpers_start(void)
 {
-    int64_t deadline_ns = clock_ns(CLOCK_MONOTONIC) + START_LIMIT_NS;
-
     for (struct helper *helper = helpers; helper < helpers + HELPERS; helper++) {
         if (helper->started)
             continue;
-        helper->run = adopt;
+        struct ticket ticket = assign(helper, prepare, NULL);
         sem_init(&helper->called, 0, 0);
-        sem_init(&helper->progressed, 0, 0);
-        struct ticket ticket = {helper, ++helper->calls};
         helper->started = start_thread(&helper->thread, "pausetrace-pipe", serve, helper);
         if (helper->started)
-            helpers_await(ticket, deadline_ns);
+            helpers_await(ticket, CALL_IN_EFFECT, START_LIMIT_NS);
     }
+}
+
+unsigned helpers_idle(void)
+{
+    unsigned count = 0;
+
+    for (size_t i = 0; i < HELPERS; i++)
+        count += helpers[i].idle;
+    return count;
 }
 
 static struct ticket hand_over(struct helper *helper, void (*run)(void *), void *argument)
 {
     if (!atomic_exchange(&helper->idle, false))
         return (struct ticket){0};
-    struct ticket ticket = {helper, ++helper->calls};
+    struct ticket ticket = assign(helper, run, argument);
 
-    while (sem_trywait(&helper->progressed) == 0)
-        continue;
-    helper->run = run;
-    helper->argument = argument;
     sem_post(&helper->called);
     return ticket;
 }
@@ -93,17 +123,27 @@ struct ticket helpers_call(void (*run)(void *), void *argument)
     return ticket;
 }
 
-void helpers_await(struct ticket ticket, int64_t deadline_ns)
+bool helpers_await(struct ticket ticket, enum call_stage stage, int64_t limit_ns)
 {
-    while (ticket.helper && (int)(ticket.helper->calls_in_effect - ticket.call) < 0 &&
-           wait_until(&ticket.helper->progressed, deadline_ns))
-        continue;
+    if (!ticket.helper)
+        return true;
+    _Atomic uint32_t *progress = &helpers[ticket.helper - 1].progress;
+    int64_t deadline_ns = clock_ns(CLOCK_MONOTONIC) + limit_ns;
+
+    for (uint32_t seen; (int32_t)((seen = *progress) - (ticket.call + stage)) < 0;) {
+        int64_t left_ns = deadline_ns - clock_ns(CLOCK_MONOTONIC);
+        if (left_ns <= 0)
+            return false;
+        syscall(SYS_futex, progress, FUTEX_WAIT_PRIVATE, seen,
+                &(struct timespec){left_ns / NS_PER_S, left_ns % NS_PER_S});
+    }
+    return true;
 }
 
 bool helpers_note_suspension(void)
 {
     if (self)
-        report_effect();
+        report(CALL_IN_EFFECT);
     return self != NULL;
 }
 

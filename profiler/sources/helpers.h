@@ -1,9 +1,10 @@
 /*
  * Threads that start and stop EventPipe sessions for GC threads, which cannot do so themselves.
  *
- * Such a call first changes the runtime's keywords, and then runs managed code, where it can be stuck until
- * the GC is over. So a call counts as having taken effect once it has returned or has been suspended in that
- * code, and there are enough helpers for the next call not to wait for it.
+ * Such a call first changes the runtime's keywords, which takes some tens of microseconds. Then it runs
+ * managed code, where it can be stuck until the next GC is over. So there are enough helpers for one call not
+ * to wait for another, and a call is known to have taken effect once it returns or is suspended in that code.
+ * One that is stuck waiting for memory gives neither sign.
  */
 #ifndef PAUSETRACE_PROFILER_SOURCES_HELPERS_H
 #define PAUSETRACE_PROFILER_SOURCES_HELPERS_H
@@ -13,18 +14,25 @@
 
 /* A call that was handed to a helper. All zeros is none. */
 struct ticket {
-    struct helper *helper;
-    unsigned call;
+    uint32_t helper; /* From 1. */
+    uint32_t call;
+};
+
+enum call_stage {
+    CALL_BEGUN = 1,
+    CALL_IN_EFFECT = 2,
 };
 
 /* Starts the threads, unless they run. The runtime must have started. Not for a GC callback. */
 void helpers_start(void);
 
+unsigned helpers_idle(void);
+
 /* Has an idle helper call `run`, and never waits. Returns no ticket if none is idle. */
 struct ticket helpers_call(void (*run)(void *), void *argument);
 
-/* Waits until the call has taken effect, or CLOCK_MONOTONIC reaches the deadline. */
-void helpers_await(struct ticket ticket, int64_t deadline_ns);
+/* Returns whether the call reached the stage within the limit, which may be 0. True of no ticket. */
+bool helpers_await(struct ticket ticket, enum call_stage stage, int64_t limit_ns);
 
 /* The runtime has suspended the calling thread. Returns whether that is a helper. */
 bool helpers_note_suspension(void);

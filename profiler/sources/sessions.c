@@ -5,10 +5,13 @@
 #include "profiler/trace/emit.h"
 #include "profiler/trace/ranges.h"
 
-/* How long a GC waits for a helper: inside a pause, and while the application runs. */
-#define PAUSED_LIMIT_NS (5 * NS_PER_MS)
-#define RUNNING_LIMIT_NS (5 * NS_PER_MS)
+/* How long a GC waits for a helper that is sure to give a sign, and for one that may be stuck without. */
+#define LIMIT_NS (10 * NS_PER_MS)
+#define GRACE_NS (500 * NS_PER_US)
 #define ADJUST_LIMIT_NS (100 * NS_PER_MS)
+
+/* To close the session, to turn its keyword off, and to open it again. */
+#define CALLS_PER_DODGE 3
 
 enum session_state {
     CLOSED,
@@ -21,6 +24,7 @@ struct session {
     uint64_t keywords;
     enum event_level level;
     _Atomic enum session_state state; /* Whoever makes it OPENING or CLOSING has a helper finish that. */
+    _Atomic struct ticket last_change;
     uint64_t id;
 };
 
@@ -61,7 +65,9 @@ static struct ticket change(struct session *session, bool open)
     if (frozen || !atomic_compare_exchange_strong(&session->state, &from, open ? OPENING : CLOSING))
         return (struct ticket){0};
     struct ticket ticket = helpers_call(open ? open_now : close_now, session);
-    if (!ticket.helper)
+    if (ticket.helper)
+        session->last_change = ticket;
+    else
         session->state = from;
     return ticket;
 }
@@ -71,10 +77,26 @@ static struct ticket refresh_keywords(void)
     return change(&idle, idle.state == CLOSED);
 }
 
-static void await_for(struct ticket ticket, int64_t limit_ns)
+/* A call that begins in a pause cannot get as far as allocating. */
+static void await_in_pause(struct ticket ticket, bool begun_earlier)
 {
-    if (ticket.helper)
-        helpers_await(ticket, clock_ns(CLOCK_MONOTONIC) + limit_ns);
+    helpers_await(ticket, CALL_IN_EFFECT, begun_earlier ? GRACE_NS : LIMIT_NS);
+}
+
+static void await_while_running(struct ticket ticket)
+{
+    if (helpers_await(ticket, CALL_BEGUN, LIMIT_NS))
+        helpers_await(ticket, CALL_IN_EFFECT, GRACE_NS);
+}
+
+static void open_in_pause(struct session *session)
+{
+    if (session->state == OPENING) {
+        struct ticket ticket = session->last_change;
+        await_in_pause(ticket, helpers_await(ticket, CALL_BEGUN, 0));
+    } else {
+        await_in_pause(change(session, true), false);
+    }
 }
 
 static bool wants_ranges(void)
@@ -100,9 +122,9 @@ static void adjust(struct session *session, bool wanted)
 {
     struct ticket ticket = change(session, wanted);
 
-    await_for(ticket, ADJUST_LIMIT_NS);
+    helpers_await(ticket, CALL_IN_EFFECT, ADJUST_LIMIT_NS);
     if (ticket.helper && !wanted)
-        await_for(refresh_keywords(), ADJUST_LIMIT_NS);
+        helpers_await(refresh_keywords(), CALL_IN_EFFECT, ADJUST_LIMIT_NS);
 }
 
 void sessions_adjust(void)
@@ -118,14 +140,14 @@ void sessions_gc_starting(void)
 {
     dodging = false;
     if (wants_joins())
-        await_for(change(&joins, true), PAUSED_LIMIT_NS);
+        open_in_pause(&joins);
     if (wants_ranges())
-        await_for(change(&ranges, true), PAUSED_LIMIT_NS);
+        open_in_pause(&ranges);
 }
 
 void sessions_second_pause_started(void)
 {
-    dodging = avoiding_third_pause;
+    dodging = avoiding_third_pause && helpers_idle() >= CALLS_PER_DODGE;
     dodge = dodging ? change(&ranges, false) : (struct ticket){0};
 }
 
@@ -133,13 +155,15 @@ void sessions_second_pause_ended(void)
 {
     if (!dodge.helper)
         return;
-    await_for(dodge, RUNNING_LIMIT_NS);
-    await_for(refresh_keywords(), RUNNING_LIMIT_NS);
+    await_while_running(dodge);
+    await_while_running(refresh_keywords());
 }
 
 void sessions_background_gc_ended(void)
 {
     dodging = false;
+    if (wants_ranges())
+        change(&ranges, true);
 }
 
 /* Two calls that overlap can take effect in the wrong order, and leave an open session's keyword off. */
