@@ -65,8 +65,9 @@ void pauses_suspend_started(uint32_t reason)
     self.start_ns = clock_ns(CLOCK_MONOTONIC);
     EMIT(suspend_begin, (uint8_t)reason);
     struct span span = span_begin();
-    threads_sample_suspender();
+    /* Reading a thread's CPU time can set off its throttling, so the cgroup's samples go round those. */
     cgroup_sample_at_start();
+    threads_sample_suspender();
     span_end(span);
 }
 
@@ -108,8 +109,8 @@ void pauses_resume_started(void)
     struct span span = span_begin();
     if (self.kind == PAUSE_FOR_GC)
         collections_pause_ending();
-    cgroup_sample_at_end();
     sample_collectors();
+    cgroup_sample_at_end();
     span_end(span);
     EMIT(resume_begin, (uint64_t)(clock_ns(CLOCK_MONOTONIC) - self.start_ns),
          self.kind == PAUSE_THIRD && gc_mode.range_source == TP_RANGES_EVENTS);
