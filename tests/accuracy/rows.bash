@@ -117,12 +117,12 @@ row_stopped() {
 # faults a few more of its pages in.
 row_page_faults() {
     ((RUNTIME >= 9)) || skip "needs .NET 9 or later"
-    [[ $(stat --file-system --format %T .) != tmpfs ]] || skip "needs a folder on a disk"
     dd if="$("$WORKLOAD" evicted)" of=libclrgc.so bs=4k conv=fsync status=none
     dd if=libclrgc.so iflag=nocache count=0 status=none
     workstation evicted file="$PWD/libclrgc.so"
     PROGRAM=(env DOTNET_GCPath="$PWD/libclrgc.so" "${PROGRAM[@]}")
     record_with_perf
+    [[ -s gcs.json ]] || skip "needs a folder whose pages can be evicted"
     judge '.parts_ns.blocked > 0 and .major_faults > .witness.major_faults / 2 and
         .major_faults <= .witness.major_faults'
 }

@@ -27,9 +27,19 @@ internal static class Evicted
 
         // With no read-ahead, every page is a wait of its own.
         Kernel.Check(madvise(ends[0], ends[1] - ends[0], AdviseRandom));
+        void Evict() => Kernel.Check(madvise(ends[0], ends[1] - ends[0], AdvisePageOut));
+
+        // The kernel gives up large folios only by degrees, and on some file systems nothing at all.
+        for (int tries = 0; Kernel.MajorFaults() < 200; tries++)
+        {
+            if (tries == 500)
+                return;
+            Evict();
+            GC.Collect();
+        }
         for (int round = 0; round < witness.Gcs; round++)
         {
-            Kernel.Check(madvise(ends[0], ends[1] - ends[0], AdvisePageOut));
+            Evict();
             witness.Collect();
         }
     }

@@ -13,19 +13,30 @@ internal sealed class Witness(Settings settings)
 
     public void Collect(bool wokeNeighbour = false)
     {
-        long throttledBefore = ThrottledNs();
-        long faultsBefore = Kernel.MajorFaults();
-        var before = Kernel.Schedstat();
+        Counters before = Read();
         GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: true);
-        var after = Kernel.Schedstat();
-        long faults = Kernel.MajorFaults() - faultsBefore;
-        long throttledNs = ThrottledNs() - throttledBefore;
+        Counters after = Read();
 
         Console.WriteLine($"{{\"gc\":{GC.GetGCMemoryInfo(GCKind.FullBlocking).Index}," +
             $"\"woke_neighbour\":{(wokeNeighbour ? "true" : "false")},\"cpu_ns\":{after.CpuNs - before.CpuNs}," +
-            $"\"run_delay_ns\":{after.RunDelayNs - before.RunDelayNs},\"throttled_ns\":{throttledNs}," +
-            $"\"major_faults\":{faults}}}");
+            $"\"run_delay_ns\":{after.RunDelayNs - before.RunDelayNs}," +
+            $"\"throttled_ns\":{after.ThrottledNs - before.ThrottledNs}," +
+            $"\"major_faults\":{after.MajorFaults - before.MajorFaults}}}");
+    }
+
+    /// <summary>Reads again if throttling came in between, since it belongs in both of two counters or in neither.</summary>
+    private Counters Read()
+    {
+        while (true)
+        {
+            long throttledNs = ThrottledNs();
+            var (cpuNs, runDelayNs) = Kernel.Schedstat();
+            if (ThrottledNs() == throttledNs)
+                return new Counters(cpuNs, runDelayNs, throttledNs, Kernel.MajorFaults());
+        }
     }
 
     private long ThrottledNs() => cpuStat is null ? 0 : Kernel.ThrottledNs(cpuStat);
+
+    private readonly record struct Counters(long CpuNs, long RunDelayNs, long ThrottledNs, long MajorFaults);
 }

@@ -1,0 +1,82 @@
+#!/usr/bin/env bats
+# Verdicts against causes that the test makes: scripts/accuracy.
+
+load ../support/common
+
+setup() {
+    needs_dotnet
+    needs_two_cpus
+}
+
+# Fails if a row does, and skips if one had to.
+accuracy() {
+    run "$ROOT/scripts/accuracy" --no-build "$@"
+    ((status == 0))
+    [[ ! $output =~ \|\ skipped\ +\|\ ([^|]*)\ \| ]] || skip "${BASH_REMATCH[1]}"
+}
+
+# A majority of a few pauses. Root's cgroup keeps the machine's other work from becoming a cause of its own.
+briefly() {
+    needs_root
+    needs_cpu_cgroup
+    accuracy --pauses 5 --percent 60 "$@"
+}
+
+needs_cpu_cgroup() {
+    source "$ROOT/tests/accuracy/cgroup.bash"
+    cgroup_create
+    [[ -n $CGROUP ]] || skip "needs a cgroup with the cpu controller"
+    cgroup_destroy
+}
+
+@test "a pause that nothing disturbs is the GC's own" { briefly quiet quiet-server other-cpu; }
+
+@test "a busy neighbour is the first culprit, in both GC modes" { briefly neighbour server-both server-one; }
+
+@test "a quota is told apart from a neighbour" { briefly quota quota-neighbour; }
+
+@test "the process's own threads and its GC threads are culprits of their own kinds" {
+    briefly own-threads gc-threads
+}
+
+@test "a thread that is slow to stop is named, whether it runs or cannot" { briefly straggler starved; }
+
+@test "a collector that is held in the kernel is blocked" { briefly stopped; }
+
+@test "a background GC's third pause is the tracer's" { briefly third-pause; }
+
+@test "two containers that both have pid 1 each get their own verdict" { briefly two-containers; }
+
+@test "an ordinary user's counters tell a neighbour from a quota" { briefly user-neighbour user-quota; }
+
+@test "an ordinary user's perf shows a neighbour" { accuracy --pauses 5 --percent 60 user-perf; }
+
+@test "run-queue times agree with perf sched timehist" { briefly timehist; }
+
+@test "every row on this machine has 19 of 20 pauses right" {
+    needs_full
+    needs_root
+    needs_perf
+    local rows
+    mapfile -t rows < <(cut -d '|' -f 1 "$ROOT/tests/accuracy/table.txt" | grep -vx lttng)
+    accuracy "${rows[@]}"
+}
+
+@test "so have the rows for the LTTng kernel tracer and cgroup v2" {
+    needs_full
+    accuracy vm:lttng vm:quota vm:quota-neighbour vm:user-quota
+}
+
+@test "a row fails when its cause is absent" {
+    needs_perf
+    # A neighbour that only sleeps, found through a build tree that is otherwise the real one.
+    local build=$BATS_TEST_TMPDIR/build
+    mkdir -p "$build/tests/bin"
+    ln -s "$BUILD/bin" "$build"
+    printf '#!/bin/sh\nexec sleep 600\n' >"$build/tests/bin/neighbour"
+    chmod +x "$build/tests/bin/neighbour"
+
+    PAUSETRACE_BUILD=$build run "$ROOT/scripts/accuracy" --no-build --pauses 3 --keep "$BATS_TEST_TMPDIR/kept" neighbour
+    ((status == 1))
+    [[ $output == *'| 0 of 3   | FAILED: '* ]]
+}
