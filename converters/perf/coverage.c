@@ -66,7 +66,6 @@ static inline struct lane *lane_of(struct perf_tally *tally, int32_t cpu)
     while (G_UNLIKELY(index >= list_length(tally->lanes)))
         *LIST_ADD(tally->lanes, struct lane) =
             (struct lane){.events = NO_SPAN, .side = NO_SPAN, .ring = NO_SPAN};
-    g_assert(tally->lanes->data);
     return LIST_AT(tally->lanes, struct lane, index);
 }
 
@@ -93,16 +92,24 @@ void perf_tally_destroy(struct perf_tally *tally)
 }
 
 /*
- * Where the time of the previous record from the same buffer is kept. Without a CPU only an id shows the
- * buffer, and without either this is NULL.
+ * Notes a record's time, and returns that of the one before it in the same buffer. Without a CPU only an id
+ * shows the buffer, and without either this is 0.
  */
-static inline uint64_t *previous_in_buffer(struct perf_tally *tally, struct lane *lane,
-                                           const struct perf_record *record)
+static inline uint64_t follow_buffer(struct perf_tally *tally, struct lane *lane,
+                                     const struct perf_record *record)
 {
-    if (record->cpu != PERF_NO_CPU)
-        return &lane->previous_ns;
-    const struct perf_id *id = perf_events_find_id(tally->events, record->id);
-    return id ? &tally->previous_ns_by_id[id - LIST_AT(tally->events->ids, struct perf_id, 0)] : NULL;
+    uint64_t *latest_ns = &lane->previous_ns;
+
+    if (record->cpu == PERF_NO_CPU) {
+        const struct perf_id *id = perf_events_find_id(tally->events, record->id);
+        if (!id)
+            return 0;
+        latest_ns = &tally->previous_ns_by_id[id - LIST_AT(tally->events->ids, struct perf_id, 0)];
+    }
+    uint64_t previous_ns = *latest_ns;
+    if (record->time_ns)
+        *latest_ns = record->time_ns;
+    return previous_ns;
 }
 
 static void add_loss(struct lane *lane, struct perf_span span, uint64_t count)
@@ -126,13 +133,12 @@ static void add_to_ring(struct perf_tally *tally, struct lane *lane, const struc
     tally->largest_record = MAX(tally->largest_record, size);
 }
 
-static void add_lost_record(struct lane *lane, const struct perf_record *record, const uint64_t *previous_ns)
+static void add_lost_record(struct lane *lane, const struct perf_record *record, uint64_t previous_ns)
 {
     bool backward = record->attr->backward;
 
     add_loss(lane,
-             (struct perf_span){previous_ns && !backward ? *previous_ns : 0,
-                                record->time_ns ? record->time_ns : UINT64_MAX},
+             (struct perf_span){backward ? 0 : previous_ns, record->time_ns ? record->time_ns : UINT64_MAX},
              record->lost);
     lane->reported_lost = add_counts(lane->reported_lost, record->lost);
     /* The kernel writes it as a pair with the first record after the loss, which so comes next. */
@@ -142,7 +148,8 @@ static void add_lost_record(struct lane *lane, const struct perf_record *record,
 void perf_tally_add(struct perf_tally *tally, const struct perf_record *record, size_t size)
 {
     struct lane *lane = lane_of(tally, record->cpu);
-    uint64_t *previous_ns = previous_in_buffer(tally, lane, record);
+    /* The time of a record that is not understood may be anything. */
+    uint64_t previous_ns = record->kind <= PERF_KIND_LOST ? follow_buffer(tally, lane, record) : 0;
 
     if (G_UNLIKELY(record->attr->backward) && record->time_ns)
         add_to_ring(tally, lane, record, size);
@@ -166,12 +173,10 @@ void perf_tally_add(struct perf_tally *tally, const struct perf_record *record, 
         break;
     case PERF_KIND_LOST_TOTAL:
         *LIST_ADD(tally->totals, struct total) = (struct total){.id = record->id, .lost = record->lost};
-        return;
+        break;
     default:
-        return;
+        break;
     }
-    if (previous_ns && record->time_ns)
-        *previous_ns = record->time_ns;
 }
 
 void perf_tally_end_round(struct perf_tally *tally)

@@ -7,7 +7,7 @@ void perf_walk_init(struct perf_walk *walk, const struct perf_storage *storage, 
                     uint64_t end, bool swapped)
 {
     *walk = (struct perf_walk){.storage = storage, .part = part, .offset = begin, .end = MAX(begin, end)};
-    walk->buffer = g_malloc(BUFFER_BYTES);
+    walk->buffer = g_malloc((size_t)MIN(BUFFER_BYTES, walk->end - begin + 1));
     walk->unread = cursor_over(walk->buffer, 0, swapped);
 }
 

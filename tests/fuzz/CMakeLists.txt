@@ -7,11 +7,8 @@ add_library(fuzz_harnesses OBJECT packing.c perf.c)
 target_link_libraries(fuzz_harnesses PRIVATE pausetrace_base PkgConfig::GLIB PkgConfig::BABELTRACE)
 
 if(PAUSETRACE_FUZZ)
-  set(plugin ${PROJECT_SOURCE_DIR}/converters/plugin)
-  file(GLOB source_class CONFIGURE_DEPENDS ${plugin}/perf/*.c)
-  add_executable(fuzz-perf perf.c ../unit/perf_graph.c ${source_class} ${plugin}/mip.c)
-  target_link_libraries(fuzz-perf PRIVATE pausetrace_perf PkgConfig::BABELTRACE -fsanitize=fuzzer)
-  target_compile_definitions(fuzz-perf PRIVATE $<TARGET_PROPERTY:pausetrace_plugin,COMPILE_DEFINITIONS>)
+  add_executable(fuzz-perf perf.c ../unit/perf_graph.c)
+  target_link_libraries(fuzz-perf PRIVATE pausetrace_components -fsanitize=fuzzer)
 
   add_executable(fuzz-packing packing.c)
   target_link_libraries(fuzz-packing PRIVATE pausetrace_packing -fsanitize=fuzzer)
