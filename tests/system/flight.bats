@@ -21,10 +21,17 @@ start_with_neighbour() {
     needs_perf
     read -r cpu _ < <(allowed_cpus)
     start_service taskset -c "$cpu" "$(workload)" obey
-    background taskset -c "$cpu" nice -n -15 neighbour backup
+    background apart taskset -c "$cpu" nice -n -12 neighbour backup
     NEIGHBOUR=$!
     eventually grep -qx backup "/proc/$NEIGHBOUR/comm"
     kill -STOP "$NEIGHBOUR"
+}
+
+# On a loaded machine there are other culprits too.
+blames_neighbour() {
+    holds report.json --argjson gc "$1" --argjson pid "$NEIGHBOUR" '
+        .pauses | map(select(.gcs[0].number == $gc))
+        | length == 1 and .[0].verdict == "runqueue" and any(.[0].culprits[]; .comm == "backup" and .pid == $pid)'
 }
 
 has_saved() { (($(grep -c 'saved captures/pause-' "$1") >= $2)); }
@@ -40,15 +47,13 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
     (($(resident_kib "$RECORDER") < memory + 16384))
     order disturbed "$NEIGHBOUR"
     gc=$(answer gcs)
-    eventually grep -q backup recorder.log
+    eventually grep -q "GC $gc .*runqueue" recorder.log
     order young 100
     end_recorder
     end_service
 
     report captures
-    holds report.json --argjson gc "$gc" --argjson pid "$NEIGHBOUR" '
-        .pauses[] | select(.gcs[0].number == $gc)
-        | .verdict == "runqueue" and .culprits[0].comm == "backup" and .culprits[0].pid == $pid'
+    blames_neighbour "$gc"
     for capture in captures/*; do
         report "$capture"
         holds report.json '.pauses | map(select(.duration_ns > 100e6)) as $slow
@@ -111,14 +116,17 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
     [[ -z $(ls -A scratch) ]]
 }
 
-@test "watch names the culprit of a pause that spans several chunks" {
+@test "watch names the culprit of a long pause, and leaves out the short ones" {
     start_with_neighbour
-    start_recorder watch --pid "$APP" --kernel perf --slower-than 100ms
+    start_recorder watch --pid "$APP" --kernel perf --slower-than 100ms --format json
+    order young 10
     order disturbed "$NEIGHBOUR"
-    eventually grep "backup ($NEIGHBOUR)" recorder.out
+    eventually has_printed_gc "$(answer gcs)"
     end_recorder
     end_service
-    (($(grep -c backup recorder.out) == 1))
+    jq -s '{pauses: .}' recorder.out >report.json
+    blames_neighbour "$(answer gcs)"
+    holds report.json 'all(.pauses[]; .duration_ns > 100e6)'
 }
 
 @test "watch runs a command to its end" {
