@@ -35,4 +35,10 @@
                  */
 #define PROFILER_E_DETACHING 0xA0500002U /* It is still leaving: try again in a moment. */
 
+/*
+ * Attach to the main slot instead, with the same options. When a profiler leaves that slot the runtime takes
+ * it off the count of notification profilers, and from then on calls none of those.
+ */
+#define PROFILER_E_USE_MAIN 0xA0500003U
+
 #endif

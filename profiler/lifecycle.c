@@ -62,6 +62,11 @@ static hresult set_up(struct com_object *info)
 hresult lifecycle_start(struct com_object *info, enum profiler_slot slot, enum loading loading,
                         const char *option_text, size_t option_size)
 {
+    static bool attached_to_main_slot;
+
+    attached_to_main_slot |= loading == LOADED_BY_ATTACH && slot == PROFILER_MAIN;
+    if (attached_to_main_slot && slot == PROFILER_NOTIFICATION)
+        return (hresult)PROFILER_E_USE_MAIN;
     if (!advance(PHASE_UNLOADED, PHASE_STARTING)) {
         if (loading == LOADED_AT_START)
             return CORPROF_E_PROFILER_CANCEL_ACTIVATION;

@@ -15,6 +15,7 @@
 
 /* liblttng-ust looks for a new daemon every 5 s if it cannot be woken. */
 #define REGISTER_LIMIT_NS (12 * SECOND_NS)
+#define LEAVING_LIMIT_NS (2 * SECOND_NS)
 #define DETACH_LIMIT_NS (15 * SECOND_NS)
 
 /* The profiler takes a moment to leave, and the runtime a few more to free its slot. */
@@ -24,8 +25,8 @@ static const struct refusal {
     uint32_t result;
     const char *cause;
 } refusals[] = {
-    {PROFILER_E_ACTIVE, "the profiler slot is taken, by another recording or another profiler; --ranges auto "
-                        "and events work beside another profiler"},
+    {PROFILER_E_ACTIVE,
+     "the profiler slot is taken by another profiler; --ranges auto and events work beside one"},
     {PROFILER_E_DETACHING, "the profiler of an earlier recording is still leaving; try again"},
     {0x8007007E, "it cannot load the profiler library, or liblttng-ust.so.1 and the others that this needs; "
                  "install or mount them where the process can read them"},
@@ -83,6 +84,30 @@ static bool check_identity(pid_t pid, char **environment, GError **error)
     return true;
 }
 
+/* False if the profiler is still in the process at the limit. */
+static bool await_detach(pid_t pid, int64_t limit_ns)
+{
+    int64_t deadline_ns = clock_now_ns() + limit_ns;
+
+    while (proc_has_thread(pid, PROFILER_THREAD))
+        if (!clock_retry(deadline_ns))
+            return false;
+    return true;
+}
+
+/* Leaving the main slot, even as a refusal, silences a profiler in a notification slot: see launch.h. */
+static bool check_slots(pid_t pid, const struct settings *settings, char **environment, GError **error)
+{
+    if (!await_detach(pid, LEAVING_LIMIT_NS))
+        return FAIL(error, "the profiler slot is taken: another recording is attached to process %d", pid);
+    if (settings->ranges == RANGES_CALLBACKS && environment_has_notification_profiler(environment))
+        return FAIL(error,
+                    "process %d has another profiler, which --ranges callbacks would silence; --ranges "
+                    "events works beside it",
+                    pid);
+    return true;
+}
+
 bool attachment_init(struct attachment *attachment, const struct settings *settings, GError **error)
 {
     pid_t pid = (pid_t)settings->pid;
@@ -107,6 +132,9 @@ bool attachment_init(struct attachment *attachment, const struct settings *setti
                     "process %d has loaded liblttng-ust.so.0, which cannot share a process with the "
                     "profiler's liblttng-ust.so.1; restart it with DOTNET_LTTng=0",
                     pid);
+
+    if (!check_slots(pid, settings, environment, error))
+        return false;
 
     g_autofree char *library = environment_profiler_path(settings, error);
     return library && reach_check_library(pid, library, error);
@@ -138,14 +166,14 @@ static bool explain(pid_t pid, uint32_t result, GError **error)
     return FAIL(error, "cannot attach to process %d (0x%08X): %s", pid, result, cause);
 }
 
-static bool is_leaving(pid_t pid, uint32_t result)
+static bool is_passing(pid_t pid, uint32_t result)
 {
-    return result == PROFILER_E_DETACHING ||
+    return result == PROFILER_E_DETACHING || result == PROFILER_E_USE_MAIN ||
            (result == PROFILER_E_ACTIVE && proc_has_library(pid, PROFILER_LIBRARY) &&
             !proc_has_thread(pid, PROFILER_THREAD));
 }
 
-static bool request_attach(pid_t pid, const struct attach_request *request, GError **error)
+static bool request_attach(pid_t pid, struct attach_request *request, GError **error)
 {
     g_autofree char *socket_path = diagnostics_find_socket(pid);
     int64_t deadline_ns = clock_now_ns() + SLOT_LIMIT_NS;
@@ -156,7 +184,9 @@ static bool request_attach(pid_t pid, const struct attach_request *request, GErr
     do {
         if (!diagnostics_attach(pid, socket_path, request, &result, error))
             return false;
-    } while (is_leaving(pid, result) && clock_retry(deadline_ns));
+        if (result == PROFILER_E_USE_MAIN)
+            request->clsid = PROFILER_MAIN_CLSID;
+    } while (is_passing(pid, result) && clock_retry(deadline_ns));
     return result == 0 || explain(pid, result, error);
 }
 
@@ -180,21 +210,22 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
     struct attach_request request = {callbacks ? PROFILER_MAIN_CLSID : PROFILER_NOTIFICATION_CLSID, library,
                                      options};
     attachment->attached = library && request_attach(pid, &request, error);
-    if (attachment->attached && callbacks)
+    if (!attachment->attached)
+        return false;
+    if (!proc_has_thread(pid, PROFILER_THREAD))
+        return FAIL(error,
+                    "the runtime of process %d has loaded the profiler but does not call it, as happens once "
+                    "another profiler has detached; only a restart mends that",
+                    pid);
+    if (callbacks)
         message("--ranges callbacks turns background GC off until the recording ends");
-    return attachment->attached && await_registration(attachment, daemon, error);
+    return await_registration(attachment, daemon, error);
 }
 
 void attachment_finish(struct attachment *attachment)
 {
-    int64_t deadline_ns = clock_now_ns() + DETACH_LIMIT_NS;
-
-    while (attachment->attached && proc_has_thread(attachment->pid, PROFILER_THREAD)) {
-        if (!clock_retry(deadline_ns)) {
-            message("the profiler is still in process %d; it leaves once no LTTng session enables its events",
-                    attachment->pid);
-            break;
-        }
-    }
+    if (attachment->attached && !await_detach(attachment->pid, DETACH_LIMIT_NS))
+        message("the profiler is still in process %d; it leaves once no LTTng session takes its events",
+                attachment->pid);
     attachment->attached = false;
 }

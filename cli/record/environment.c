@@ -58,8 +58,13 @@ bool environment_loads_profiler(char **environment)
     const char *list = g_environ_getenv(environment, NOTIFICATION_LIST);
 
     return !g_strcmp0(main_profiler(environment), PROFILER_MAIN_CLSID) ||
-           (is_on(environment, "CORECLR_ENABLE_NOTIFICATION_PROFILERS") && list &&
+           (environment_has_notification_profiler(environment) && list &&
             strstr(list, PROFILER_NOTIFICATION_CLSID));
+}
+
+bool environment_has_notification_profiler(char **environment)
+{
+    return is_on(environment, "CORECLR_ENABLE_NOTIFICATION_PROFILERS");
 }
 
 static void set(GStrv *changes, const char *name, const char *value)
@@ -83,7 +88,7 @@ static void take_main_slot(GStrv *changes, char **inherited, const char *path)
 static void join_list(GStrv *changes, char **inherited, const char *name, const char *path)
 {
     const char *old = g_environ_getenv(inherited, name);
-    bool in_force = old && is_on(inherited, "CORECLR_ENABLE_NOTIFICATION_PROFILERS");
+    bool in_force = old && environment_has_notification_profiler(inherited);
     g_auto(GStrv) entries = g_strsplit(in_force ? old : "", ";", -1);
     g_autoptr(GString) list = g_string_new(NULL);
 

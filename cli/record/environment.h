@@ -13,8 +13,10 @@ char *environment_profiler_options(const struct settings *settings, uint32_t tag
 /* The tag in such options, which may be NULL; 0 if they have none. */
 uint32_t environment_tag(const char *options);
 
-/* Whether a process that starts with this environment loads our profiler. */
+/* Whether a process that starts with this environment loads our profiler, and anyone's into a notification
+ * slot. */
 bool environment_loads_profiler(char **environment);
+bool environment_has_notification_profiler(char **environment);
 
 /*
  * The NAME=value pairs to set on top of `inherited`, for g_strfreev(). Another profiler's settings stay in

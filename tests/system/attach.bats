@@ -95,7 +95,8 @@ start_container() {
     refuses 'diagnostics turned off (DOTNET_EnableDiagnostics=0)' --pid "$APP"
     end_service
 
-    start_service env TMPDIR="$PWD" "$(workload)" obey
+    start_service env TMPDIR="$PWD" CORECLR_ENABLE_NOTIFICATION_PROFILERS=1 "$(workload)" obey
+    refuses 'would silence' --pid "$APP" --ranges callbacks
     refuses 'cannot read the profiler library /absent.so' --pid "$APP" --profiler-path /absent.so
     echo text >broken.so
     refuses 'cannot load the profiler library' --pid "$APP" --profiler-path broken.so
