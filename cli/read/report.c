@@ -84,6 +84,7 @@ static int write_report(struct report *report, struct report *baseline, struct r
         report_filter(baseline, &filter);
     }
     request->output.gc = request->filter.gc;
+    request->output.slower_than_ns = request->filter.slower_than_ns;
     request->output.baseline = baseline;
     if (request->output.format == OUTPUT_CSV || request->output.format == OUTPUT_PERFETTO)
         inputs_print_warnings(report);

@@ -122,6 +122,7 @@ struct gc {
     int64_t similar_gcs;
     int64_t typical_work_ns;
     int64_t typical_survived_bytes;
+    int64_t typical_ranges;
     enum work_finding work;
 };
 

@@ -41,7 +41,7 @@ const struct schema gc_schema =
            INTEGER(surviving_bytes), TRISTATE(compacting), INTEGER(heaps), INTEGER(relocated_bytes),
            INTEGER(stayed_bytes), LIST(flows, flow_schema), LIST(range_sizes, size_class_schema),
            DETAIL(moves, move_schema), INTEGER(work_ns), INTEGER(similar_gcs), INTEGER(typical_work_ns),
-           INTEGER(typical_survived_bytes), ENUM(work, work_finding_names));
+           INTEGER(typical_survived_bytes), INTEGER(typical_ranges), ENUM(work, work_finding_names));
 #undef RECORD
 
 #define RECORD int64_t[PART_COUNT]

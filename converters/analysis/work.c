@@ -80,6 +80,7 @@ static void compare_class(const struct sample *samples, size_t count)
 
         gc->typical_work_ns = typical_ns;
         gc->typical_survived_bytes = typical_bytes;
+        gc->typical_ranges = typical_ranges;
         /* The time is the amount times the cost of a unit: the factor that grew more is the finding. */
         if (longer < NOTABLE_RATIO)
             gc->work = WORK_USUAL;

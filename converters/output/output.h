@@ -22,6 +22,7 @@ struct output_options {
     int64_t gc;  /* The report was narrowed to this GC, to be explained in full; or UNKNOWN. */
     int64_t top; /* Show only this many of the slowest pauses; UNKNOWN for the format's default. */
     const struct report *baseline; /* Borrowed. If set, show what changed since it. */
+    int64_t slower_than_ns;        /* If positive, the report was narrowed to longer pauses, and says so. */
 };
 
 /* For how many of the slowest pauses the output wants detail: 0 for none, INT64_MAX for all. */

@@ -12,6 +12,9 @@
 /* A pause's parts are given in this many parts of its length, which is shorter than nanoseconds. */
 #define WHOLE_SHARE 10000
 
+/* The table names a culprit that took at least a twentieth of the pause. */
+#define MIN_CULPRIT_SHARE 20
+
 enum column {
     COLUMN_PROCESS,
     COLUMN_GAP,
@@ -73,7 +76,9 @@ static void emit_culprits(struct json_stream *json, const struct report *report)
     emit_open(json, "culprit", '[');
     LIST_EACH(const struct pause, pause, report->pauses) {
         struct culprit culprit;
-        g_autofree char *name = summary_main_culprit(pause, &culprit) ? name_culprit(&culprit) : g_strdup("");
+        bool matters =
+            summary_main_culprit(pause, &culprit) && culprit.ns >= pause->duration_ns / MIN_CULPRIT_SHARE;
+        g_autofree char *name = matters ? name_culprit(&culprit) : g_strdup("");
         void *index;
         if (!g_hash_table_lookup_extended(indexes, name, NULL, &index)) {
             index = GUINT_TO_POINTER(names->len);

@@ -39,7 +39,7 @@ static void fill_slot(const struct output_job *job, const char *slot)
     else if (!strcmp(slot, "version"))
         fputs(PAUSETRACE_VERSION, job->file);
     else if (!strcmp(slot, "cost"))
-        put_text(job->file, explain_cost(job->summary));
+        put_text(job->file, explain_cost(job->summary, job->options->slower_than_ns));
     else if (!strcmp(slot, "cause"))
         put_text(job->file, job->summary->totals.pauses ? explain_cause(job->summary) : g_strdup(""));
     else if (!strcmp(slot, "data"))

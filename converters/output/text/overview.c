@@ -7,6 +7,9 @@
 #define MAX_CULPRITS 5
 #define MAX_RANKED 20
 
+/* Under a two-hundredth of the time paused, a part gets no bar and a culprit no row. */
+#define NEGLIGIBLE 200
+
 void section_parts(const struct terminal *terminal, const int64_t *parts_ns, const int64_t *verdicts)
 {
     struct table table = {terminal, verdicts ? "lrrbrl" : "lrrbl", NULL};
@@ -23,7 +26,7 @@ void section_parts(const struct terminal *terminal, const int64_t *parts_ns, con
         table_add(&table, (int)part, part_names[part]);
         table_add(&table, STYLE_PLAIN, units_time(parts_ns[part]).text);
         table_add(&table, STYLE_PLAIN, units_share(parts_ns[part], total_ns).text);
-        table_add_length(&table, part, parts_ns[part] > total_ns / 200 ? parts_ns[part] : 0);
+        table_add_length(&table, part, parts_ns[part] > total_ns / NEGLIGIBLE ? parts_ns[part] : 0);
         if (verdicts)
             table_add(&table, STYLE_PLAIN, units_count(verdicts[part]).text);
         table_add(&table, STYLE_FAINT, part_meanings[part]);
@@ -80,11 +83,12 @@ void section_culprits(const struct terminal *terminal, const struct summary *sum
 {
     struct table table = {terminal, "lrrll", NULL};
 
-    if (!list_length(summary->culprits))
-        return;
-    terminal_heading(terminal, "Top culprits");
-    for (guint i = 0; i < MIN(summary->culprits->len, MAX_CULPRITS); i++) {
+    for (guint i = 0; i < MIN(list_length(summary->culprits), MAX_CULPRITS); i++) {
         const struct culprit_total *total = LIST_AT(summary->culprits, struct culprit_total, i);
+        if (total->culprit.ns <= summary->totals.total_ns / NEGLIGIBLE)
+            break;
+        if (i == 0)
+            terminal_heading(terminal, "Top culprits");
         table_add_owned(&table, STYLE_PLAIN, name_culprit(&total->culprit));
         table_add(&table, STYLE_PLAIN, units_time(total->culprit.ns).text);
         table_add(&table, STYLE_PLAIN, units_plural(total->pauses, "pause").text);

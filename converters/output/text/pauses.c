@@ -52,9 +52,7 @@ void section_slowest(const struct terminal *terminal, const struct report *repor
         terminal_bar(terminal, pause->parts_ns, first->duration_ns, MIN(terminal->width - 4, MAX_BAR));
         fputc('\n', terminal->file);
         terminal_say_owned(terminal, STYLE_PLAIN, "    ", explain_pause(pause));
-        if (pause->late_heap != UNKNOWN && pause->late_heap_ns >= pause->duration_ns / 10)
-            terminal_say(terminal, STYLE_FAINT, "    ", "Heap %" PRId64 " was late by %s.", pause->late_heap,
-                         units_time(pause->late_heap_ns).text);
+        terminal_say_owned(terminal, STYLE_FAINT, "    ", explain_notable_facts(pause));
         say_ranges(terminal, pause);
         terminal_say_owned(terminal, STYLE_PLAIN,
                            "    Next: ", advice_for(pause, report_process_of(report, pause)));

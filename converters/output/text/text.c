@@ -9,11 +9,11 @@
 #define DEFAULT_TOP 5
 #define MAX_LISTED 10
 
-static void say_answer(const struct terminal *terminal, const struct summary *summary)
+static void say_answer(const struct terminal *terminal, const struct summary *summary, int64_t slower_than_ns)
 {
     const struct totals *totals = &summary->totals;
 
-    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cost(summary));
+    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cost(summary, slower_than_ns));
     if (!totals->pauses)
         return;
     terminal_say_owned(terminal, STYLE_BOLD, "", explain_cause(summary));
@@ -91,7 +91,7 @@ void write_text(const struct output_job *job)
         section_gc(&terminal, job->report, options->gc);
         say_sources(&terminal, job);
     } else {
-        say_answer(&terminal, summary);
+        say_answer(&terminal, summary, options->slower_than_ns);
         say_sources(&terminal, job);
         if (summary->totals.pauses && !options->baseline) {
             section_rankings(&terminal, summary);

@@ -29,9 +29,9 @@ static bool is_kernel_thread(const char *comm)
 
 static bool is_tracer(const char *comm)
 {
-    return comm &&
-           g_strv_contains(
-               (const char *const[]){"perf", "pausetrace", "lttng-consumerd", "lttng-sessiond", NULL}, comm);
+    return comm && g_strv_contains((const char *const[]){"perf", "pausetrace", "lttng-consumerd",
+                                                         "lttng-runas", "lttng-sessiond", NULL},
+                                   comm);
 }
 
 /* What the suspension took is over a fifth of the pause, and the last thread spent it in this state. */
@@ -195,13 +195,8 @@ static void advise_throttled(GString *text, const struct pause *pause, const str
 {
     (void)process;
     SAY("Raise the CPU quota");
-    if (pause->quota_us > 0 && pause->period_us > 0) {
-        char cpus[G_ASCII_DTOSTR_BUF_SIZE];
-        g_ascii_formatd(cpus, sizeof cpus, "%.3g", (double)pause->quota_us / (double)pause->period_us);
-        SAY(", now %s every %s (%s %s)", units_time(pause->quota_us * 1000).text,
-            units_time(pause->period_us * 1000).text, cpus,
-            pause->quota_us > pause->period_us ? "CPUs" : "CPU");
-    }
+    if (pause->quota_us > 0 && pause->period_us > 0)
+        SAY(", now %s", units_quota(pause->quota_us, pause->period_us).text);
     SAY(": it is the container's CPU limit, or the cgroup's cpu.max or cpu.cfs_quota_us.");
 }
 

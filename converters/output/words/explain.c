@@ -64,7 +64,8 @@ char *explain_pause(const struct pause *pause)
 
 #define ADD_FACT(facts, ...) g_ptr_array_add((facts), g_strdup_printf(__VA_ARGS__))
 
-static void add_suspension_facts(GPtrArray *facts, const struct pause *pause)
+/* The facts that are one time each. Any under `least_ns` is left out. */
+static GPtrArray *timed_facts(const struct pause *pause, int64_t least_ns)
 {
     static const char *const states[] = {
         [THREAD_UNKNOWN] = "",
@@ -74,51 +75,55 @@ static void add_suspension_facts(GPtrArray *facts, const struct pause *pause)
         [THREAD_BLOCKED] = ", mostly blocked",
     };
     const struct last_thread *last = &pause->last_to_stop;
+    GPtrArray *facts = g_ptr_array_new_with_free_func(g_free);
 
-    if (pause->suspend_ns != UNKNOWN)
-        ADD_FACT(facts, "Stopping the threads took %s.", units_time(pause->suspend_ns).text);
-    if (last->tid != UNKNOWN) {
+    if (last->tid != UNKNOWN && last->ns >= least_ns) {
         g_autofree char *name = name_task(last->name, last->tid);
         ADD_FACT(facts, "Thread %s stopped last, after %s%s.", name, units_time(last->ns).text,
                  states[last->state]);
+    } else if (pause->suspend_ns >= least_ns) {
+        ADD_FACT(facts, "Stopping the threads took %s.", units_time(pause->suspend_ns).text);
     }
+    if (pause->late_heap != UNKNOWN && pause->late_heap_ns >= least_ns)
+        ADD_FACT(facts, "Heap %" PRId64 " was late: the others waited %s for it alone.", pause->late_heap,
+                 units_time(pause->late_heap_ns).text);
+    if (pause->idle_cpu_ns >= least_ns)
+        ADD_FACT(facts, "Another CPU was idle for %s of the wait.", units_time(pause->idle_cpu_ns).text);
+    if (pause->interrupt_ns >= least_ns)
+        ADD_FACT(facts, "Interrupts took %s.", units_time(pause->interrupt_ns).text);
+    /* A sliver of steal is only the error between two clocks. */
+    if (pause->steal_ns >= MAX(least_ns, pause->duration_ns / SLIVER))
+        ADD_FACT(facts, "CPU time fell %s short of the time on a CPU (steal).",
+                 units_time(pause->steal_ns).text);
+    if (pause->resume_ns >= least_ns)
+        ADD_FACT(facts, "Restarting the threads took %s.", units_time(pause->resume_ns).text);
+    if (pause->restart_wait_ns >= least_ns)
+        ADD_FACT(facts, "After the restart a thread waited %s for a CPU.",
+                 units_time(pause->restart_wait_ns).text);
+    return facts;
 }
 
-static void add_kernel_facts(GPtrArray *facts, const struct pause *pause)
+GPtrArray *explain_facts(const struct pause *pause)
 {
-    if (pause->idle_cpu_ns > 0)
-        ADD_FACT(facts, "Another CPU was idle for %s of the wait.", units_time(pause->idle_cpu_ns).text);
+    GPtrArray *facts = timed_facts(pause, 1);
+
     if (pause->major_faults != UNKNOWN && pause->minor_faults != UNKNOWN)
         ADD_FACT(facts, "Page faults: %s major, %s minor.", units_count(pause->major_faults).text,
                  units_count(pause->minor_faults).text);
     if (pause->kernel_ns > 0)
         ADD_FACT(facts, "The collecting threads ran for %s in the kernel.",
                  units_time(pause->kernel_ns).text);
-    if (pause->interrupt_ns > 0)
-        ADD_FACT(facts, "Interrupts took %s.", units_time(pause->interrupt_ns).text);
-    if (pause->steal_ns > 0)
-        ADD_FACT(facts, "CPU time fell %s short of the time on a CPU (steal).",
-                 units_time(pause->steal_ns).text);
     if (pause->quota_us > 0 && pause->period_us > 0)
-        ADD_FACT(facts, "The CPU quota is %s every %s.", units_time(pause->quota_us * 1000).text,
-                 units_time(pause->period_us * 1000).text);
+        ADD_FACT(facts, "The CPU quota is %s.", units_quota(pause->quota_us, pause->period_us).text);
+    return facts;
 }
 
-GPtrArray *explain_facts(const struct pause *pause)
+char *explain_notable_facts(const struct pause *pause)
 {
-    GPtrArray *facts = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GPtrArray) facts = timed_facts(pause, pause->duration_ns / 10 + 1);
 
-    add_suspension_facts(facts, pause);
-    if (pause->late_heap != UNKNOWN)
-        ADD_FACT(facts, "Heap %" PRId64 " was late: the others waited %s for it alone.", pause->late_heap,
-                 units_time(pause->late_heap_ns).text);
-    add_kernel_facts(facts, pause);
-    if (pause->resume_ns != UNKNOWN)
-        ADD_FACT(facts, "Restarting the threads took %s.", units_time(pause->resume_ns).text);
-    if (pause->restart_wait_ns > 0)
-        ADD_FACT(facts, "After the restart a thread waited %s for a CPU.",
-                 units_time(pause->restart_wait_ns).text);
-    return facts;
+    g_ptr_array_add(facts, NULL);
+    return g_strjoinv(" ", (char **)facts->pdata);
 }
 
 char *explain_ranges(const struct gc *gc)
@@ -132,7 +137,8 @@ char *explain_ranges(const struct gc *gc)
                         units_bytes(gc->moved_bytes).text);
     else
         g_string_assign(text, gc->ranges_complete ? "Moved nothing" : "No moved range was seen");
-    if (gc->moved_ranges && gc->relocated_bytes != UNKNOWN && gc->relocated_bytes != gc->moved_bytes)
+    if (gc->moved_ranges && gc->relocated_bytes != UNKNOWN &&
+        gc->moved_bytes - gc->relocated_bytes > gc->moved_bytes / SLIVER)
         g_string_append_printf(text, " (%s changed address)", units_bytes(gc->relocated_bytes).text);
     if (gc->surviving_bytes > 0)
         g_string_append_printf(text, "; %s survived in place", units_bytes(gc->surviving_bytes).text);
@@ -140,9 +146,13 @@ char *explain_ranges(const struct gc *gc)
     return g_string_free(text, FALSE);
 }
 
-static struct figure rate(int64_t bytes, int64_t ns)
+/* "23.2 MiB in 4,091 ranges took 38.4 ms (604 MiB/s)" */
+static void append_work(GString *text, int64_t bytes, int64_t ranges, int64_t ns)
 {
-    return units_bytes((int64_t)MIN((double)bytes * 1e9 / (double)MAX(ns, 1), 1e18));
+    int64_t rate = (int64_t)MIN((double)bytes * 1e9 / (double)MAX(ns, 1), 1e18);
+
+    g_string_append_printf(text, "%s in %s took %s (%s/s)", units_bytes(bytes).text,
+                           units_plural(ranges, "range").text, units_time(ns).text, units_bytes(rate).text);
 }
 
 char *explain_work(const struct gc *gc)
@@ -155,22 +165,27 @@ char *explain_work(const struct gc *gc)
     if (gc->work == WORK_UNKNOWN)
         return NULL;
 
-    int64_t bytes = gc->moved_bytes + gc->surviving_bytes;
-    return g_strdup_printf(
-        "%s: %s survived in %s of work (%s/s), against %s in %s (%s/s) for the median of %s.",
-        findings[gc->work], units_bytes(bytes).text, units_time(gc->work_ns).text,
-        rate(bytes, gc->work_ns).text, units_bytes(gc->typical_survived_bytes).text,
-        units_time(gc->typical_work_ns).text, rate(gc->typical_survived_bytes, gc->typical_work_ns).text,
-        units_plural(gc->similar_gcs, "similar GC").text);
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "%s: ", findings[gc->work]);
+    append_work(text, gc->moved_bytes + gc->surviving_bytes, gc->moved_ranges + gc->surviving_ranges,
+                gc->work_ns);
+    g_string_append_printf(text, "; at the median of %s, ", units_plural(gc->similar_gcs, "similar GC").text);
+    append_work(text, gc->typical_survived_bytes, gc->typical_ranges, gc->typical_work_ns);
+    g_string_append_c(text, '.');
+    return g_string_free(text, FALSE);
 }
 
-char *explain_cost(const struct summary *summary)
+char *explain_cost(const struct summary *summary, int64_t slower_than_ns)
 {
     const struct totals *totals = &summary->totals;
+    g_autofree char *limit = slower_than_ns > 0
+                                 ? g_strconcat(" longer than ", units_time(slower_than_ns).text, NULL)
+                                 : g_strdup("");
     if (!totals->pauses)
-        return g_strdup("Found no pause.");
+        return g_strdup_printf("Found no pause%s.", limit);
 
     GString *text = g_string_new(units_plural(totals->pauses, "pause").text);
+    g_string_append(text, limit);
     if (list_length(summary->processes) > 1)
         g_string_append_printf(text, " in %s", units_plural(summary->processes->len, "process").text);
     g_string_append_printf(text, " took %s", units_time(totals->total_ns).text);

@@ -13,6 +13,9 @@ char *explain_pause(const struct pause *pause);
 /* What else is known of a pause, a sentence each: its last thread, late heap, faults and restart. */
 GPtrArray *explain_facts(const struct pause *pause);
 
+/* Those of them that took a tenth of the pause or more, as one paragraph. */
+char *explain_notable_facts(const struct pause *pause);
+
 /* "Moved 2,288 ranges, 501 KiB; ...", or NULL if its ranges were not traced. */
 char *explain_ranges(const struct gc *gc);
 
@@ -20,7 +23,7 @@ char *explain_ranges(const struct gc *gc);
 char *explain_work(const struct gc *gc);
 
 /* What the pauses cost: "42 pauses took 1.26 s, 12% of the 10.3 s traced." */
-char *explain_cost(const struct summary *summary);
+char *explain_cost(const struct summary *summary, int64_t slower_than_ns);
 
 /* And why: "37% of that was waiting for a CPU, mostly behind backup (977)." Needs a pause. */
 char *explain_cause(const struct summary *summary);

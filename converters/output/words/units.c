@@ -106,6 +106,16 @@ struct figure units_share(int64_t part, int64_t whole)
     return figure("%.0f%%", percent);
 }
 
+struct figure units_quota(int64_t quota_us, int64_t period_us)
+{
+    char cpus[G_ASCII_DTOSTR_BUF_SIZE];
+
+    g_ascii_formatd(cpus, sizeof cpus, "%.3g", (double)quota_us / (double)period_us);
+    return figure("%s every %s (%s %s)", units_time(MIN(quota_us, INT64_MAX / 1000) * 1000).text,
+                  units_time(MIN(period_us, INT64_MAX / 1000) * 1000).text, cpus,
+                  quota_us > period_us ? "CPUs" : "CPU");
+}
+
 struct figure units_moment(int64_t monotonic_ns, int64_t epoch_offset_ns)
 {
     int64_t ns = 0;

@@ -26,6 +26,9 @@ struct figure units_plural(int64_t count, const char *noun);
 /* "37%". Never "0%" for some, nor "100%" for less than all. */
 struct figure units_share(int64_t part, int64_t whole);
 
+/* "50.0 ms every 100 ms (0.5 CPU)". Both must be positive. */
+struct figure units_quota(int64_t quota_us, int64_t period_us);
+
 /* "2025-03-01 14:02:11.123 UTC", or seconds since boot if the offset is UNKNOWN. */
 struct figure units_moment(int64_t monotonic_ns, int64_t epoch_offset_ns);
 

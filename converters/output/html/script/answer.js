@@ -34,9 +34,13 @@ export function partsTable(parts, verdicts) {
   );
 }
 
-/** @param {import("./data.js").Culprit[]} culprits */
-export function culpritsTable(culprits) {
+/**
+ * @param {import("./data.js").Culprit[]} culprits
+ * @param {number} pausedNs Those that took a negligible share of this are left out.
+ */
+export function culpritsTable(culprits, pausedNs) {
   const rows = culprits
+    .filter(({ ns }) => ns > pausedNs / 200)
     .slice(0, MAX_CULPRITS)
     .map((culprit) => [
       nameCulprit(culprit) + (culprit.host && summary.hosts.length > 1 ? ` on ${culprit.host}` : ""),
@@ -69,16 +73,9 @@ function card(title, ...children) {
 
 function slowestCard() {
   const [slowest] = report.details;
-  const culprits = culpritsTable(summary.culprits.filter(({ ns }) => ns >= summary.total_ns / 200));
-  if (!slowest) return culprits && card("Top culprits", culprits);
+  if (!slowest) return null;
   const link = html("a", { href: linkTo(slowest.index) }, `See ${slowest.title} →`);
-  return card(
-    "The slowest pause",
-    ...verdictLines(slowest.pause),
-    html("p", {}, link),
-    culprits && html("h3", {}, "Top culprits, over all pauses"),
-    culprits,
-  );
+  return card("The slowest pause", ...verdictLines(slowest.pause), html("p", {}, link));
 }
 
 /**
@@ -113,7 +110,11 @@ function showBreakdown() {
     ...group,
     name: words.processes[group.process].name,
   }));
-  const parts = card("Where the time went", partsTable(summary.parts_ns, summary.verdicts));
+  const parts = card(
+    "Where the time went",
+    partsTable(summary.parts_ns, summary.verdicts),
+    culpritsTable(summary.culprits, summary.total_ns),
+  );
   fill(byId("breakdown"), [
     partsBar(summary.parts_ns),
     html("div", { class: "columns" }, parts, slowestCard()),

@@ -51,8 +51,13 @@ function inFull(detail) {
     html(
       "div",
       { class: "columns" },
-      partsTable(pause.parts_ns),
-      html("div", { class: "stack" }, culpritsTable(pause.culprits), factList),
+      html(
+        "div",
+        { class: "stack" },
+        partsTable(pause.parts_ns),
+        culpritsTable(pause.culprits, pause.duration_ns),
+      ),
+      factList,
     ),
     lanesBlock(detail),
     ...maps.map((map, at) => mapBlock(map, pause.gcs[at])),

@@ -5,7 +5,7 @@ import { html, legend, svg, withTip } from "./dom.js";
 import { formatCount, formatTime } from "./format.js";
 import { Plot } from "./zoom.js";
 
-const LANE_PITCH = 30;
+const LANE_PITCH = 32;
 const LANE_HEIGHT = 20;
 const LETTER_WIDTH = 6.4;
 
@@ -40,12 +40,24 @@ function threadStretch([start, length, tid, , , state, joining], { last_to_stop:
  */
 function cpuStretch([start, length, , name, kind, culprit]) {
   if (culprit) {
-    const meaning = "▲ culprit: had the CPU that the pause waited for";
+    const meaning = "▲ a culprit, on the CPU that the pause waited for";
     return { start, length, style: "runqueue culprit", label: `▲ ${name}`, meaning };
   }
   return kind === "gc"
     ? { start, length, style: "gc", label: name, meaning: meaningOf("gc") }
     : { start, length, style: "bystander", label: name, meaning: "no part in the pause" };
+}
+
+/**
+ * @param {import("./data.js").CpuSpan[]} spans
+ * @returns {[name: string, ns: number]} The culprit that ran longest in them.
+ */
+function mainCulprit(spans) {
+  const times = new Map([["", 0]]);
+  for (const [, length, , name, , culprit] of spans) {
+    if (culprit) times.set(name, (times.get(name) ?? 0) + length);
+  }
+  return [...times].sort((a, b) => b[1] - a[1])[0];
 }
 
 /**
@@ -76,11 +88,14 @@ function arrangeLanes({ path, threads, cpus, pause }) {
       critical: path.filter((span) => span[2] === tid),
     };
   });
-  const cpuLanes = byOwner(cpus).map(([cpu, spans]) => ({
-    name: `CPU ${cpu}`,
-    stretches: spans.map(cpuStretch),
-    critical: path.filter((span) => span[3] === cpu),
-  }));
+  const cpuLanes = byOwner(cpus).map(([cpu, spans]) => {
+    const [culprit, ns] = mainCulprit(spans);
+    return {
+      name: ns > pause.duration_ns / 10 ? `CPU ${cpu}: ▲ ${culprit}` : `CPU ${cpu}`,
+      stretches: spans.map(cpuStretch),
+      critical: path.filter((span) => span[3] === cpu),
+    };
+  });
   return [{ name: "Critical path", stretches: pathStretches, critical: [] }, ...threadLanes, ...cpuLanes];
 }
 
@@ -143,7 +158,9 @@ function drawLane(plot, lane, y) {
 export function lanesBlock(detail) {
   const title = html("h3", {}, "Threads and CPUs");
   if (!detail.path.length || !(detail.threads.length || detail.cpus.length)) {
-    const why = `Lanes need a scheduler trace, and the evidence for this pause is: ${detail.pause.evidence}.`;
+    const why = ["perf", "lttng"].includes(detail.pause.evidence)
+      ? "The lanes of this pause were not kept: choose it with --gc to see them."
+      : "Lanes need a scheduler trace, and none covers this pause.";
     return html("div", { class: "block stack" }, title, html("p", { class: "soft" }, why));
   }
 

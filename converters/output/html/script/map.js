@@ -8,6 +8,7 @@ const BEFORE_Y = 20;
 const AFTER_Y = 140;
 const STRIP_HEIGHT = 14;
 const ADDRESS_WIDTH = 120;
+const MIN_LABELLED = 40;
 
 /**
  * A run of addresses that is drawn to scale, from `position` on the axis.
@@ -65,7 +66,8 @@ function drawRegions(plot, regions) {
     if (!place) continue;
     for (const y of [BEFORE_Y, AFTER_Y])
       marks.push(svg("rect", { class: "track", ...place, y, height: STRIP_HEIGHT }));
-    if (place.x < labelledTo || place.x + ADDRESS_WIDTH > plot.right + 20) continue;
+    if (place.width < MIN_LABELLED || place.x < labelledTo || place.x + ADDRESS_WIDTH > plot.right + 20)
+      continue;
     labelledTo = place.x + ADDRESS_WIDTH;
     const address = formatAddress(start + Math.max(plot.from - position, 0));
     marks.push(

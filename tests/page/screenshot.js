@@ -1,0 +1,15 @@
+// Takes a picture of a whole report: node tests/page/screenshot.js PAGE.html OUT.png [light|dark] [WIDTH] [PAUSE]
+import process from "node:process";
+import { launch, openFile } from "./browser.js";
+
+const [path, picture, colorScheme = "light", width = "1200", pause] = process.argv.slice(2);
+const browser = await launch();
+const viewport = { width: Number(width), height: 900 };
+const { page, mishaps } = await openFile(browser, path, {
+  colorScheme,
+  viewport,
+  hash: pause && `#pause-${pause}`,
+});
+await page.screenshot({ path: picture, fullPage: true });
+await browser.close();
+if (mishaps.length) throw new Error(mishaps.join("\n"));
