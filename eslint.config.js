@@ -14,5 +14,5 @@ export default [
       ],
     },
   },
-  { files: ["tests/**"], languageOptions: { globals: { document: "readonly", URL: "readonly" } } },
+  { files: ["tests/**"], languageOptions: { globals: { document: "readonly" } } },
 ];

@@ -100,16 +100,26 @@ struct slice {
     int64_t end_ns;
 };
 
+/*
+ * In whole eighths of a microsecond, which a double holds exactly. With thousandths, a viewer that adds a
+ * slice's length to its start can land past the start of the next, and nest or drop that one.
+ */
+static int64_t export_time(const struct exporter *exporter, const struct pause *pause, int64_t ns)
+{
+    return (ns + report_process_of(exporter->report, pause)->epoch_offset_ns - exporter->origin_ns) / 125 *
+           125;
+}
+
 /* Leaves the slice's arguments open, for close_event(). */
 static void open_slice(struct exporter *exporter, const struct pause *pause, struct slice slice)
 {
     struct json_stream *json = &exporter->json;
-    int64_t offset_ns = report_process_of(exporter->report, pause)->epoch_offset_ns;
+    int64_t start_ns = export_time(exporter, pause, slice.start_ns);
 
     open_event(json, "X", slice.name, slice.track);
     emit_string(json, "cat", slice.category);
-    emit_microseconds(json, "ts", slice.start_ns + offset_ns - exporter->origin_ns);
-    emit_microseconds(json, "dur", slice.end_ns - slice.start_ns);
+    emit_microseconds(json, "ts", start_ns);
+    emit_microseconds(json, "dur", export_time(exporter, pause, slice.end_ns) - start_ns);
     emit_open(json, "args", '{');
 }
 
@@ -118,7 +128,7 @@ static bool open_inside(struct exporter *exporter, const struct pause *pause, st
 {
     slice.start_ns = MAX(slice.start_ns, pause->start_ns);
     slice.end_ns = MIN(slice.end_ns, pause->start_ns + pause->duration_ns);
-    if (slice.start_ns >= slice.end_ns)
+    if (export_time(exporter, pause, slice.start_ns) >= export_time(exporter, pause, slice.end_ns))
         return false;
     open_slice(exporter, pause, slice);
     return true;
