@@ -70,13 +70,13 @@ needs_cpu_cgroup() {
 @test "a row fails when its cause is absent" {
     needs_perf
     # A neighbour that only sleeps, found through a build tree that is otherwise the real one.
-    local build=$BATS_TEST_TMPDIR/build
-    mkdir -p "$build/tests/bin"
-    ln -s "$BUILD/bin" "$build"
-    printf '#!/bin/sh\nexec sleep 600\n' >"$build/tests/bin/neighbour"
-    chmod +x "$build/tests/bin/neighbour"
+    local tree=$BATS_TEST_TMPDIR/build
+    mkdir -p "$tree/tests/bin"
+    ln -s "$BUILD/bin" "$tree"
+    printf '#!/bin/sh\nexec sleep 600\n' >"$tree/tests/bin/neighbour"
+    chmod +x "$tree/tests/bin/neighbour"
 
-    PAUSETRACE_BUILD=$build run "$ROOT/scripts/accuracy" --no-build --pauses 3 --keep "$BATS_TEST_TMPDIR/kept" neighbour
+    PAUSETRACE_BUILD=$tree run "$ROOT/scripts/accuracy" --no-build --pauses 3 --keep "$BATS_TEST_TMPDIR/kept" neighbour
     ((status == 1))
     [[ $output == *'| 0 of 3   | FAILED: '* ]]
 }
