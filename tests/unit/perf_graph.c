@@ -143,6 +143,13 @@ static void begin_stream(struct sink *sink, const bt_stream *stream)
         bt_trace_get_ref(sink->graph->trace = bt_stream_borrow_trace_const(stream));
 }
 
+/* The filter takes a stream that has not ended for one that still covers its CPU. */
+static void end_stream(struct sink *sink, const bt_stream *stream)
+{
+    g_assert_cmpuint(find_stream(sink, stream, false)->packet_end_ns, ==, sink->now_ns);
+    g_hash_table_remove(sink->streams, stream);
+}
+
 static void take_message(struct sink *sink, const bt_message *message)
 {
     switch (bt_message_get_type(message)) {
@@ -163,8 +170,7 @@ static void take_message(struct sink *sink, const bt_message *message)
         break;
     default:
         g_assert(bt_message_get_type(message) == BT_MESSAGE_TYPE_STREAM_END);
-        find_stream(sink, bt_message_stream_end_borrow_stream_const(message), false);
-        g_hash_table_remove(sink->streams, bt_message_stream_end_borrow_stream_const(message));
+        end_stream(sink, bt_message_stream_end_borrow_stream_const(message));
     }
 }
 

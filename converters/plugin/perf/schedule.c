@@ -45,6 +45,8 @@ static void add_packets(GArray **marks, const struct perf_coverage *coverage, gu
     }
     move_after_events(&at, stream->span.end_ns);
     add(marks, &at, MARK_PACKET_END);
+    /* At once: only this tells a reader that the CPU is no longer covered, and not just quiet. */
+    add(marks, &at, MARK_STREAM_END);
 }
 
 static gint compare_marks(gconstpointer left, gconstpointer right)
@@ -65,8 +67,6 @@ GArray *perf_schedule_create(const struct perf_coverage *coverage)
         add(&marks, &(struct mark){.stream = i}, MARK_STREAM_BEGINNING);
     for (guint i = 0; i < count; i++)
         add_packets(&marks, coverage, i);
-    for (guint i = 0; i < count; i++)
-        add(&marks, &(struct mark){.stream = i, .time_ns = UINT64_MAX}, MARK_STREAM_END);
     list_sort(marks, compare_marks); /* GLib's sort is stable. */
     return marks;
 }
