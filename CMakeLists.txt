@@ -54,6 +54,8 @@ add_subdirectory(converters/perf)
 add_subdirectory(converters/output)
 add_subdirectory(converters/plugin)
 add_subdirectory(cli)
+add_subdirectory(docs/man)
+add_subdirectory(packaging)
 
 if(BUILD_TESTING)
   enable_testing()

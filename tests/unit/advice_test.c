@@ -127,6 +127,9 @@ static void the_os_is_cleared_only_by_evidence(void **state)
     expect_advice(sample_pause(report, 85 * MS, PART_UNKNOWN, 15 * MS), "15% is unexplained", FIRM);
 
     struct pause *pause = sample_pause(report, 100 * MS, PART_GC, 0);
+    pause->unfinished = true;
+    expect_advice(pause, "The trace ends inside", FIRM);
+    pause->unfinished = false;
     pause->steal_ns = 40 * MS;
     expect_advice(pause, "hypervisor", FIRM);
     pause->steal_ns = 0;

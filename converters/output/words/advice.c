@@ -227,10 +227,7 @@ static bool lacks_joins(const struct report_process *process)
 
 static void advise_unknown(GString *text, const struct pause *pause, const struct report_process *process)
 {
-    if (pause->unfinished)
-        SAY("The trace ends inside this pause, before its evidence: check whether the process crashed or was "
-            "killed.");
-    else if (pause->evidence == EVIDENCE_NONE)
+    if (pause->evidence == EVIDENCE_NONE)
         SAY("Neither a scheduler trace nor counters cover this pause: record with 'pausetrace record', which "
             "takes both.");
     else if (lacks_joins(process))
@@ -241,8 +238,9 @@ static void advise_unknown(GString *text, const struct pause *pause, const struc
             "a "
             "scheduler trace.");
     else
-        SAY("The trace lacks events for this time, as they were lost or not recorded: see the warnings, and "
-            "record again with a larger --buffer-size.");
+        SAY("The trace lacks the scheduler's events for this time, as they were lost or not recorded: see "
+            "the warnings, and record again%s.",
+            pause->evidence == EVIDENCE_LTTNG ? " with a larger --buffer-size" : "");
 }
 
 char *advice_for(const struct pause *pause, const struct report_process *process)
@@ -259,6 +257,10 @@ char *advice_for(const struct pause *pause, const struct report_process *process
     };
     GString *text = g_string_new(NULL);
 
-    advisers[pause->verdict](text, pause, process);
+    /* Of a pause whose end is missing, only an outside cause that already shows can be told. */
+    if (pause->unfinished && (pause->verdict == PART_GC || pause->verdict == PART_UNKNOWN))
+        SAY("The trace ends inside this pause: check whether the process crashed or was killed.");
+    else
+        advisers[pause->verdict](text, pause, process);
     return g_string_free(text, FALSE);
 }

@@ -1,0 +1,17 @@
+find_program(SCDOC scdoc)
+if(NOT SCDOC)
+  message(STATUS "scdoc is missing, so the manual pages are not built")
+  return()
+endif()
+
+# Each NAME.SECTION.scd is a page.
+file(GLOB sources CONFIGURE_DEPENDS *.scd)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM LAST_ONLY name)
+  string(REGEX MATCH "[0-9]$" section ${name})
+  set(page ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  add_custom_command(OUTPUT ${page} COMMAND ${SCDOC} < ${source} > ${page} DEPENDS ${source} VERBATIM)
+  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man${section})
+  list(APPEND pages ${page})
+endforeach()
+add_custom_target(man ALL DEPENDS ${pages})

@@ -1,0 +1,258 @@
+pausetrace(1)
+
+# NAME
+
+pausetrace - say why a .NET process paused for garbage collection
+
+# SYNOPSIS
+
+*pausetrace record* [_option_...] *--* _command_...++
+*pausetrace record* [_option_...] *--pid* _pid_++
+*pausetrace report* [_option_...] [_input_...]++
+*pausetrace timeline* [_option_...] [_input_...]++
+*pausetrace follow* [_option_...] *--from-gc* _a_ *--to-gc* _b_ _input_ [_address_...]++
+*pausetrace watch* [_option_...] *--* _command_...++
+*pausetrace watch* [_option_...] *--pid* _pid_++
+*pausetrace env* [_option_...]++
+*pausetrace doctor*++
+*pausetrace --version*
+
+# DESCRIPTION
+
+pausetrace loads a profiler into the .NET runtime, which traces each pause and
+each range of objects that a GC moves with LTTng. It traces the kernel's
+scheduler beside them, and gives each nanosecond of a pause to one part, by what
+the thread that the pause was waiting for was doing:
+
+*gc*
+	On a CPU, collecting.
+
+*tracer*
+	In pausetrace's callbacks, or in a pause that exists only because ranges
+	are traced.
+
+*straggler*
+	An application thread on a CPU, not yet stopped.
+
+*runqueue*
+	Waiting for a CPU. Whoever ran there instead is a culprit.
+
+*throttled*
+	Held back by its cgroup's CPU quota.
+
+*blocked*
+	Asleep in the kernel: a page fault, I/O, a lock, a stop signal.
+
+*unknown*
+	Not shown by the evidence.
+
+The verdict is the largest part other than *gc* if that is at least a fifth of
+the pause, and otherwise *gc*.
+
+An _input_ is a capture, a folder of captures or of CTF traces, or a perf.data
+file (*-* for standard input). With none, the newest capture in the current
+folder is read. A _time_ is a number with *ns*, *us*, *ms*, *s*, *m* or *h*. A
+_size_ may end in *K*, *M* or *G*. Every command takes *-h* or *--help*. Data
+goes to standard output, and all else to standard error.
+
+# RECORD
+
+Records a command and its children, or a running process, into a folder that
+only its owner can read. The command keeps its standard streams and exit status.
+
+*-o*, *--output* _dir_
+	The new folder to write. The default is pausetrace-_date_-_time_.
+
+*--relay* _url_
+	Stream to *lttng-relayd*(8) at net://_host_.
+
+*--slower-than* _time_
+	Be a flight recorder: trace into rings, and write a capture under _dir_
+	only when a pause takes longer than this.
+
+*--before* _time_
+	How much of what led to such a pause to keep. The default is 2s.
+
+*--max-captures* _n_
+	Keep at most this many such captures. The default is 20.
+
+*--max-disk* _size_
+	Keep at most this much of them. The default is 1G.
+
+It also takes the TRACING OPTIONS and the PROFILER OPTIONS.
+
+# WATCH
+
+Prints a line for each pause, about a second after it.
+
+*--format* text|json
+	Text, or JSON Lines.
+
+*--slower-than* _time_
+	Print only longer pauses. The metrics count all.
+
+*--prometheus* _file_
+	Keep a text file for node_exporter up to date.
+
+*--label* _name_
+	The metrics' *target* label. The default is the program's name.
+
+It also takes the TRACING OPTIONS and the PROFILER OPTIONS.
+
+# ENV
+
+Prints the NAME=value lines that load the profiler, for *env*(1), systemd or
+Docker. It takes the PROFILER OPTIONS.
+
+# TRACING OPTIONS
+
+*-p*, *--pid* _pid_
+	Attach to a running process, in place of running a command.
+
+*-d*, *--duration* _time_
+	Stop after this long. The process goes on.
+
+*--kernel* auto|lttng|perf|lttng,perf|none
+	What traces the scheduler. *auto* takes the best that is allowed. With
+	*none*, the profiler's counters still give the cause, but name no culprit.
+
+*--interrupts*
+	Trace interrupts too.
+
+*--per-range*
+	Emit one tracepoint for each range, in place of packed ones. Stock tools
+	read these easily, but they make pauses longer.
+
+*--buffer-size* _size_
+	The limit for all LTTng buffers together. The default is 256M.
+
+# PROFILER OPTIONS
+
+*--ranges* auto|callbacks|events|off
+	Where moved ranges come from. *callbacks* turns background GC off for the
+	life of the process. *auto*, the default, never changes the GC mode.
+
+*--joins* on|off
+	Trace Server GC's joins, which show the heap that the others waited for.
+	The default is *on*.
+
+*--profiler-path* _file_
+	Where the process finds the profiler, if it sees other paths, as in a
+	container.
+
+# REPORT
+
+Prints a summary, and the slowest pauses, each with a verdict and a next step.
+
+*--format* text|json|csv|html|perfetto
+	How to write it. *html* is one page that works offline, and *perfetto* is
+	Trace Event JSON.
+
+*-o*, *--output* _file_
+	Write to _file_.
+
+*--gc* _n_
+	Explain that GC in full.
+
+*--pid* _pid_
+	Only that process, by its own pid or the host's.
+
+*--slower-than* _time_
+	Only longer pauses.
+
+*--top* _n_
+	List only the _n_ slowest pauses; the summary still covers all. As text the
+	default is 5. As *html* and *perfetto* every pause is listed, and this is
+	how many get pictures.
+
+*--baseline* _input_
+	Show what changed since that run, part by part, as text or JSON.
+
+*--fail-over* _time_
+	Exit with 3 if a pause took longer.
+
+*--evidence* counters|perf|lttng
+	Use no better evidence than this, to check one kind against another.
+
+# TIMELINE
+
+Prints ranges, GC, kernel and perf events, a line each, in time order. Times are
+seconds of CLOCK_MONOTONIC.
+
+*--format* text|csv
+	*csv* gives the ranges alone.
+
+*--gc* _n_
+	Only during the pauses of that GC.
+
+*--pid* _pid_
+	Only during the pauses of that process.
+
+# FOLLOW
+
+Takes hexadecimal addresses from just before one GC to just after another. With
+no _address_, they are read from standard input, one a line.
+
+*--from-gc* _a_
+	The first GC to go through.
+
+*--to-gc* _b_
+	The last.
+
+*--backward*
+	Take addresses from just after _b_ to just before _a_.
+
+*--format* text|json
+	How to write the answers.
+
+*--pid* _pid_
+	The process, as it sees itself, where there are several.
+
+*--process* _n_
+	The same by its number in the report, where pids repeat.
+
+# DOCTOR
+
+Checks what pausetrace needs, and says which evidence this user will get and
+what would improve it. It fails only if nothing can be recorded.
+
+# ENVIRONMENT
+
+*NO_COLOR*
+	If not empty, the report has no colour on a terminal either.
+
+*COLUMNS*
+	The width of the text report.
+
+*LTTNG_HOME*
+	Where an ordinary user's LTTng session daemon is found.
+
+# EXIT STATUS
+
+0 on success, 1 on failure, 2 for a mistake in the options, and 3 if a pause
+passed *--fail-over*. With a _command_, *record* and *watch* exit as it did: 128
+plus the number of a signal that ended it, and 126 or 127 if it cannot be run.
+
+# EXAMPLES
+
+Record a program, and explain its pauses:
+
+```
+pausetrace record -- dotnet app.dll
+pausetrace report
+```
+
+Catch a service's rare long pauses, and make a page of them:
+
+```
+pausetrace record -o night --pid 4013 --slower-than 50ms
+pausetrace report --format html -o night.html night
+```
+
+# SEE ALSO
+
+*babeltrace2-source.pausetrace.perf*(7),
+*babeltrace2-filter.pausetrace.correlate*(7),
+*babeltrace2-sink.pausetrace.report*(7), *lttng*(1), *perf-record*(1)
+
+The manual is in share/doc/pausetrace/docs, under the install prefix.

@@ -1,0 +1,75 @@
+#!/usr/bin/env bats
+# Installs outside the checkout, and records and reports with what was installed.
+
+load ../support/common
+
+setup() {
+    cd "$BATS_TEST_TMPDIR" || return
+    unset BABELTRACE_PLUGIN_PATH
+    unset -f babeltrace2
+    PATH=${PATH#"$BUILD/bin:"}
+}
+
+# records_and_reports PAUSETRACE WORKLOAD
+records_and_reports() {
+    "$1" record -o capture -- "$2" collect gcs=3 ranges=1000 >counted.txt
+    "$1" report --format json -o report.json capture
+    # shellcheck disable=SC2016 # jq's variable
+    holds report.json --argjson counted "$(tail -n 1 counted.txt)" \
+        '[.pauses[].gcs[]] | length == $counted.gcs and .[-1].moved_ranges >= 900'
+    "$1" report --format html capture | grep -c '<h1 id="cost">[0-9]* pauses took'
+}
+
+# Runs as root with its own mounts, where all that dpkg changes goes to overlays, and the build tree is hidden.
+use_package() {
+    local folder
+    mkdir layers && mount -t tmpfs tmpfs layers
+    for folder in /usr /var/lib/dpkg; do
+        mkdir -p "layers$folder"/{upper,work}
+        mount -t overlay overlay \
+            -o "lowerdir=$folder,upperdir=$PWD/layers$folder/upper,workdir=$PWD/layers$folder/work" "$folder"
+    done
+    mount -t tmpfs tmpfs "$BUILD"
+
+    dpkg --log=/dev/null --no-triggers --path-include='/usr/share/*' --install pausetrace_*.deb
+    records_and_reports /usr/bin/pausetrace "$1"
+    babeltrace2 capture -c filter.pausetrace.correlate | grep -c 'pausetrace:pause:'
+    zgrep -c 'SYNOPSIS' /usr/share/man/man1/pausetrace.1.gz
+    dpkg --log=/dev/null --no-triggers --purge pausetrace
+    [[ -z $(find layers/usr/upper -name '*pausetrace*') ]]
+}
+
+@test "the package has the right dependencies, and stock babeltrace2 finds its plugin" {
+    needs_command dpkg-shlibdeps
+    (umask 077 && cpack -G DEB --config "$BUILD/CPackConfig.cmake" -B .)
+    depends=$(dpkg-deb --field pausetrace_*.deb Depends)
+    for package in lttng-tools libbabeltrace2 libglib2.0 liblttng-ctl liblttng-ust libtraceevent libzstd; do
+        [[ $depends == *"$package"* ]]
+    done
+    dpkg-deb --contents pausetrace_*.deb >contents
+    grep "^-.* \.$(pkg-config --variable=libdir babeltrace2)/babeltrace2/plugins/.*pausetrace.so$" contents
+    grep /usr/share/bash-completion/completions/pausetrace contents
+    diff /dev/null <(grep -vE '^(-rw-r--r--|[-d]rwxr-xr-x|lrwxrwxrwx) root/root .* \./usr/' contents)
+
+    needs_root
+    needs_dotnet
+    unshare --mount true || skip "needs leave to mount"
+    grep -qw overlay /proc/filesystems || skip "needs overlayfs"
+    export -f use_package records_and_reports holds
+    unshare --mount bash -euo pipefail -c "use_package '$(workload)'"
+}
+
+@test "a clone builds and installs under any prefix, and needs its source no more" {
+    git -C "$ROOT" rev-parse HEAD || skip "needs a git checkout"
+    needs_dotnet
+    git clone --quiet --depth 1 "file://$ROOT" clone
+    cmake -S clone -B clone/build -G Ninja -DCMAKE_INSTALL_PREFIX="$PWD/my prefix" -DCMAKE_INSTALL_LIBDIR=lib64 \
+        -DCMAKE_BUILD_TYPE=None -DBUILD_TESTING=OFF
+    cmake --build clone/build
+    cmake --install clone/build
+    rm -rf clone
+
+    records_and_reports "my prefix/bin/pausetrace" "$(workload)"
+    babeltrace2 --plugin-path="my prefix/lib64/babeltrace2/plugins" help source.pausetrace.perf
+    [[ -s "my prefix/share/man/man1/pausetrace.1" ]]
+}
