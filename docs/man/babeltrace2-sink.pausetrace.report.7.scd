@@ -35,7 +35,8 @@ One input, *in*.
 # EXAMPLES
 
 ```
-babeltrace2 capture -c filter.pausetrace.correlate -c sink.pausetrace.report
+babeltrace2 capture -c filter.pausetrace.correlate \\
+    -c sink.pausetrace.report
 babeltrace2 capture -c filter.pausetrace.correlate -p detail=100 \\
     -c sink.pausetrace.report -p 'format=html,path="gc.html"'
 ```

@@ -1,4 +1,6 @@
-// Takes a picture of a whole report: node tests/page/screenshot.js PAGE.html OUT.png [light|dark] [WIDTH] [PAUSE]
+// Takes a picture of a report, down to its chosen pause.
+//
+//   node tests/page/screenshot.js PAGE.html OUT.png [light|dark] [WIDTH] [PAUSE]
 import process from "node:process";
 import { launch, openFile } from "./browser.js";
 
@@ -10,6 +12,6 @@ const { page, mishaps } = await openFile(browser, path, {
   viewport,
   hash: pause && `#pause-${pause}`,
 });
-await page.screenshot({ path: picture, fullPage: true });
+await page.screenshot({ path: picture, fullPage: true, style: "#sources, footer { display: none }" });
 await browser.close();
 if (mishaps.length) throw new Error(mishaps.join("\n"));

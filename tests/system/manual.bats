@@ -16,6 +16,16 @@ section() {
     grep -oE '[A-Z]+ OPTIONS' <<<"$text" | while read -r name; do section "$name"; done
 }
 
+# The parameters that a component class reads, from its table.
+parameters_of() {
+    cd "$ROOT/converters/plugin" || return
+    if [[ $1 == perf ]]; then
+        grep -h 'parameter_names\[\] =' perf/*.c | grep -oP '"\K[a-z-]+(?=",)'
+    else
+        find . \( -name "$1.c" -o -name "$1_sink.c" \) -exec grep -ohP '\{"\K[a-z-]+(?=", PARAMETER_)' {} +
+    fi
+}
+
 # What bash offers for the last of these words.
 offered() {
     # shellcheck source=../../packaging/completion.bash
@@ -50,10 +60,8 @@ offered() {
     classes=$(babeltrace2 list-plugins | grep -oE '(source|filter|sink)\.pausetrace\.[a-z]+' | sort -u)
     diff <(echo "$classes") <(cd "$MAN" && printf '%s\n' *.7.scd | sed 's/^babeltrace2-//; s/\.7\.scd$//')
     for class in $classes; do
-        name=${class##*.}
         echo "$class"
-        file=$(find "$ROOT/converters/plugin" -name "$name.c" -o -name "${name}_sink.c" -o -path "*/$name/source.c")
-        diff <(grep -oP '\{"\K[a-z-]+(?=", PARAMETER_)' "$file" | sort) \
+        diff <(parameters_of "${class##*.}" | sort) \
             <(grep -oP '^\*\K[a-z-]+(?=\*=)' "$MAN/babeltrace2-$class.7.scd" | sort)
     done
 }

@@ -1,10 +1,11 @@
 // The top of the page, what the pauses cost and why; and its foot, what was traced.
 import { meaningOf, pauseCount, report, summary, words } from "./data.js";
-import { byId, fill, html, partLabel, partsBar, simpleTable } from "./dom.js";
+import { assign, byId, fill, html, partLabel, partsBar, simpleTable } from "./dom.js";
 import { formatCount, formatMoment, formatShare, formatTime, nameCulprit } from "./format.js";
 
 const MAX_CULPRITS = 5;
 const MAX_RANKED = 20;
+const MAX_OPEN_INPUTS = 4;
 
 /** @type {Record<string, string>} */
 const CULPRIT_KINDS = { process: "another process", own: "own threads", gc: "GC threads" };
@@ -136,7 +137,7 @@ function showSources() {
     html("p", {}, html("b", {}, "Evidence"), `: ${words.evidence}.`),
     simpleTable([["Input", "wraps"], ["Kind"], ...counts], inputs),
   );
-  byId("sources").hidden = false;
+  assign(byId("sources"), { hidden: null, open: report.inputs.length <= MAX_OPEN_INPUTS ? "" : null });
 }
 
 export function showAnswer() {

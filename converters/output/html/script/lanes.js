@@ -49,6 +49,22 @@ function cpuStretch([start, length, , name, kind, culprit]) {
 }
 
 /**
+ * Cuts a culprit's span, so that it is one only while the pause was waiting for its CPU.
+ * @param {import("./data.js").CpuSpan} span
+ * @param {import("./data.js").PathSpan[]} waits For that CPU, in time order.
+ * @returns {import("./data.js").CpuSpan[]}
+ */
+function cutAtWaits(span, waits) {
+  const [start, length, cpu, name, kind, culprit] = span;
+  if (!culprit) return [span];
+  const clamp = (/** @type {number} */ ns) => Math.min(Math.max(ns, start), start + length);
+  const edges = [start, ...waits.flatMap(([from, ns]) => [clamp(from), clamp(from + ns)]), start + length];
+  /** @type {import("./data.js").CpuSpan[]} */
+  const pieces = edges.slice(1).map((end, at) => [edges[at], end - edges[at], cpu, name, kind, at % 2 === 1]);
+  return pieces.filter((piece) => piece[1] > 0);
+}
+
+/**
  * @param {import("./data.js").CpuSpan[]} spans
  * @returns {[name: string, ns: number]} The culprit that ran longest in them.
  */
@@ -88,12 +104,15 @@ function arrangeLanes({ path, threads, cpus, pause }) {
       critical: path.filter((span) => span[2] === tid),
     };
   });
-  const cpuLanes = byOwner(cpus).map(([cpu, spans]) => {
+  const cpuLanes = byOwner(cpus).map(([cpu, whole]) => {
+    const critical = path.filter((span) => span[3] === cpu);
+    const waits = critical.filter((span) => span[4] === "runqueue").sort((a, b) => a[0] - b[0]);
+    const spans = whole.flatMap((span) => cutAtWaits(span, waits));
     const [culprit, ns] = mainCulprit(spans);
     return {
       name: ns > pause.duration_ns / 10 ? `CPU ${cpu}: ▲ ${culprit}` : `CPU ${cpu}`,
       stretches: spans.map(cpuStretch),
-      critical: path.filter((span) => span[3] === cpu),
+      critical,
     };
   });
   return [{ name: "Critical path", stretches: pathStretches, critical: [] }, ...threadLanes, ...cpuLanes];
