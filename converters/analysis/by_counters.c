@@ -147,18 +147,27 @@ static void book_shares(struct pause *pause, const struct actor *actor, struct s
     pause->steal_ns += shares->stolen_ns;
 }
 
+/*
+ * Time off the CPU inside a callback, beyond all the run delay, was a wait for the profiler's helper. If the
+ * thread never slept, it was preempted while being sampled, and that is no steal.
+ */
+static void allow_for_callbacks(struct pause *pause, const struct actor *actor, struct span span,
+                                struct shares *shares)
+{
+    int64_t off_cpu_ns = MAX(actor_tracer_ns(actor, span) - tracer_cpu_ns(actor, span) - shares->delay_ns, 0);
+    int64_t helper_ns = shares->faulted ? 0 : MIN(off_cpu_ns, shares->asleep_ns);
+
+    pause->parts_ns[PART_TRACER] += helper_ns;
+    shares->asleep_ns -= helper_ns;
+    shares->stolen_ns -= MIN(off_cpu_ns - helper_ns, shares->stolen_ns);
+}
+
 static void book_leg(const struct suspension *suspension, const struct leg *leg, struct pause *pause)
 {
     struct shares shares = shares_within(leg->actor, leg->span, leg->kind == LEG_WAKING);
 
+    allow_for_callbacks(pause, leg->actor, leg->span, &shares);
     book_shares(pause, leg->actor, leg->span, &shares);
-
-    /* Time off the CPU inside a callback, beyond all the run delay, was a wait for the profiler's helper. */
-    int64_t off_cpu_ns = actor_tracer_ns(leg->actor, leg->span) - tracer_cpu_ns(leg->actor, leg->span);
-    int64_t helper_ns = shares.faulted ? 0 : CLAMP(off_cpu_ns - shares.delay_ns, 0, shares.asleep_ns);
-    pause->parts_ns[PART_TRACER] += helper_ns;
-    shares.asleep_ns -= helper_ns;
-
     /* Where other threads collect too, a sleep may be a wait for them. */
     if (shares.faulted || !(suspension->server || suspension->starts_background_gc))
         pause->parts_ns[PART_BLOCKED] += shares.asleep_ns;
@@ -178,6 +187,7 @@ static void book_stopping(const struct suspension *suspension, const struct acto
     if (last && !shares.delay_ns)
         pause->last_to_stop = (struct last_thread){
             last->tid, last->name, MIN(last->stopped_ns, span.end_ns) - span.start_ns, THREAD_UNKNOWN};
+    allow_for_callbacks(pause, suspender, span, &shares);
     if (!waited)
         book_shares(pause, suspender, span, &shares);
 }

@@ -106,6 +106,13 @@ static void begin(struct collection *collection, const struct runtime_event *eve
         collection->kind = GC_FOREGROUND;
 }
 
+/* The runtime can announce a background GC and then run a blocking one, as when it is told to compact. */
+static bool ran_blocking(const struct collection *collection)
+{
+    return collection->told.compacting == 1 || collection->told.moved_ranges > 0 ||
+           collection->ranges[RANGE_MOVED];
+}
+
 void collection_add(struct collection *collection, const struct runtime_event *event)
 {
     collection->last_ns = event->time_ns;
@@ -115,6 +122,8 @@ void collection_add(struct collection *collection, const struct runtime_event *e
         collection->ended = true;
         collection->generation = event->end.generation;
         collection->told = event->end.totals;
+        if (collection->kind == GC_BACKGROUND && ran_blocking(collection))
+            collection->kind = GC_BLOCKING;
     } else if (event->type == RUNTIME_RANGES) {
         add_ranges(collection, &event->ranges);
     } else if (event->type == RUNTIME_GENERATIONS) {

@@ -109,10 +109,11 @@ static void follow_gc(struct process *process, const struct runtime_event *event
     if (collection != process->background || !collection->ended)
         return;
 
-    /* One that ends in the pause that began it could not get its threads, and ran as a blocking GC. */
+    /* One that ends in the pause that began it ran as a blocking GC after all. */
     process->background = NULL;
     if (open && open->starts_background_gc) {
         collection->kind = GC_BLOCKING;
+        open->starts_background_gc = false;
         g_ptr_array_add(process->collections, collection);
     } else {
         collection_destroy(collection);
@@ -186,15 +187,30 @@ struct suspension *process_end(struct process *process, GArray *losses)
     return close_suspension(process, process->open->last_seen_ns, losses);
 }
 
+/*
+ * Whether the open suspension lost its end, and the one that this event ends its start. A stated length that
+ * is too short does not prove it: the thread may have lost its CPU between measuring that and saying so.
+ */
+static bool is_another_pause(const struct process *process, const struct runtime_event *event, GArray *losses)
+{
+    const struct suspension *open = process->open;
+    const GPtrArray *collections = process->collections;
+    const struct collection *last = collections->len ? collections->pdata[collections->len - 1] : NULL;
+    int64_t stated_end_ns =
+        open->span.start_ns + MIN(event->resume.pause_ns, event->time_ns) + LENGTH_TOLERANCE_NS;
+
+    return stated_end_ns < event->time_ns &&
+           (open->suspender != event->tid || (last && last->last_ns > stated_end_ns) ||
+            has_loss_in(losses, (struct span){open->span.start_ns, event->time_ns}));
+}
+
 static struct suspension *resume(struct process *process, const struct runtime_event *event, GArray *losses)
 {
     int64_t pause_ns = event->resume.pause_ns;
     int64_t start_ns = event->time_ns - CLAMP(pause_ns, 0, event->time_ns);
     const struct suspension *open = process->open;
 
-    /* The open suspension lost its end, and this one its start. */
-    if (open && pause_ns > 0 && start_ns - open->span.start_ns > LENGTH_TOLERANCE_NS &&
-        (open->suspender != event->tid || open->suspended_ns == UNKNOWN || start_ns > open->suspended_ns))
+    if (open && pause_ns > 0 && is_another_pause(process, event, losses))
         g_clear_pointer(&process->open, suspension_destroy);
 
     if (!process->open) {

@@ -9,6 +9,7 @@ struct step {
     struct collection *collection; /* Owned. */
     GArray *ranges;                /* struct range, moved and surviving alike */
     bool lossless;
+    bool outlived_pause; /* The runtime was restarted right after it, with nothing lost. */
 };
 
 struct relocation {
@@ -59,17 +60,28 @@ static struct step *reach_step(struct relocation *relocation, int64_t gc)
     if (index && LIST_AT(relocation->steps, struct step, index - 1)->collection->number == gc)
         return LIST_AT(relocation->steps, struct step, index - 1);
 
-    struct step step = {collection_create(gc), g_array_new(FALSE, FALSE, sizeof(struct range)), true};
+    struct step step = {collection_create(gc), g_array_new(FALSE, FALSE, sizeof(struct range)), true, false};
     if (!relocation->steps)
         relocation->steps = g_array_new(FALSE, FALSE, sizeof step);
     g_array_insert_val(relocation->steps, index, step);
     return LIST_AT(relocation->steps, struct step, index);
 }
 
+/* A pause holds at most two GCs. */
+static void note_restart(struct relocation *relocation)
+{
+    for (guint back = 1; back <= MIN(list_length(relocation->steps), 2); back++) {
+        struct step *step = LIST_AT(relocation->steps, struct step, relocation->steps->len - back);
+        step->outlived_pause |= step->lossless && !step->collection->ranges[RANGE_MOVED];
+    }
+}
+
 void relocation_add(struct relocation *relocation, const struct runtime_event *event, bool lossless)
 {
     int64_t gc = event->gc;
 
+    if (event->type == RUNTIME_RESUME_BEGIN && lossless)
+        note_restart(relocation);
     if (gc < 0)
         return;
     if (relocation->lowest_gc == UNKNOWN || gc < relocation->lowest_gc)
@@ -81,8 +93,7 @@ void relocation_add(struct relocation *relocation, const struct runtime_event *e
     struct step *step = reach_step(relocation, gc);
     step->lossless &= lossless;
     collection_add(step->collection, event);
-    /* What survives a background GC is told long after it began, at addresses that later GCs gave. */
-    if (event->type == RUNTIME_RANGES && step->collection->kind != GC_BACKGROUND)
+    if (event->type == RUNTIME_RANGES)
         g_array_append_vals(step->ranges, event->ranges.ranges, (guint)event->ranges.count);
 }
 
@@ -113,11 +124,11 @@ static int locate(const void *key, const void *element)
     return address < range->old_start ? -1 : address - range->old_start >= range->length;
 }
 
-/* Whether the GC condemned the address and told all that survived, so that anything else there is dead. */
-static bool told_all_survivors(struct step *step, uint64_t address, bool backward)
+/* Whether the GC condemned that generation and told all that survived, so that anything else there is dead.
+ */
+static bool told_all_survivors(const struct step *step, int64_t generation)
 {
-    struct collection *collection = step->collection;
-    int64_t generation = generations_find(backward ? &collection->after : &collection->before, address);
+    const struct collection *collection = step->collection;
 
     if (generation == UNKNOWN || collection->generation == UNKNOWN ||
         !collection_has_all(collection, RANGE_SURVIVING, step->lossless))
@@ -129,10 +140,25 @@ static bool told_all_survivors(struct step *step, uint64_t address, bool backwar
     return generation <= collection->generation;
 }
 
+/* Whether an address in no range is proved to hold no object. */
+static bool is_vacant(struct step *step, bool backward, struct journey *journey)
+{
+    struct generations *table = backward ? &step->collection->after : &step->collection->before;
+    int64_t generation = generations_find(table, journey->address);
+
+    /* A background GC gives the dead end of a region back without a word. */
+    if (generation == UNKNOWN)
+        return journey->was_old && table->regions && step->lossless;
+    journey->was_old = generation >= OLDEST_GENERATION;
+    return told_all_survivors(step, generation);
+}
+
 /* Takes the journey through one GC. False if it ends there. */
 static bool take_step(struct step *step, bool backward, struct journey *journey)
 {
-    if (step->collection->kind == GC_BACKGROUND)
+    /* It moves nothing, and tells its survivors so late that they are at the addresses that later GCs gave.
+     */
+    if (step->collection->kind == GC_BACKGROUND && (step->collection->ended || step->outlived_pause))
         return true;
     if (!collection_has_all(step->collection, RANGE_MOVED, step->lossless)) {
         journey->fate = FATE_UNKNOWN;
@@ -142,7 +168,7 @@ static bool take_step(struct step *step, bool backward, struct journey *journey)
     const struct range *range = step->ranges->len ? bsearch(&journey->address, step->ranges->data,
                                                             step->ranges->len, sizeof *range, locate)
                                                   : NULL;
-    if (!range && told_all_survivors(step, journey->address, backward)) {
+    if (!range && is_vacant(step, backward, journey)) {
         journey->fate = backward ? FATE_UNKNOWN : FATE_COLLECTED;
         return false;
     }
@@ -161,7 +187,7 @@ void relocation_follow(struct relocation *relocation, uint64_t address, struct j
 
     if (journey->hops)
         g_array_set_size(journey->hops, 0);
-    *journey = (struct journey){FATE_UNMOVED, address, UNKNOWN, journey->hops};
+    *journey = (struct journey){FATE_UNMOVED, address, UNKNOWN, journey->hops, false};
     for (int64_t done = 0; done <= relocation->last_gc - relocation->first_gc; done++) {
         int64_t gc = backward ? relocation->last_gc - done : relocation->first_gc + done;
         struct step *step =

@@ -26,6 +26,7 @@ struct journey {
     uint64_t address; /* At the end, unless the fate is collected or unknown. */
     int64_t last_gc;  /* For those two: the GC at which the trail ends. */
     GArray *hops;     /* struct hop, in the order followed; reused from one journey to the next */
+    bool was_old;     /* It has been seen in a generation that a background GC sweeps. */
 };
 
 struct relocation;

@@ -384,6 +384,18 @@ static void counters_tell_steal_from_sleep(G_GNUC_UNUSED void **state)
     }
 }
 
+static void a_preemption_in_mid_sample_is_not_taken_for_steal(G_GNUC_UNUSED void **state)
+{
+    begin_with((struct trace_facts){0}, IDLE_TID, false);
+    sample_thread(0, 0, 0);
+    suspended(TP_GC_BLOCKING);
+    at(8);
+    sample_thread(2, 0, 0);
+    stage_runtime(&stage, 0, COLLECTOR,
+                  (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {6 * MILLISECOND, UNKNOWN}});
+    assert_part(end_at(8), PART_UNKNOWN, 6);
+}
+
 static void counters_overrule_a_trace_that_missed_the_wait(G_GNUC_UNUSED void **state)
 {
     begin(IDLE_TID);
@@ -432,12 +444,23 @@ static void an_end_is_not_paired_with_the_start_of_an_earlier_pause(G_GNUC_UNUSE
     begin(IDLE_TID);
     suspended(TP_GC_BLOCKING);
     at(500);
+    stage_runtime(&stage, 0, COLLECTOR, (struct runtime_event){RUNTIME_GC_END, .gc = 2});
     stage_runtime(&stage, 0, COLLECTOR,
                   (struct runtime_event){RUNTIME_RESUME_BEGIN, .resume = {3 * MILLISECOND, 0}});
 
     const struct pause *pause = stage_end(&stage);
     assert_int_equal(pause->duration_ns, 3 * MILLISECOND);
     assert_int_equal(pause->verdict, PART_UNKNOWN);
+}
+
+static void a_wait_between_measuring_a_pause_and_ending_it_is_part_of_it(G_GNUC_UNUSED void **state)
+{
+    begin(IDLE_TID);
+    suspended(TP_GC_BLOCKING);
+    displace(3, NEIGHBOUR, 12);
+    stage_runtime(&stage, 0, COLLECTOR,
+                  (struct runtime_event){RUNTIME_RESUME_BEGIN, .resume = {3 * MILLISECOND, 0}});
+    assert_part(stage_end(&stage), PART_RUNQUEUE, 9);
 }
 
 static void a_pause_with_no_end_is_marked(G_GNUC_UNUSED void **state)
@@ -484,10 +507,12 @@ int main(void)
         TEST(a_suspender_that_waits_for_the_background_thread_is_not_blocked),
         TEST(without_joins_only_what_all_gc_threads_agree_on_counts),
         TEST(counters_tell_steal_from_sleep),
+        TEST(a_preemption_in_mid_sample_is_not_taken_for_steal),
         TEST(counters_overrule_a_trace_that_missed_the_wait),
         TEST(a_trace_of_another_boot_or_clock_is_named_and_not_joined),
         TEST(time_past_the_end_of_the_kernel_trace_is_unknown),
         TEST(an_end_is_not_paired_with_the_start_of_an_earlier_pause),
+        TEST(a_wait_between_measuring_a_pause_and_ending_it_is_part_of_it),
         TEST(a_pause_with_no_end_is_marked),
     };
 

@@ -36,7 +36,10 @@ static void run_gc(struct relocation *relocation, int64_t gc, struct object *obj
     uint64_t next = HEAP_START;
     int64_t first = random_between(0, OBJECTS - 1);
 
-    add(relocation, gc, (struct runtime_event){RUNTIME_GC_BEGIN, .begin = {2, TP_GC_BLOCKING, 1}});
+    /* The runtime announces some blocking GCs as background ones. */
+    add(relocation, gc,
+        (struct runtime_event){RUNTIME_GC_BEGIN,
+                               .begin = {2, gc % 2 ? TP_GC_BACKGROUND : TP_GC_BLOCKING, 1}});
     add(relocation, gc, (struct runtime_event){RUNTIME_GENERATIONS, .regions = {0, &heap, 1}});
     for (int64_t i = 0; i < OBJECTS; i++) {
         struct object *object = &objects[(first + i) % OBJECTS];
