@@ -81,12 +81,12 @@ static int64_t read_run_delay(int fd)
     return second ? strtoll(second, NULL, 10) : TP_UNKNOWN;
 }
 
-static void emit_own(int64_t run_delay_ns)
+/* All but the run delay, which must be read afterwards: reading the clock often costs the thread its CPU. */
+static struct tp_thread_counters read_own_usage(void)
 {
     struct tp_thread_counters counters = unknown;
     struct rusage usage;
 
-    counters.run_delay_ns = run_delay_ns;
     if (getrusage(RUSAGE_THREAD, &usage) == 0) {
         counters.kernel_ns = usage.ru_stime.tv_sec * NS_PER_S + usage.ru_stime.tv_usec * NS_PER_US;
         counters.minor_faults = usage.ru_minflt;
@@ -94,7 +94,7 @@ static void emit_own(int64_t run_delay_ns)
         counters.voluntary_switches = usage.ru_nvcsw;
     }
     counters.cpu_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
-    EMIT(thread_counters, this_tid(), &counters);
+    return counters;
 }
 
 void threads_sample_suspender(void)
@@ -102,17 +102,18 @@ void threads_sample_suspender(void)
     if (!ENABLED(thread_counters))
         return;
     struct schedstat *own = find(suspenders, RECENT_SUSPENDERS, this_tid());
-    int64_t run_delay_ns = own ? read_run_delay(own->fd) : TP_UNKNOWN;
+    struct tp_thread_counters counters = read_own_usage();
+    counters.run_delay_ns = own ? read_run_delay(own->fd) : TP_UNKNOWN;
 
     /* An entry that cannot be read was that of a dead thread with the same id. */
-    if (run_delay_ns == TP_UNKNOWN) {
+    if (counters.run_delay_ns == TP_UNKNOWN) {
         if (!own)
             own = &suspenders[next_to_replace++ % RECENT_SUSPENDERS];
         release(own);
         fill(own, this_tid(), OWN_SCHEDSTAT);
-        run_delay_ns = read_run_delay(own->fd);
+        counters.run_delay_ns = read_run_delay(own->fd);
     }
-    emit_own(run_delay_ns);
+    EMIT(thread_counters, this_tid(), &counters);
 }
 
 void threads_sample_collector(void)
@@ -124,7 +125,9 @@ void threads_sample_collector(void)
         own = find(background_threads, MAX_HEAPS, this_tid());
     int fd = own ? own->fd : open_quietly(OWN_SCHEDSTAT);
 
-    emit_own(read_run_delay(fd));
+    struct tp_thread_counters counters = read_own_usage();
+    counters.run_delay_ns = read_run_delay(fd);
+    EMIT(thread_counters, this_tid(), &counters);
     if (!own)
         close_and_forget(&fd);
 }
