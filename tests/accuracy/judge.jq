@@ -30,3 +30,7 @@ def timehist_runqueue($lines):
 def same_parts($other):
   .duration_ns as $whole
   | all(.parts_ns | to_entries[]; (.value - $other.parts_ns[.key] | fabs) <= 0.02 * $whole);
+
+# No more time on a CPU than the quota grants, give or take one period's share and a tick on each of two CPUs.
+def fits_quota:
+  .parts_ns.gc + .parts_ns.tracer <= .duration_ns * .quota_us / .period_us + .quota_us * 1e3 + 2 * 4e6;

@@ -11,11 +11,11 @@ server() {
         "$WORKLOAD" steady heaps_on="$CPU,$OTHER_CPU" gcs="$PAUSES" objects=$((OBJECTS * 2)) "$@")
 }
 
-# The same under a quota of a fifth of a CPU.
-limited() {
+# Puts PROGRAM under a quota of a fifth of a CPU. The runtime would take that for one CPU, and refuse Server GC.
+under_quota() {
     cgroup_limit 5000 25000
-    workstation steady cpu_stat="$CGROUP/limited/cpu.stat"
-    PROGRAM=(sh -c 'echo $$ >"$0" && exec "$@"' "$CGROUP/limited/cgroup.procs" "${PROGRAM[@]}")
+    PROGRAM=(sh -c 'echo $$ >"$0" && exec "$@"' "$CGROUP/limited/cgroup.procs"
+        env DOTNET_PROCESSOR_COUNT=2 "${PROGRAM[@]}" cpu_stat="$CGROUP/limited/cpu.stat")
 }
 
 record_with_perf() {
@@ -67,18 +67,27 @@ row_server_one() {
 }
 
 row_quota() {
-    limited
+    workstation steady
+    under_quota
     record_with_perf
-    judge 'verdict("throttled") and .quota_us == 5000 and .period_us == 25000'
+    judge 'verdict("throttled") and fits_quota and .quota_us == 5000 and .period_us == 25000'
 }
 
 # The kernel counts the throttled time in the run delay, so the neighbour can have cost at most the rest of that.
 row_quota_neighbour() {
-    limited
+    workstation steady
+    under_quota
     neighbour_on "$CPU"
     record_with_perf
     judge 'verdict("throttled") and
         charged_to_neighbours <= .witness.run_delay_ns - .witness.throttled_ns + 0.02 * .duration_ns'
+}
+
+row_quota_server() {
+    OBJECTS=$((OBJECTS / 2)) server
+    under_quota
+    record_with_perf
+    judge 'verdict("throttled") and fits_quota and .gcs[0].heaps == 2'
 }
 
 row_own_threads() {
@@ -181,9 +190,26 @@ row_user_neighbour() {
 
 row_user_quota() {
     become_ordinary
-    limited
+    workstation steady
+    under_quota
     record --kernel none -- "${PROGRAM[@]}"
-    judge 'verdict("throttled") and .evidence == "counters"'
+    judge 'verdict("throttled") and fits_quota and .evidence == "counters"'
+}
+
+row_user_server() {
+    become_ordinary
+    neighbour_on "$OTHER_CPU"
+    server
+    record --kernel none -- "${PROGRAM[@]}"
+    judge 'verdict("runqueue") and .evidence == "counters" and .late_heap == 1'
+}
+
+row_user_quota_server() {
+    become_ordinary
+    OBJECTS=$((OBJECTS / 2)) server
+    under_quota
+    record --kernel none -- "${PROGRAM[@]}"
+    judge 'verdict("throttled") and fits_quota and .evidence == "counters" and .gcs[0].heaps == 2'
 }
 
 row_user_perf() {
