@@ -15,6 +15,16 @@
 #define PROFILER_NOTIFICATION_CLSID "{6B1F0A52-93C4-4E7D-8A21-5D0C7E49B302}"
 
 /*
+ * .NET 6 to 10 count their notification profilers one short for each main profiler that they unload, and call
+ * none while the count is not positive. So:
+ *   - At start-up beside another main profiler, which may decline, list this one first. It does nothing.
+ *   - If an attach succeeds and no thread named "pausetrace" has appeared by the reply, attach again. The
+ *     instance that was not called stays loaded, does nothing, and makes up the count.
+ *   - After a recording in the main slot, later ones use that slot too: see PROFILER_E_USE_MAIN.
+ */
+#define PROFILER_PLACEHOLDER_CLSID "{6B1F0A52-93C4-4E7D-8A21-5D0C7E49B303}"
+
+/*
  * The options, in this variable at start-up and as the client data of an attach, are NAME=VALUE pairs
  * with commas between them. Unknown names are skipped.
  *   ranges=auto|callbacks|events|off    auto by default
@@ -34,11 +44,6 @@
     0x8013136AU /* It is tracing already. The runtime says the same of a taken slot. \
                  */
 #define PROFILER_E_DETACHING 0xA0500002U /* It is still leaving: try again in a moment. */
-
-/*
- * Attach to the main slot instead, with the same options. When a profiler leaves that slot the runtime takes
- * it off the count of notification profilers, and from then on calls none of those.
- */
-#define PROFILER_E_USE_MAIN 0xA0500003U
+#define PROFILER_E_USE_MAIN 0xA0500003U  /* Attach again with the main CLSID and the same options. */
 
 #endif

@@ -27,6 +27,7 @@ static _Atomic enum phase {
 static struct options options;
 static enum profiler_slot own_slot;
 static bool attached;
+static bool left_main_slot; /* Ever, in this process. */
 static atomic_uint assemblies;
 static pthread_t upkeep_thread;
 static bool has_upkeep_thread;
@@ -37,64 +38,86 @@ static bool advance(enum phase from, enum phase to)
     return atomic_compare_exchange_strong(&phase, &from, to);
 }
 
+static bool claims_callbacks(void)
+{
+    return options.ranges == RANGES_CALLBACKS && own_slot == PROFILER_MAIN;
+}
+
+static bool open_first_session(void)
+{
+    return sessions_init(options.ranges != RANGES_EVENTS);
+}
+
+/* Where it can, an attach leaves its requests until it is complete, since the runtime may never call back. */
 static hresult set_up(struct com_object *info)
 {
-    bool claim = options.ranges == RANGES_CALLBACKS && own_slot == PROFILER_MAIN;
     hresult result = runtime_connect(info);
     if (result != S_OK)
         return result;
 
     process_init(&options);
-    thread_names_init(attached);
+    thread_names_init();
     collections_init();
     pauses_init();
     assemblies = 0;
     sem_init(&leaving, 0, 0);
-    result = callbacks_init(claim);
+    if (attached && !claims_callbacks())
+        return S_OK;
+
+    result = callbacks_init(claims_callbacks());
     if (result != S_OK)
         return result;
-    /* A running application must not meet MONITOR_GC's walks even once. */
-    if (attached)
-        callbacks_settle(claim);
-    return sessions_init(options.ranges != RANGES_EVENTS) ? S_OK : E_FAIL;
+    if (!attached)
+        return open_first_session() ? S_OK : E_FAIL;
+    /* Before the profiler is active, so that the application never meets MONITOR_GC's walks. */
+    return callbacks_settle(true) ? S_OK : E_FAIL;
+}
+
+static hresult admit(enum profiler_slot slot, enum loading loading)
+{
+    if (loading == LOADED_AT_START)
+        return phase == PHASE_UNLOADED ? S_OK : CORPROF_E_PROFILER_CANCEL_ACTIVATION;
+    if (phase == PHASE_DETACHING)
+        return (hresult)PROFILER_E_DETACHING;
+    /* Attaches come one at a time, so one that is still not complete was never called back. */
+    if (phase != PHASE_UNLOADED && !(phase == PHASE_STARTING && attached))
+        return (hresult)PROFILER_E_ACTIVE;
+    return left_main_slot && slot != PROFILER_MAIN ? (hresult)PROFILER_E_USE_MAIN : S_OK;
 }
 
 hresult lifecycle_start(struct com_object *info, enum profiler_slot slot, enum loading loading,
                         const char *option_text, size_t option_size)
 {
-    static bool attached_to_main_slot;
-
-    attached_to_main_slot |= loading == LOADED_BY_ATTACH && slot == PROFILER_MAIN;
-    if (attached_to_main_slot && slot == PROFILER_NOTIFICATION)
-        return (hresult)PROFILER_E_USE_MAIN;
-    if (!advance(PHASE_UNLOADED, PHASE_STARTING)) {
-        if (loading == LOADED_AT_START)
-            return CORPROF_E_PROFILER_CANCEL_ACTIVATION;
-        return (hresult)(phase == PHASE_DETACHING ? PROFILER_E_DETACHING : PROFILER_E_ACTIVE);
+    if (slot == PROFILER_PLACEHOLDER)
+        return S_OK;
+    hresult result = admit(slot, loading);
+    if (result == S_OK) {
+        options = options_parse(option_text, option_size);
+        own_slot = slot;
+        attached = loading == LOADED_BY_ATTACH;
+        phase = PHASE_STARTING;
+        result = set_up(info);
+        if (result != S_OK)
+            phase = PHASE_UNLOADED;
     }
-    options = options_parse(option_text, option_size);
-    own_slot = slot;
-    attached = loading == LOADED_BY_ATTACH;
-
-    hresult result = set_up(info);
-    if (result != S_OK)
-        phase = PHASE_UNLOADED;
+    if (result != S_OK && slot == PROFILER_MAIN)
+        left_main_slot = true;
     return result;
 }
 
 static void choose_source(void)
 {
-    bool claimed = options.ranges == RANGES_CALLBACKS && own_slot == PROFILER_MAIN;
-    bool may_try = options.ranges == RANGES_AUTO && own_slot == PROFILER_MAIN;
-    bool by_callbacks = attached ? claimed : callbacks_settle(claimed || may_try);
+    bool claimed = claims_callbacks();
+    bool may_try = options.ranges == RANGES_AUTO && own_slot == PROFILER_MAIN && !attached;
+    bool by_callbacks = (attached && claimed) || callbacks_settle(claimed || may_try);
     int8_t background = gc_config_background();
 
     if (by_callbacks) {
         gc_mode.background = 0;
-        gc_mode.background_forced_off = claimed ? background : 0;
+        gc_mode.background_forced_off = claimed ? background : (int8_t)0;
         gc_mode.range_source = TP_RANGES_CALLBACKS;
     } else {
-        gc_mode.background = may_try && !attached ? 1 : background;
+        gc_mode.background = may_try ? (int8_t)1 : background;
         gc_mode.range_source = options.ranges == RANGES_OFF ? TP_RANGES_OFF : TP_RANGES_EVENTS;
     }
 }
@@ -140,6 +163,8 @@ void lifecycle_runtime_ready(void)
     if (!advance(PHASE_STARTING, PHASE_WORKING))
         return;
     choose_source();
+    if (attached)
+        open_first_session();
     if (threads_find_collectors())
         gc_mode.server = 1;
     cgroup_refresh();
@@ -158,6 +183,7 @@ void lifecycle_assembly_loading(void)
 
 void lifecycle_detached(void)
 {
+    left_main_slot |= own_slot == PROFILER_MAIN;
     threads_finish();
     cgroup_finish();
     sem_post(&leaving);

@@ -9,6 +9,7 @@
 enum profiler_slot {
     PROFILER_MAIN,
     PROFILER_NOTIFICATION,
+    PROFILER_PLACEHOLDER, /* In a notification slot. */
 };
 
 enum loading {

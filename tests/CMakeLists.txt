@@ -28,6 +28,11 @@ foreach(source IN LISTS programs)
 endforeach()
 target_link_libraries(sample-report PRIVATE unit_helpers)
 
+# Another vendor's profiler, for ours to run beside.
+add_library(rival MODULE support/rival/rival.c)
+target_link_libraries(rival PRIVATE pausetrace_base)
+set_target_properties(rival PROPERTIES LIBRARY_OUTPUT_DIRECTORY bin)
+
 # Each system/*.bats drives the real programs. One with the line "# Also runs under the sanitizers." does.
 file(GLOB system_tests CONFIGURE_DEPENDS system/*.bats)
 foreach(source IN LISTS system_tests)

@@ -87,7 +87,7 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, resume_begin,
 LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(pausetrace, moment, pausetrace, resume_end,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid))
 
-/* A thread other than the suspender has stopped itself. `name` is its managed name, or empty. */
+/* A thread other than the suspender has stopped itself. `name` is its managed name, or else its comm. */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, thread_suspended,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, const char *, name),
     LTTNG_UST_TP_FIELDS(

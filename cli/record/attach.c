@@ -21,6 +21,9 @@
 /* The profiler takes a moment to leave, and the runtime a few more to free its slot. */
 #define SLOT_LIMIT_NS (6 * SECOND_NS)
 
+/* Each instance that the runtime does not call keeps one of its 32 notification slots: see launch.h. */
+#define MOST_UNCALLED 8
+
 static const struct refusal {
     uint32_t result;
     const char *cause;
@@ -166,9 +169,10 @@ static bool explain(pid_t pid, uint32_t result, GError **error)
     return FAIL(error, "cannot attach to process %d (0x%08X): %s", pid, result, cause);
 }
 
-static bool is_passing(pid_t pid, uint32_t result)
+static bool is_passing(pid_t pid, uint32_t result, unsigned *uncalled)
 {
     return result == PROFILER_E_DETACHING || result == PROFILER_E_USE_MAIN ||
+           (result == 0 && !proc_has_thread(pid, PROFILER_THREAD) && ++*uncalled < MOST_UNCALLED) ||
            (result == PROFILER_E_ACTIVE && proc_has_library(pid, PROFILER_LIBRARY) &&
             !proc_has_thread(pid, PROFILER_THREAD));
 }
@@ -178,6 +182,7 @@ static bool request_attach(pid_t pid, struct attach_request *request, GError **e
     g_autofree char *socket_path = diagnostics_find_socket(pid);
     int64_t deadline_ns = clock_now_ns() + SLOT_LIMIT_NS;
     uint32_t result = 0;
+    unsigned uncalled = 0;
 
     if (!socket_path)
         return FAIL(error, "process %d has ended", pid);
@@ -186,7 +191,7 @@ static bool request_attach(pid_t pid, struct attach_request *request, GError **e
             return false;
         if (result == PROFILER_E_USE_MAIN)
             request->clsid = PROFILER_MAIN_CLSID;
-    } while (is_passing(pid, result) && clock_retry(deadline_ns));
+    } while (is_passing(pid, result, &uncalled) && clock_retry(deadline_ns));
     return result == 0 || explain(pid, result, error);
 }
 

@@ -93,8 +93,11 @@ static void join_list(GStrv *changes, char **inherited, const char *name, const 
     g_autoptr(GString) list = g_string_new(NULL);
 
     for (char **entry = entries; *entry; entry++)
-        if (**entry && !strstr(*entry, PROFILER_NOTIFICATION_CLSID))
+        if (**entry && !strstr(*entry, PROFILER_NOTIFICATION_CLSID) &&
+            !strstr(*entry, PROFILER_PLACEHOLDER_CLSID))
             g_string_append_printf(list, "%s;", *entry);
+    if (main_profiler(inherited) && strcmp(main_profiler(inherited), PROFILER_MAIN_CLSID) != 0)
+        g_string_append_printf(list, "%s=%s;", path, PROFILER_PLACEHOLDER_CLSID);
     g_string_append_printf(list, "%s=%s;", path, PROFILER_NOTIFICATION_CLSID);
     set(changes, name, list->str);
 }

@@ -24,6 +24,7 @@ static com_method callback_methods[CALLBACK_SLOTS];
 static struct instance profilers[] = {
     [PROFILER_MAIN] = {callback_methods, PROFILER_MAIN},
     [PROFILER_NOTIFICATION] = {callback_methods, PROFILER_NOTIFICATION},
+    [PROFILER_PLACEHOLDER] = {callback_methods, PROFILER_PLACEHOLDER},
 };
 
 static bool guid_is(const struct guid *id, const char *expected)
@@ -67,7 +68,7 @@ static hresult query_profiler(struct instance *self, const struct guid *id, void
 
 static hresult load_as_notification_only(struct instance *self, int32_t *answer)
 {
-    *answer = self->slot == PROFILER_NOTIFICATION;
+    *answer = self->slot != PROFILER_MAIN;
     return S_OK;
 }
 
@@ -195,13 +196,20 @@ static const com_method factory_methods[FACTORY_SLOTS] = {
 __attribute__((visibility("default"))) hresult
 DllGetClassObject(const struct guid *class_id, const struct guid *interface_id, void **object)
 {
-    static struct instance main_factory = {factory_methods, PROFILER_MAIN};
-    static struct instance notification_factory = {factory_methods, PROFILER_NOTIFICATION};
+    static struct instance factories[] = {
+        {factory_methods, PROFILER_MAIN},
+        {factory_methods, PROFILER_NOTIFICATION},
+        {factory_methods, PROFILER_PLACEHOLDER},
+    };
+    static const char *const class_ids[] = {
+        [PROFILER_MAIN] = PROFILER_MAIN_CLSID,
+        [PROFILER_NOTIFICATION] = PROFILER_NOTIFICATION_CLSID,
+        [PROFILER_PLACEHOLDER] = PROFILER_PLACEHOLDER_CLSID,
+    };
 
-    if (guid_is(class_id, PROFILER_MAIN_CLSID))
-        return query_factory(&main_factory, interface_id, object);
-    if (guid_is(class_id, PROFILER_NOTIFICATION_CLSID))
-        return query_factory(&notification_factory, interface_id, object);
+    for (size_t i = 0; i < sizeof factories / sizeof *factories; i++)
+        if (guid_is(class_id, class_ids[factories[i].slot]))
+            return query_factory(&factories[i], interface_id, object);
     *object = NULL;
     return CLASS_E_CLASSNOTAVAILABLE;
 }

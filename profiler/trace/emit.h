@@ -20,7 +20,7 @@ struct span {
 /* For a few microseconds of work. */
 struct span span_begin(void);
 
-/* For work long enough to be preempted in. */
+/* For work that can sleep, or is long enough to be preempted in. */
 struct span span_begin_with_cpu(void);
 
 void span_end(struct span span);

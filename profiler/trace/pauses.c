@@ -83,7 +83,7 @@ void pauses_suspend_finished(void)
     EMIT(suspend_end);
     if (!suspending())
         return;
-    struct span span = span_begin();
+    struct span span = span_begin_with_cpu();
     sample_collectors();
     if (self.kind == PAUSE_FOR_GC)
         sessions_gc_starting();

@@ -21,16 +21,12 @@ struct name {
 static atomic_uintptr_t threads[TABLE_SIZE];
 static struct name names[TABLE_SIZE];
 static pthread_mutex_t writing = PTHREAD_MUTEX_INITIALIZER;
-static bool joined_late;
-static char process_name[THREAD_NAME_SIZE];
 
-void thread_names_init(bool late)
+void thread_names_init(void)
 {
     for (size_t place = 0; place < TABLE_SIZE; place++)
         if (threads[place])
             threads[place] = 0;
-    joined_late = late;
-    read_file("/proc/self/comm", process_name, sizeof process_name);
 }
 
 /* The place among those of `thread` that holds `occupant`, or -1. */
@@ -118,6 +114,6 @@ void thread_names_get(uintptr_t thread, char name[THREAD_NAME_SIZE])
     name[0] = '\0';
     if (place >= 0)
         load(&names[place], name);
-    else if (joined_late && (prctl(PR_GET_NAME, name) != 0 || strcmp(name, process_name) == 0))
-        name[0] = '\0';
+    if (!name[0])
+        prctl(PR_GET_NAME, name);
 }

@@ -46,3 +46,12 @@ def stray_ranges:
 def totals_match_ranges:
     def totals($name): .ranges | only($name) | [length, (map(.length) | add // 0)];
     totals("moved_range") == [.moved_ranges, .moved_bytes] and totals("surviving_range") == [.surviving_ranges, .surviving_bytes];
+
+# Whether the GCs are those that the Churn workload counted, each begun and ended once.
+def gcs_match($truth):
+    (only("gc_begin") | map(select(.gc <= $truth.gcs))) as $begun
+    | ($begun | map(.gc)) == [range(1; $truth.gcs + 1)]
+      and ($begun | map(.gc)) == (only("gc_end") | map(.gc | select(. <= $truth.gcs)) | sort)
+      and ($begun | map(select(.generation >= 1)) | length) == $truth.gen1_gcs
+      and ($begun | map(select(.generation == 2)) | length) == $truth.gen2_gcs
+      and ($begun | map(select(.kind == 1) | .gc) | max // 0) == $truth.last_background_gc;
