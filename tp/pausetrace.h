@@ -123,7 +123,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, gc_end,
         lttng_ust_field_integer(uint64_t, surviving_bytes, totals->surviving_bytes)
         lttng_ust_field_integer(uint8_t, ranges_observed, totals->ranges_observed)
         lttng_ust_field_integer(int8_t, compacting, totals->compacting)
-        lttng_ust_field_integer(int32_t, heaps, totals->heaps)))
+        lttng_ust_field_integer(int32_t, heaps, totals->heaps)
+        lttng_ust_field_integer(uint8_t, kind, totals->kind)))
 
 /*
  * `length` bytes at `old_start` will be at `new_start` when the GC ends; the two may be equal.

@@ -72,6 +72,7 @@ struct tp_gc_totals {
                                 whole. */
     int8_t compacting;       /* 1, 0 or TP_UNKNOWN. */
     int32_t heaps;           /* The heaps in use, or TP_UNKNOWN. */
+    uint8_t kind; /* As in gc_begin, unless a background GC blocked because its thread was not ready. */
 };
 
 /* Running totals since the thread began, each TP_UNKNOWN if it was not sampled. */

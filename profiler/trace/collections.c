@@ -9,6 +9,7 @@
 struct collection {
     _Atomic uint64_t number; /* 0 if there is no such GC now. */
     uint8_t generation;
+    enum tp_gc_kind kind;
     int8_t compacting;
     atomic_bool past_start; /* Regions that come now are those after the GC. */
     bool heard_start;       /* The range source was listening as the GC began, */
@@ -52,7 +53,8 @@ void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind
     struct span span = span_begin();
 
     generations_flush();
-    *gc = (struct collection){.number = number, .generation = generation, .compacting = TP_UNKNOWN};
+    *gc = (struct collection){
+        .number = number, .generation = generation, .kind = kind, .compacting = TP_UNKNOWN};
     if (kind == TP_GC_BACKGROUND) {
         gc->compacting = 0;
         gc_mode.background = 1;
@@ -71,8 +73,10 @@ void collections_work_done(int32_t heaps, bool compacted)
 {
     heaps_in_use = heaps;
     callbacks_stop_listening();
-    /* A GC that was announced as a background one blocks after all if its thread cannot be started. */
+    /* A GC that was announced as a background one blocks after all if its thread is not ready. */
     struct collection *gc = current();
+    if (gc == &background)
+        gc->kind = TP_GC_BLOCKING;
     gc->compacting = compacted ? 1 : 0;
     gc->past_start = true;
 }
@@ -111,10 +115,8 @@ void collections_miss_ranges(void)
 
 static bool observed(const struct collection *gc)
 {
-    bool moved_nothing = gc == &background && gc->compacting == 0;
-
     return !gc->missed && gc_mode.range_source != TP_RANGES_OFF &&
-           (moved_nothing || (gc->heard_start && gc->heard_end));
+           (gc->kind == TP_GC_BACKGROUND || (gc->heard_start && gc->heard_end));
 }
 
 void collections_end(uint64_t number)
@@ -131,6 +133,7 @@ void collections_end(uint64_t number)
         .ranges_observed = observed(gc),
         .compacting = gc->compacting,
         .heaps = gc_mode.server == 0 ? 1 : heaps_in_use,
+        .kind = (uint8_t)gc->kind,
     };
 
     if (gc_mode.range_source == TP_RANGES_CALLBACKS && gc->heard_start)

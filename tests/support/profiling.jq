@@ -12,7 +12,7 @@ def gcs:
         ranges: (only("moved_range") + only("surviving_range") | map({
             event, old: (.old_start // .start | hex), new: (.new_start // .start | hex), length}))});
 
-def background_gcs: only("gc_begin") | map(select(.kind == 1)) | length;
+def background_gcs: only("gc_end") | map(select(.kind == 1)) | length;
 def added_pauses: only("resume_begin") | map(select(.added == 1)) | length;
 def missed_gcs: only("gc_end") | map(select(.ranges_observed == 0)) | length;
 
@@ -54,4 +54,4 @@ def gcs_match($truth):
       and ($begun | map(.gc)) == (only("gc_end") | map(.gc | select(. <= $truth.gcs)) | sort)
       and ($begun | map(select(.generation >= 1)) | length) == $truth.gen1_gcs
       and ($begun | map(select(.generation == 2)) | length) == $truth.gen2_gcs
-      and ($begun | map(select(.kind == 1) | .gc) | max // 0) == $truth.last_background_gc;
+      and (only("gc_end") | map(select(.kind == 1) | .gc) | max // 0) == $truth.last_background_gc;

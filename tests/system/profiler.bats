@@ -62,8 +62,8 @@ expect_addresses() {
 
 @test "auto takes callbacks only where background GC is off already" {
     start_tracing
-    traced ranges=auto "$(workload)" addresses objects=3 plan=background
-    expect_events '[background_gcs, (only("process")[-1] | .range_source, .background_gc_forced_off)]' '[1,2,0]'
+    traced ranges=auto "$(workload)" addresses objects=3 plan=background,background
+    expect_events '[background_gcs > 0, (only("process")[-1] | .range_source, .background_gc_forced_off)]' '[true,2,0]'
     start_tracing
     traced ranges=auto DOTNET_gcConcurrent=0 "$(workload)" addresses objects=3 plan=background
     expect_events '[background_gcs, missed_gcs, (only("process")[-1] | .range_source, .background_gc_forced_off)]' '[0,0,1,0]'

@@ -113,6 +113,13 @@ printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
     expect_events 'only("gc_end") | map([.gc, .compacting])' '[[2,1],[1,0]]'
 }
 
+@test "a background GC that blocks after all ends as a blocking one" {
+    start_tracing
+    { echo load 2 && suspend && gc_start 1 2 1 && work_done && gc_end 1 && resume; } | host ranges=events
+    stop_tracing
+    expect_events 'only("gc_end") | map([.kind, .compacting, .ranges_observed])' '[[0,1,0]]'
+}
+
 @test "a thread goes by its managed name, in UTF-8 and cut between characters, until it is gone" {
     start_tracing
     {

@@ -21,6 +21,10 @@ internal static class Addresses
         Action[] plan = (settings.Text("plan") ?? "0,1,sweep,compact,0").Split(',').Select(Step).ToArray();
         int perAge = settings.Number("objects", 3000) / 3;
 
+        // With a smaller old generation the runtime would turn most GCs into blocking full ones.
+        byte[][] ballast = Enumerable.Range(0, 100).Select(_ => new byte[64_000]).ToArray();
+        GC.Collect();
+        GC.Collect();
         TrackFrozen();
         for (int age = 2; age >= 0; age--)
         {
@@ -40,6 +44,7 @@ internal static class Addresses
             step();
         Read(after);
         int toGc = GC.CollectionCount(0);
+        GC.KeepAlive(ballast);
 
         IEnumerable<string> objects = tracked.Select((item, i) =>
             $"{{\"kind\":\"{item.Kind}\",\"before\":{Json(before[i])},\"after\":{Json(after[i])}}}");
