@@ -11,4 +11,4 @@ add_custom_command(OUTPUT ${assets}
 
 pausetrace_sources(sources)
 add_library(pausetrace_output STATIC ${sources} ${assets})
-target_link_libraries(pausetrace_output PUBLIC pausetrace_analysis PkgConfig::JSON PRIVATE pausetrace_strict)
+target_link_libraries(pausetrace_output PUBLIC pausetrace_analysis  PRIVATE pausetrace_strict)

@@ -69,7 +69,8 @@ static void a_neighbour_is_named(void **state)
     expect_text(explain_pause(pause), "126 ms: 63 collecting, 64 waiting for CPU 1, which ran backup (977)");
     expect_advice(pause, "Move backup (977)", "idle");
     pause->idle_cpu_ns = 60 * MS;
-    expect_advice(pause, "Another CPU was idle for 60.0 ms", NULL);
+    expect_advice(pause, "Move backup (977) to the CPU that was idle", NULL);
+    expect_text(explain_notable_facts(pause), "Another CPU was idle for 60.0 ms of the wait.");
 }
 
 static void the_threads_of_a_neighbour_count_together(void **state)

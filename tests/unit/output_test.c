@@ -193,6 +193,29 @@ static void text_fits_any_width(void **state)
     report_destroy(report);
 }
 
+static void the_histogram_suits_the_spread(void **state)
+{
+    struct report *report = one_pause(0);
+
+    sample_pause(report, 44 * MS, PART_GC, 0);
+    sample_pause(report, 4 * MS, PART_RUNQUEUE, 37 * MS);
+    g_autofree char *narrow = sample_write(report, SAMPLE_OPTIONS(OUTPUT_TEXT));
+    expect_phrase(narrow, "  under 45.0 ms  2  ################================\n"
+                          "  under 50.0 ms  0\n"
+                          "  under 55.0 ms  0\n"
+                          "  under 60.0 ms  0\n"
+                          "  under 65.0 ms  1  ################\n\n");
+
+    sample_pause(report, 3 * MS, PART_GC, 0);
+    g_autofree char *wide = sample_write(report, SAMPLE_OPTIONS(OUTPUT_TEXT));
+    expect_phrase(wide, "  under 5.00 ms  1  ################\n"
+                        "  under 10.0 ms  0\n"
+                        "  under 20.0 ms  0\n"
+                        "  under 50.0 ms  2  ################================\n"
+                        "  under  100 ms  1  ################\n\n");
+    report_destroy(report);
+}
+
 static void a_baseline_shows_the_part_that_changed(void **state)
 {
     struct report *before = one_pause(40 * MS);
@@ -278,6 +301,7 @@ int main(void)
         cmocka_unit_test(no_cell_is_a_formula),
         cmocka_unit_test(csv_has_a_row_for_each_pause),
         cmocka_unit_test(text_fits_any_width),
+        cmocka_unit_test(the_histogram_suits_the_spread),
         cmocka_unit_test(a_baseline_shows_the_part_that_changed),
         cmocka_unit_test(no_pause_is_said_with_the_inputs),
         cmocka_unit_test(a_pause_on_a_line_is_one_line),

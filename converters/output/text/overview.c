@@ -34,51 +34,6 @@ void section_parts(const struct terminal *terminal, const int64_t *parts_ns, con
     table_finish(&table);
 }
 
-/* The histogram's buckets end at 1, 2, 5, 10, 20... microseconds; the last, at 1000 s, has no end. */
-#define BUCKETS 29
-
-static int64_t bucket_end_ns(int bucket)
-{
-    return bucket < 3 ? (const int64_t[]){1000, 2000, 5000}[bucket] : 10 * bucket_end_ns(bucket - 3);
-}
-
-static char *name_bucket(int bucket)
-{
-    static const char *const units[] = {"us", "ms", "s", "000 s"};
-    static const int digits[] = {1, 2, 5, 10, 20, 50, 100, 200, 500};
-
-    if (bucket == BUCKETS - 1)
-        return g_strdup("longer");
-    return g_strdup_printf("under %3d%s%s", digits[bucket % 9], bucket < 27 ? " " : "", units[bucket / 9]);
-}
-
-void section_histogram(const struct terminal *terminal, const struct report *report)
-{
-    int64_t verdicts[BUCKETS][PART_COUNT] = {0};
-    int64_t counts[BUCKETS] = {0};
-    int first = BUCKETS;
-    int last = 0;
-
-    LIST_EACH(const struct pause, pause, report->pauses) {
-        int bucket = 0;
-        while (bucket < BUCKETS - 1 && pause->duration_ns >= bucket_end_ns(bucket))
-            bucket++;
-        verdicts[bucket][pause->verdict]++;
-        counts[bucket]++;
-        first = MIN(first, bucket);
-        last = MAX(last, bucket);
-    }
-
-    struct table table = {terminal, "lrb", NULL};
-    terminal_heading(terminal, "Pauses by length and verdict");
-    for (int bucket = first; bucket <= last; bucket++) {
-        table_add_owned(&table, STYLE_PLAIN, name_bucket(bucket));
-        table_add(&table, counts[bucket] ? STYLE_PLAIN : STYLE_FAINT, units_count(counts[bucket]).text);
-        table_add_bar(&table, verdicts[bucket]);
-    }
-    table_finish(&table);
-}
-
 void section_culprits(const struct terminal *terminal, const struct summary *summary)
 {
     struct table table = {terminal, "lrrll", NULL};

@@ -55,8 +55,8 @@ static void advise_on_work(GString *text, const struct pause *pause, const struc
     else if (gc->generation == 2 && process->background_gc_forced_off == 1)
         SAY("With background GC on, this GC might not have blocked: record with --ranges events to see.");
     else if (gc->work == WORK_MORE)
-        SAY("More survived than in similar GCs: find what the program was holding then, and keep less "
-            "alive.");
+        SAY("More survived than in similar GCs, or in more pieces: find what the program was holding then, "
+            "and keep less alive.");
     else if (gc->work == WORK_SLOW)
         SAY("It was slow for what survived: look for many references from old objects to new ones, pinning, "
             "or a neighbour that shares the CPU's cache.");
@@ -155,9 +155,9 @@ static void advise_on_culprit(GString *text, const struct pause *pause, const st
         SAY("%s is a tracer: keep it off this process's CPUs, or record less (--kernel none, --ranges off).",
             name);
     else if (at_least(pause->idle_cpu_ns, pause->parts_ns[PART_RUNQUEUE], 50))
-        SAY("Another CPU was idle for %s of the wait: move %s there, or let this process's threads use it "
+        SAY("Move %s to the CPU that was idle meanwhile, or let this process's threads use that one "
             "(taskset, cpuset, DOTNET_GCNoAffinitize=1).",
-            units_time(pause->idle_cpu_ns).text, name);
+            name);
     else
         SAY("Move %s to other CPUs (taskset, cpuset), or lower its priority.", name);
 }
