@@ -4,7 +4,7 @@
 
 has_lines() { [[ -f $1 ]] && (($(wc -l <"$1") >= $2)); }
 has_ended() { [[ ! -e /proc/$1 || $(cut -d ' ' -f 3 "/proc/$1/stat" 2>/dev/null) == Z ]]; }
-children_of() { cat "/proc/$1/task/$1/children"; }
+children_of() { cat "/proc/$1"/task/*/children; }
 
 # The child of a process that has this name.
 child_named() {

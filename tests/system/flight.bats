@@ -134,3 +134,26 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
     grep duration_ns <<<"$output" | jq -s '{pauses: .}' >report.json
     reports_gcs 1 "$(grep '^{"gcs"' <<<"$output" | jq .gcs)"
 }
+
+@test "both work with LTTng's kernel tracer" {
+    needs_full
+    cat >inside <<-END
+	set -e
+	PATH=$PATH
+	taskset -c 0 neighbour backup &
+	app=(taskset -c 0 $(workload) collect gcs=2)
+	pausetrace watch --format json -- "\${app[@]}" | grep duration_ns >lines
+	pausetrace record --slower-than 0 --interrupts -o captures -- "\${app[@]}"
+	END
+    run "$ROOT/tests/support/in-vm" . bash inside
+    ((status != 77)) || skip "$output"
+    ((status == 0))
+    babeltrace2 captures | grep -c irq_softirq_entry
+    report captures
+    mv report.json saved.json
+    jq -s '{pauses: .}' lines >watched.json
+    for file in saved.json watched.json; do
+        holds $file '.pauses | map(select(.gcs != []))
+            | length == 2 and all(.evidence == "lttng" and any(.culprits[]; .comm == "backup"))'
+    done
+}

@@ -94,7 +94,8 @@ kill_recorder() {
 @test "a stopped recorder and a stopped perf hold nothing up, and lose nothing" {
     needs_perf
     start_service pausetrace record --kernel perf -o capture -- "$(workload)" obey
-    kill -STOP "$SERVICE" "$(child_named "$SERVICE" perf)"
+    kill -STOP "$(child_named "$SERVICE" perf)"
+    kill -STOP "$SERVICE"
     order full 5
     kill -CONT "$SERVICE"
     end_service
@@ -126,7 +127,8 @@ kill_recorder() {
 @test "both daemons are stopped" {
     export PAUSETRACE_LTTNG_TIMEOUT=3
     start_recording --kernel none --buffer-size 16M
-    kill -STOP "$SESSIOND" "$(child_named "$SESSIOND" lttng-consumerd)"
+    kill -STOP "$(child_named "$SESSIOND" lttng-consumerd)"
+    kill -STOP "$SESSIOND"
     survives 'does not answer'
 }
 
