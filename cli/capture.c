@@ -54,6 +54,7 @@ bool capture_write_manifest(const char *folder, const struct capture_manifest *m
     json_object_object_add(root, "per_range", json_object_new_boolean(manifest->per_range));
     json_object_object_add(root, "joins", json_object_new_boolean(manifest->joins));
     json_object_object_add(root, "kernel", text_or_null(manifest->kernel));
+    json_object_object_add(root, "relay", text_or_null(manifest->relay));
     json_object_object_add(root, "window_start_ns", number_or_null(manifest->notes.window_start_ns));
     json_object_object_add(root, "window_end_ns", number_or_null(manifest->notes.window_end_ns));
     json_object_object_add(root, "finished", json_object_new_boolean(manifest->finished));
@@ -120,7 +121,7 @@ static void read_warnings(json_object *root, const char *folder, GPtrArray *warn
     const char *tracers = kernel ? json_object_get_string(kernel) : "";
     if (g_str_has_suffix(tracers, "perf") && !holds(folder, "perf/perf.data", G_FILE_TEST_EXISTS))
         warn(warnings, folder, "perf/perf.data is missing, and with it perf's scheduler events");
-    if (!holds(folder, "lttng", G_FILE_TEST_IS_DIR))
+    if (!member(root, "relay", json_type_string) && !holds(folder, "lttng", G_FILE_TEST_IS_DIR))
         warn(warnings, folder, "lttng/ is missing, and with it the pauses");
 }
 

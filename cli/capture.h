@@ -37,6 +37,7 @@ struct capture_manifest {
     bool per_range;
     bool joins;
     const char *kernel; /* The kernel tracers that really ran. */
+    const char *relay;  /* Where LTTng's traces went, in place of the capture. */
     int64_t started_epoch_us;
     bool finished; /* False until the recorder has closed the traces. */
     struct capture_notes notes;

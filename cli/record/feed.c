@@ -1,5 +1,6 @@
 #include "cli/record/feed.h"
 
+#include "cli/message.h"
 #include "cli/read/analyse.h"
 #include "cli/record/clock.h"
 #include "cli/record/packets.h"
@@ -10,8 +11,9 @@
 /* How much of the scheduler's history a pause is analysed with. */
 #define LEAD_IN_NS (250 * MILLISECOND_NS)
 
-/* Chunks are held for an open pause, or an open background GC, no longer than this. */
-#define HOLD_PAUSE_NS (600 * SECOND_NS)
+/* Chunks are held for an open pause, which is then given as unfinished, or an open background GC, this long.
+ */
+#define HOLD_PAUSE_NS (120 * SECOND_NS)
 #define HOLD_BACKGROUND_NS (10 * SECOND_NS)
 
 /* The CPUs' streams are cut one after another, so neighbouring chunks overlap. */
@@ -67,7 +69,7 @@ static bool has_news(const struct feed *feed)
     return false;
 }
 
-static struct report *analyse_chunks(struct feed *feed, GError **error)
+static struct report *analyse_chunks(struct feed *feed)
 {
     struct recording *recording = feed->recording;
     g_autofree char *perf_folder = g_build_filename(recording->folder->path, PERF_FOLDER, NULL);
@@ -81,7 +83,10 @@ static struct report *analyse_chunks(struct feed *feed, GError **error)
         g_ptr_array_add(paths, perf_folder);
     g_ptr_array_add(paths, NULL);
 
-    struct report *report = analyse((const char *const *)paths->pdata, &(struct analyse_options){0}, error);
+    g_autoptr(GError) error = NULL;
+    struct report *report = analyse((const char *const *)paths->pdata, &(struct analyse_options){0}, &error);
+    if (!report)
+        message("a stretch of the trace cannot be read, and its pauses are missing: %s", error->message);
     tree_remove(perf_folder);
     return report;
 }
@@ -98,16 +103,16 @@ static void keep_due(struct feed *feed, struct report *report, int64_t until_ns)
 {
     bool died = until_ns == NEVER_NS && feed->recording->target.ended;
 
-    feed->open_start_ns = NEVER_NS;
     for (guint i = 0; i < list_length(report->pauses);) {
         struct pause *pause = LIST_AT(report->pauses, struct pause, i);
         int64_t end_ns = pause->start_ns + pause->duration_ns;
-        if (pause->unfinished ? died : end_ns > feed->given_until_ns && end_ns <= until_ns) {
+        bool overdue = pause->start_ns < feed->rotated_ns - HOLD_PAUSE_NS;
+        if (pause->unfinished ? died || overdue : end_ns > feed->given_until_ns && end_ns <= until_ns) {
             note_background_gc(feed, pause);
             i++;
             continue;
         }
-        if ((pause->unfinished || end_ns > until_ns) && pause->start_ns > feed->rotated_ns - HOLD_PAUSE_NS)
+        if (pause->unfinished || end_ns > until_ns)
             feed->open_start_ns = MIN(feed->open_start_ns, pause->start_ns);
         pause_finish(pause);
         g_array_remove_index(report->pauses, i);
@@ -131,8 +136,9 @@ static struct report *give(struct feed *feed, bool last, GError **error)
         return NULL;
 
     int64_t until_ns = last ? NEVER_NS : feed->rotated_ns - RESTART_NS;
-    bool worthwhile = has_news(feed) || (last && feed->open_start_ns != NEVER_NS);
-    struct report *report = worthwhile ? analyse_chunks(feed, error) : NULL;
+    bool worthwhile = has_news(feed) || feed->open_start_ns != NEVER_NS;
+    struct report *report = worthwhile ? analyse_chunks(feed) : NULL;
+    feed->open_start_ns = NEVER_NS;
     if (report)
         keep_due(feed, report, until_ns);
     feed->given_until_ns = until_ns;

@@ -24,6 +24,14 @@
 /* Events are kept from this much before the window: news comes late, and a reader needs the state before. */
 #define LEAD_IN_NS (500 * MILLISECOND_NS)
 
+/* When every pause is long, the recorder rests this many times as long as it took to save the last capture.
+ */
+#define REST_FACTOR 4
+
+/* perf's ring keeps what a pause of this length would need, if it has the room, and is trimmed this often. */
+#define LONGEST_PAUSE_NS (60 * SECOND_NS)
+#define TRIM_PERIOD_NS (5 * SECOND_NS)
+
 /* A capture is built under this name, which no reader looks for. */
 #define DRAFT_NAME ".draft"
 
@@ -34,6 +42,7 @@ struct flight {
     struct shelf shelf;
     int64_t saved_until_ns; /* Long pauses that end by then are dealt with. */
     int64_t saved_count;
+    int64_t drafted_ns; /* When the rings had last been copied. */
 };
 
 /* The span of the pauses that a capture is to report. */
@@ -109,6 +118,7 @@ static bool draft(struct flight *flight, const char *path, int64_t since_ns, GEr
         return false;
     if (recording->perf && !perf_save(recording->perf, path, since_ns, &perf_error))
         recording_warn(recording, perf_error->message);
+    flight->drafted_ns = clock_now_ns();
     recording->heard_profiler |= packets_have_events(lttng, PAUSES_CHANNEL);
     packets_drop_before(lttng, since_ns);
     return true;
@@ -173,7 +183,7 @@ static bool judge(struct flight *flight, const char *path, GError **error)
 }
 
 /* Saves the long pauses that are not saved yet, if any, the first of which began about `start_ns`. */
-static void save(struct flight *flight, int64_t start_ns)
+static bool save(struct flight *flight, int64_t start_ns)
 {
     g_autofree char *path = g_build_filename(flight->recording.folder->path, DRAFT_NAME, NULL);
     g_autoptr(GError) error = NULL;
@@ -184,6 +194,7 @@ static void save(struct flight *flight, int64_t start_ns)
     if (error)
         message("could not save a capture: %s", error->message);
     tree_remove(path);
+    return !error;
 }
 
 static void hear(struct flight *flight, int64_t *start_ns)
@@ -194,25 +205,49 @@ static void hear(struct flight *flight, int64_t *start_ns)
         recording_fail(&flight->recording, error->message);
 }
 
-static void fly(struct flight *flight)
+/* Returns when the recorder will have rested enough to save another. */
+static int64_t save_heard(struct flight *flight, int64_t start_ns)
+{
+    bool is_new = start_ns > flight->drafted_ns;
+    int64_t saved_count = flight->saved_count;
+    int64_t began_ns = clock_now_ns();
+
+    if (save(flight, start_ns) && is_new && flight->saved_count == saved_count)
+        message("a long pause had left the ring before it was saved; a larger --buffer-size would keep it");
+    return clock_now_ns() + (clock_now_ns() - began_ns) * REST_FACTOR;
+}
+
+static enum wake await_news(struct flight *flight, int64_t due_ns)
 {
     struct recording *recording = &flight->recording;
+    int64_t now_ns = clock_now_ns();
+
+    if (recording->perf)
+        perf_ring_forget(perf_borrow_ring(recording->perf),
+                         now_ns - flight->limits->before_ns - LONGEST_PAUSE_NS);
+    return recording_wait(recording, flight->trigger.fd, MIN(due_ns, now_ns + TRIM_PERIOD_NS));
+}
+
+static void fly(struct flight *flight)
+{
     int64_t start_ns = NEVER_NS;
     int64_t due_ns = NEVER_NS;
+    int64_t rested_ns = 0;
 
-    for (enum wake wake; (wake = recording_wait(recording, flight->trigger.fd, due_ns)) != WAKE_END;) {
+    while (await_news(flight, due_ns) != WAKE_END) {
+        int64_t now_ns = clock_now_ns();
         hear(flight, &start_ns);
-        if (wake == WAKE_TIME) {
-            save(flight, start_ns);
+        if (now_ns >= due_ns) {
+            rested_ns = save_heard(flight, start_ns);
             start_ns = due_ns = NEVER_NS;
-        } else if (due_ns == NEVER_NS) {
-            due_ns = clock_now_ns() + LINGER_NS;
+        } else if (start_ns != NEVER_NS && due_ns == NEVER_NS) {
+            due_ns = MAX(now_ns + LINGER_NS, rested_ns);
         }
     }
 
     /* The last look also finds a pause whose news is still on its way, and one that the process died in. */
     hear(flight, &start_ns);
-    if (!recording->failed)
+    if (!flight->recording.failed)
         save(flight, MIN(start_ns, clock_now_ns() - LINGER_NS));
 }
 

@@ -13,6 +13,8 @@
 #define RESERVE_BYTES (64 << 20)
 #define RESERVE_SHARE 10
 
+#define MAX_LINKS 40
+
 typedef void (*visitor)(const FTSENT *entry, void *data);
 
 /* Visits each folder after what it holds. */
@@ -76,15 +78,63 @@ static bool is_roots_alone(const char *path)
     return !strcmp(parent, path) || is_roots_alone(parent);
 }
 
-bool folder_check_links(const char *name, GError **error)
+struct way {
+    const char *whole; /* For messages. */
+    bool create;
+    int links; /* Followed so far. */
+};
+
+static int descend(int base, const char *path, struct way *way, GError **error);
+
+static int follow(int base, int link, uid_t owner, struct way *way, GError **error)
 {
-    g_autofree char *parent = g_path_get_dirname(name);
+    char target[PATH_MAX] = "";
+
+    if (owner != 0)
+        g_set_error(error, PAUSETRACE_ERROR, 0,
+                    "%s leads through another user's link, and root writes through none; choose another path",
+                    way->whole);
+    else if (++way->links > MAX_LINKS || readlinkat(link, "", target, sizeof target - 1) < 0)
+        g_set_error(error, PAUSETRACE_ERROR, 0, "cannot follow the links in %s", way->whole);
+    else
+        return descend(base, target, way, error);
+    return -1;
+}
+
+static int enter(int base, const char *name, struct way *way, GError **error)
+{
+    int refusal = way->create && mkdirat(base, name, S_IRWXU) && errno != EEXIST ? errno : 0;
+    int fd = openat(base, name, O_PATH | O_CLOEXEC | (geteuid() == 0 ? O_NOFOLLOW : 0));
     struct stat status;
 
-    if (geteuid() == 0 && !lstat(name, &status) && S_ISLNK(status.st_mode) && status.st_uid != 0)
-        return FAIL(error, "%s is another user's link, and root writes through none; choose another path",
-                    name);
-    return !strcmp(parent, name) || folder_check_links(parent, error);
+    if (fd < 0)
+        g_set_error(error, PAUSETRACE_ERROR, 0, "cannot write in %s: %s", way->whole,
+                    g_strerror(refusal ? refusal : errno));
+    if (fd < 0 || fstat(fd, &status) || !S_ISLNK(status.st_mode))
+        return fd;
+
+    int target = follow(base, fd, status.st_uid, way, error);
+    close(fd);
+    return target;
+}
+
+/* One step at a time, each from the descriptor of the last, so that nothing can change after its check. */
+static int descend(int base, const char *path, struct way *way, GError **error)
+{
+    g_auto(GStrv) names = g_strsplit(path, "/", -1);
+    int fd = enter(base, g_path_is_absolute(path) ? "/" : ".", way, error);
+
+    for (char **name = names; fd >= 0 && *name; name++) {
+        int parent = fd;
+        fd = enter(parent, **name ? *name : ".", way, error);
+        close(parent);
+    }
+    return fd;
+}
+
+int folder_open(const char *path, GError **error)
+{
+    return descend(AT_FDCWD, path, &(struct way){.whole = path}, error);
 }
 
 static char *pick_name(void)
@@ -109,31 +159,33 @@ static char *without_trailing_slashes(const char *name)
     return g_strndup(name, length);
 }
 
-static bool make_named(struct folder *folder, GError **error)
-{
-    g_autofree char *parent = g_path_get_dirname(folder->name);
-
-    if (!folder_check_links(folder->name, error))
-        return false;
-    folder->created = !g_mkdir_with_parents(parent, S_IRWXU) && !mkdir(folder->name, S_IRWXU);
-    if (!folder->created && errno != EEXIST)
-        return FAIL(error, "cannot create %s: %s", folder->name, g_strerror(errno));
-    return true;
-}
-
 static bool is_empty(const char *path)
 {
     g_autoptr(GDir) entries = g_dir_open(path, 0, NULL);
     return entries && !g_dir_read_name(entries);
 }
 
+static bool make_and_open(struct folder *folder, GError **error)
+{
+    g_autofree char *parent_path = g_path_get_dirname(folder->name);
+    g_autofree char *name = g_path_get_basename(folder->name);
+    int parent = descend(AT_FDCWD, parent_path, &(struct way){.whole = parent_path, .create = true}, error);
+
+    if (parent < 0)
+        return false;
+
+    int failure = mkdirat(parent, name, S_IRWXU) ? errno : 0;
+    folder->created |= !failure;
+    folder->fd = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    close(parent);
+    return !failure || failure == EEXIST ||
+           FAIL(error, "cannot create %s: %s; choose another place with -o", folder->name,
+                g_strerror(failure));
+}
+
 /* Everything is checked on the open folder, so that nothing can be swapped in after the check. */
 static bool take(struct folder *folder, GError **error)
 {
-    folder->fd = open(folder->name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-    if (folder->fd < 0 && errno != ENOTDIR && errno != ELOOP)
-        return FAIL(error, "cannot create %s; choose a place that you can write to with -o", folder->name);
-
     g_autofree char *by_descriptor = g_strdup_printf("/proc/%d/fd/%d", getpid(), folder->fd);
     struct stat status;
     if (folder->fd < 0 || !is_empty(by_descriptor))
@@ -157,7 +209,7 @@ struct folder *folder_create(const char *name, GError **error)
 
     *folder = (struct folder){
         .name = name ? without_trailing_slashes(name) : pick_name(), .fd = -1, .created = !name};
-    if ((!name || make_named(folder, error)) && take(folder, error))
+    if (make_and_open(folder, error) && take(folder, error))
         return folder;
     folder_destroy(folder);
     return NULL;
@@ -173,8 +225,11 @@ void folder_discard(const struct folder *folder)
         g_autofree char *path = g_build_filename(folder->path, name, NULL);
         tree_remove(path);
     }
+    g_autofree char *by_descriptor = g_strdup_printf("/proc/self/fd/%d", folder->fd);
+    g_autofree char *name = g_path_get_basename(folder->name);
+    g_autofree char *from_parent = g_build_filename(by_descriptor, "..", name, NULL);
     if (folder->created)
-        rmdir(folder->name);
+        rmdir(from_parent);
 }
 
 void folder_destroy(struct folder *folder)

@@ -23,8 +23,9 @@ struct folder *folder_create(const char *name, GError **error);
 void folder_discard(const struct folder *folder);
 void folder_destroy(struct folder *folder);
 
-/* As root, fails if another user's symbolic link is on the way to `name`. */
-bool folder_check_links(const char *name, GError **error);
+/* An O_PATH descriptor of any folder, or -1. Like folder_create(), as root it follows no other user's link.
+ */
+int folder_open(const char *path, GError **error);
 
 /* Whether so little of its disk is free that a recording should leave the rest to others. */
 bool folder_disk_is_full(const struct folder *folder);

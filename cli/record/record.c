@@ -38,8 +38,10 @@ static void close_capture(struct recording *recording)
         recording_fail(recording, error->message);
     tree_make_private(inside);
 
+    bool plain = g_regex_match_simple("^[\\w./+-]+$", folder->name, G_REGEX_RAW, 0);
+    g_autofree char *word = plain ? g_strdup(folder->name) : g_shell_quote(folder->name);
     g_autofree char *size = g_format_size((guint64)tree_bytes(inside));
-    message("recorded %s in %s; 'pausetrace report' explains it", size, folder->name);
+    message("recorded %s; to explain it: pausetrace report %s", size, word);
 }
 
 static void record_all(struct recording *recording)

@@ -11,8 +11,9 @@
 
 #define CHECK_PERIOD_NS (250 * MILLISECOND_NS)
 
-/* Asking the daemon costs a process, so it is done at every so many checks. */
-#define SESSION_CHECK_PERIOD_NS (5 * SECOND_NS)
+/* These wake other processes, so they are done only at every so many checks. */
+#define CHECKS_PER_PERF_NUDGE 4
+#define CHECKS_PER_SESSION_CHECK 20
 
 /* Where LTTng keeps the buffers of user space. A container's is often only 64 MiB. */
 #define SHARED_MEMORY "/dev/shm"
@@ -226,16 +227,21 @@ static void check_session(struct recording *recording)
         recording_fail(recording, error->message);
 }
 
+static void check_disk(struct recording *recording)
+{
+    if (recording->mode != RECORDING_RINGS && recording->folder && folder_disk_is_full(recording->folder))
+        recording_fail(recording, "the disk is full, or nearly");
+}
+
 static void check_tracers(struct recording *recording, int64_t now_ns)
 {
     g_autoptr(GError) error = NULL;
-    int64_t last_ns = recording->next_check_ns - CHECK_PERIOD_NS;
+    int64_t check = ++recording->checks;
 
-    if (recording->perf && !perf_nudge(recording->perf, &error))
+    if (check % CHECKS_PER_PERF_NUDGE == 0 && recording->perf && !perf_nudge(recording->perf, &error))
         recording_warn(recording, error->message);
-    if (recording->mode != RECORDING_RINGS && recording->folder && folder_disk_is_full(recording->folder))
-        recording_fail(recording, "the disk is full, or nearly");
-    if (now_ns / SESSION_CHECK_PERIOD_NS != last_ns / SESSION_CHECK_PERIOD_NS)
+    check_disk(recording);
+    if (check % CHECKS_PER_SESSION_CHECK == 0)
         check_session(recording);
     recording->next_check_ns = now_ns + CHECK_PERIOD_NS;
 }
@@ -275,6 +281,7 @@ struct capture_manifest recording_manifest(const struct recording *recording)
         .per_range = settings->per_range,
         .joins = settings->joins == JOINS_ON,
         .kernel = kernel_choices[recording->kernel],
+        .relay = recording->mode == RECORDING_FILES ? settings->relay_url : NULL,
         .started_epoch_us = recording->started_epoch_us,
         .notes = {-1, -1, (GStrv)recording->warnings->pdata},
     };
@@ -301,8 +308,7 @@ void recording_stop(struct recording *recording)
         recording_fail(recording, lttng_error->message);
     if (recording->perf && !perf_stop(recording->perf, &perf_error))
         recording_warn(recording, perf_error->message);
-    if (recording->mode == RECORDING_FILES && recording->folder && folder_disk_is_full(recording->folder))
-        recording_fail(recording, "the disk is full, or nearly");
+    check_disk(recording);
     target_release(&recording->target);
 }
 

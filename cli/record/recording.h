@@ -36,6 +36,7 @@ struct recording {
     int64_t started_epoch_us;
     int64_t deadline_ns;
     int64_t next_check_ns;
+    int64_t checks;
     int64_t lost_events; /* By LTTng, when last asked. */
     bool heard_profiler; /* Set by the owner, once it has seen an event. */
     bool failed;         /* It cannot go on. */

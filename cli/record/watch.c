@@ -1,6 +1,4 @@
 /* pausetrace watch */
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -61,11 +59,9 @@ static bool open_metrics(struct watch *watch, const struct settings *settings, G
     g_autofree char *folder = g_path_get_dirname(watch->metrics_name);
     g_autofree char *name = g_path_get_basename(watch->metrics_name);
     g_autofree char *label = watch->label ? g_strdup(watch->label) : default_label(settings);
-    if (!folder_check_links(folder, error))
-        return false;
-    watch->metrics_folder_fd = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    watch->metrics_folder_fd = folder_open(folder, error);
     if (watch->metrics_folder_fd < 0)
-        return FAIL(error, "--prometheus: cannot open %s: %s", folder, g_strerror(errno));
+        return false;
     watch->metrics_path = g_strdup_printf("/proc/self/fd/%d/%s", watch->metrics_folder_fd, name);
     watch->metrics = prometheus_create(label);
     if (prometheus_write(watch->metrics, 0, watch->metrics_path, error))
