@@ -97,7 +97,7 @@ static int compare_groups(const void *left, const void *right)
 /* By process, or by what `group_of` maps the process to. */
 static GArray *rank_groups(const struct report *report, const GPtrArray *slowest, const guint *group_of)
 {
-    g_autofree GPtrArray **members = g_new0(GPtrArray *, list_length(report->processes) + 1);
+    GPtrArray **members = g_new0(GPtrArray *, list_length(report->processes) + 1);
     GArray *groups = NULL;
 
     for (guint i = 0; i < slowest->len; i++) {
@@ -114,6 +114,7 @@ static GArray *rank_groups(const struct report *report, const GPtrArray *slowest
             (struct group_totals){LIST_AT(report->processes, struct report_process, i), add_up(members[i])};
         g_ptr_array_unref(members[i]);
     }
+    g_free(members);
     list_sort(groups, compare_groups);
     return groups;
 }
@@ -213,7 +214,7 @@ static GArray *rank_culprits(const struct report *report, const guint *machines)
 /* Only a background GC is in several pauses, and a process runs one at a time. */
 static int64_t count_gcs(const struct report *report)
 {
-    g_autofree const struct gc **background = g_new0(const struct gc *, list_length(report->processes) + 1);
+    const struct gc **background = g_new0(const struct gc *, list_length(report->processes) + 1);
     int64_t count = 0;
 
     LIST_EACH(const struct pause, pause, report->pauses)
@@ -223,6 +224,7 @@ static int64_t count_gcs(const struct report *report)
             if (gc->kind == GC_BACKGROUND)
                 *running = gc;
         }
+    g_free(background);
     return count;
 }
 
@@ -239,7 +241,7 @@ static int64_t traced_ns(const struct summary *summary)
 void summary_init(struct summary *summary, const struct report *report)
 {
     g_autoptr(GPtrArray) slowest = summary_slowest(report, UNKNOWN);
-    g_autofree guint *machines = number_machines(report);
+    guint *machines = number_machines(report);
 
     *summary = (struct summary){
         .totals = add_up(slowest),
@@ -249,6 +251,7 @@ void summary_init(struct summary *summary, const struct report *report)
         .hosts = rank_groups(report, slowest, machines),
     };
     summary->traced_ns = traced_ns(summary);
+    g_free(machines);
 }
 
 void summary_finish(struct summary *summary)

@@ -225,7 +225,7 @@ static void export_background(struct exporter *exporter, const struct background
 static void export_background_gcs(struct exporter *exporter)
 {
     guint processes = list_length(exporter->report->processes);
-    g_autofree struct background *running = g_new0(struct background, processes + 1);
+    struct background *running = g_new0(struct background, processes + 1);
 
     LIST_EACH(const struct pause, pause, exporter->report->pauses)
         LIST_EACH(const struct gc, gc, pause->gcs) {
@@ -240,6 +240,7 @@ static void export_background_gcs(struct exporter *exporter)
         }
     for (guint i = 0; i < processes; i++)
         export_background(exporter, &running[i]);
+    g_free(running);
 }
 
 static void label_processes(struct exporter *exporter, const struct summary *summary)

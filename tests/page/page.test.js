@@ -145,7 +145,7 @@ test("hostile names stay text", async () => {
   const page = await open([PAUSES, "hostile"]);
   await page.locator("#lanes .culprit rect").first().hover({ force: true });
   assert.match(await page.textContent("#tip"), /<img src=x onerror=alert\(1\)>/);
-  assert.match(await page.textContent("#warnings"), /<\/script><img .*\\u001b\[31m.*\\u202eé日本/);
+  assert.match(await page.textContent("#warnings"), /<\/script><img .*\\u001b\[31m.*\\u202eé.*日本/);
   assert.equal(await page.locator("img").count(), 0);
   assert.equal(await page.locator("script").count(), 2);
 });

@@ -17,14 +17,14 @@
 static struct report *report;
 static struct report_process *process;
 
-static int set_up(void **state)
+static int set_up(G_GNUC_UNUSED void **state)
 {
     report = report_create();
     process = sample_process(report, "app", "web-1");
     return 0;
 }
 
-static int tear_down(void **state)
+static int tear_down(G_GNUC_UNUSED void **state)
 {
     report_destroy(report);
     return 0;
@@ -44,7 +44,7 @@ static void expect_text(char *text, const char *expected)
     g_free(text);
 }
 
-static void figures_keep_three_digits(void **state)
+static void figures_keep_three_digits(G_GNUC_UNUSED void **state)
 {
     assert_string_equal(units_time(126382000).text, "126 ms");
     assert_string_equal(units_time(999499).text, "999 us");
@@ -61,7 +61,7 @@ static void figures_keep_three_digits(void **state)
     assert_string_equal(units_moment(1123 * MS, UNKNOWN).text, "1.123 s after boot");
 }
 
-static void a_neighbour_is_named(void **state)
+static void a_neighbour_is_named(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 62772000, PART_RUNQUEUE, 63610000);
 
@@ -73,7 +73,7 @@ static void a_neighbour_is_named(void **state)
     expect_text(explain_notable_facts(pause), "Another CPU was idle for 60.0 ms of the wait.");
 }
 
-static void the_threads_of_a_neighbour_count_together(void **state)
+static void the_threads_of_a_neighbour_count_together(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 10 * MS, PART_RUNQUEUE, 90 * MS);
 
@@ -85,7 +85,7 @@ static void the_threads_of_a_neighbour_count_together(void **state)
     expect_advice(pause, "Move backup (977)", "cron");
 }
 
-static void each_kind_of_culprit_has_its_own_remedy(void **state)
+static void each_kind_of_culprit_has_its_own_remedy(G_GNUC_UNUSED void **state)
 {
     static const struct {
         const char *comm;
@@ -112,7 +112,7 @@ static void each_kind_of_culprit_has_its_own_remedy(void **state)
     expect_advice(crowded, "Many processes", "cc1");
 }
 
-static void counters_say_how_to_get_a_name(void **state)
+static void counters_say_how_to_get_a_name(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 50 * MS, PART_RUNQUEUE, 50 * MS);
 
@@ -121,7 +121,7 @@ static void counters_say_how_to_get_a_name(void **state)
     expect_advice(pause, "Counters cannot name what had the CPU: record as root", NULL);
 }
 
-static void the_os_is_cleared_only_by_evidence(void **state)
+static void the_os_is_cleared_only_by_evidence(G_GNUC_UNUSED void **state)
 {
     expect_advice(sample_pause(report, 99 * MS, PART_RUNQUEUE, MS), FIRM ". Allocate less", NULL);
     expect_advice(sample_pause(report, 85 * MS, PART_RUNQUEUE, 15 * MS), "the OS took 15%", FIRM);
@@ -142,7 +142,7 @@ static void the_os_is_cleared_only_by_evidence(void **state)
     expect_advice(pause, "30,000 page faults", FIRM);
 }
 
-static void a_quiet_pause_points_at_its_work(void **state)
+static void a_quiet_pause_points_at_its_work(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 100 * MS, PART_GC, 0);
     struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
@@ -162,7 +162,7 @@ static void a_quiet_pause_points_at_its_work(void **state)
     expect_text(explain_pause(pause), "100 ms: 100 working in the runtime");
 }
 
-static void a_quota_is_quoted(void **state)
+static void a_quota_is_quoted(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 10 * MS, PART_THROTTLED, 90 * MS);
 
@@ -172,7 +172,7 @@ static void a_quota_is_quoted(void **state)
     expect_advice(pause, "now 50.0 ms every 100 ms (0.5 CPU)", NULL);
 }
 
-static void the_last_thread_is_named_whatever_held_it(void **state)
+static void the_last_thread_is_named_whatever_held_it(G_GNUC_UNUSED void **state)
 {
     static const struct {
         enum part part;
@@ -191,7 +191,7 @@ static void the_last_thread_is_named_whatever_held_it(void **state)
     }
 }
 
-static void faults_are_blamed_only_if_counted(void **state)
+static void faults_are_blamed_only_if_counted(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 10 * MS, PART_BLOCKED, 90 * MS);
 
@@ -202,7 +202,7 @@ static void faults_are_blamed_only_if_counted(void **state)
     expect_advice(pause, "12 major page faults", NULL);
 }
 
-static void tracing_owns_up(void **state)
+static void tracing_owns_up(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, MS, PART_TRACER, 40 * MS);
 
@@ -211,7 +211,7 @@ static void tracing_owns_up(void **state)
     expect_advice(pause, "only because ranges are traced", NULL);
 }
 
-static void the_unknown_says_what_is_missing(void **state)
+static void the_unknown_says_what_is_missing(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 0, PART_UNKNOWN, 100 * MS);
 
@@ -228,7 +228,7 @@ static void the_unknown_says_what_is_missing(void **state)
     expect_text(explain_pause(pause), "unfinished after 100 ms: 100 unexplained");
 }
 
-static void the_source_of_ranges_is_told(void **state)
+static void the_source_of_ranges_is_told(G_GNUC_UNUSED void **state)
 {
     process->ranges = "callbacks";
     process->background_gc = 0;
@@ -240,7 +240,7 @@ static void the_source_of_ranges_is_told(void **state)
                                           "MovedReferences2 callbacks; background GC was off already.");
 }
 
-static void missing_ranges_are_not_called_none(void **state)
+static void missing_ranges_are_not_called_none(G_GNUC_UNUSED void **state)
 {
     struct gc gc;
 

@@ -55,7 +55,7 @@ static struct report *one_pause(int64_t runqueue_ns)
     return report;
 }
 
-static void the_unknown_is_null_and_lists_are_arrays(void **state)
+static void the_unknown_is_null_and_lists_are_arrays(G_GNUC_UNUSED void **state)
 {
     struct report *report = one_pause(40 * MS);
     json_object *root = write_and_parse(report, SAMPLE_OPTIONS(OUTPUT_JSON));
@@ -76,7 +76,7 @@ static void the_unknown_is_null_and_lists_are_arrays(void **state)
     report_destroy(report);
 }
 
-static void top_keeps_the_slowest_in_time_order(void **state)
+static void top_keeps_the_slowest_in_time_order(G_GNUC_UNUSED void **state)
 {
     struct report *report = one_pause(0);
     struct output_options options = SAMPLE_OPTIONS(OUTPUT_JSON);
@@ -93,7 +93,7 @@ static void top_keeps_the_slowest_in_time_order(void **state)
     report_destroy(report);
 }
 
-static void any_name_survives_json(void **state)
+static void any_name_survives_json(G_GNUC_UNUSED void **state)
 {
     for (unsigned round = 0; round < 500; round++) {
         g_autoptr(GString) name = g_string_new(NULL);
@@ -120,7 +120,7 @@ static void any_name_survives_json(void **state)
     }
 }
 
-static void no_format_lets_a_name_out(void **state)
+static void no_format_lets_a_name_out(G_GNUC_UNUSED void **state)
 {
     struct report *report = sample_report(0, 30, SAMPLE_HOSTILE_NAME);
 
@@ -131,14 +131,14 @@ static void no_format_lets_a_name_out(void **state)
             expect_phrase(text, "onerror");
             assert_null(strchr(text, '\033'));
             assert_null(strstr(text, "\302\233"));
-            assert_null(strstr(text, "\342\200\256"));
+            assert_null(g_utf8_strchr(text, -1, 0x202e));
             if (format == OUTPUT_HTML)
                 assert_null(strstr(text, "<img"));
         }
     report_destroy(report);
 }
 
-static void no_cell_is_a_formula(void **state)
+static void no_cell_is_a_formula(G_GNUC_UNUSED void **state)
 {
     static const char *const cases[][2] = {
         {"backup", "backup"},       {"=cmd()", "'=cmd()"},     {"+1", "'+1"},
@@ -153,7 +153,7 @@ static void no_cell_is_a_formula(void **state)
     }
 }
 
-static void csv_has_a_row_for_each_pause(void **state)
+static void csv_has_a_row_for_each_pause(G_GNUC_UNUSED void **state)
 {
     struct report *report = one_pause(40 * MS);
 
@@ -173,7 +173,7 @@ static void csv_has_a_row_for_each_pause(void **state)
 }
 
 /* In this program's "C" locale all is ASCII, so that a byte is a column. */
-static void text_fits_any_width(void **state)
+static void text_fits_any_width(G_GNUC_UNUSED void **state)
 {
     struct report *report = sample_report(1, 40, SAMPLE_HOSTILE_NAME);
 
@@ -193,7 +193,7 @@ static void text_fits_any_width(void **state)
     report_destroy(report);
 }
 
-static void the_histogram_suits_the_spread(void **state)
+static void the_histogram_suits_the_spread(G_GNUC_UNUSED void **state)
 {
     struct report *report = one_pause(0);
 
@@ -216,7 +216,7 @@ static void the_histogram_suits_the_spread(void **state)
     report_destroy(report);
 }
 
-static void a_baseline_shows_the_part_that_changed(void **state)
+static void a_baseline_shows_the_part_that_changed(G_GNUC_UNUSED void **state)
 {
     struct report *before = one_pause(40 * MS);
     struct report *after = one_pause(10 * MS);
@@ -243,7 +243,7 @@ static void a_baseline_shows_the_part_that_changed(void **state)
     report_destroy(after);
 }
 
-static void no_pause_is_said_with_the_inputs(void **state)
+static void no_pause_is_said_with_the_inputs(G_GNUC_UNUSED void **state)
 {
     struct report *report = sample_report(0, 0, "perf.data");
     struct output_options options = SAMPLE_OPTIONS(OUTPUT_TEXT);
@@ -259,7 +259,7 @@ static void no_pause_is_said_with_the_inputs(void **state)
     report_destroy(report);
 }
 
-static void a_pause_on_a_line_is_one_line(void **state)
+static void a_pause_on_a_line_is_one_line(G_GNUC_UNUSED void **state)
 {
     struct report *report = sample_report(0, 1, SAMPLE_HOSTILE_NAME);
 
@@ -276,7 +276,7 @@ static void a_pause_on_a_line_is_one_line(void **state)
     report_destroy(report);
 }
 
-static void a_failed_write_is_reported(void **state)
+static void a_failed_write_is_reported(G_GNUC_UNUSED void **state)
 {
     struct report *report = sample_report(0, 100, "app");
 

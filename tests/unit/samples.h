@@ -7,8 +7,9 @@
 #define SAMPLE_MS INT64_C(1000000)
 
 /* Markup, a formula, terminal escapes, a line break, a change of direction, and wide and accented letters. */
-#define SAMPLE_HOSTILE_NAME \
-    "=1+1;@x,\"</script><img src=x onerror=alert(1)><!--{{data}}\\\033[31m\n\302\233\342\200\256é日本%s"
+#define SAMPLE_HOSTILE_NAME          \
+    "=1+1;@x,\"</script><img src=x " \
+    "onerror=alert(1)><!--{{data}}\\\033[31m\n\302\233\342\200\256é\342\200\254日本%s"
 
 /* Its pid is 4013 plus its index. The address holds until the next is added. */
 struct report_process *sample_process(struct report *report, const char *comm, const char *host);

@@ -9,7 +9,7 @@
 
 #define MS SAMPLE_MS
 
-static void percentiles_are_by_nearest_rank(void **state)
+static void percentiles_are_by_nearest_rank(G_GNUC_UNUSED void **state)
 {
     struct report *report = report_create();
     struct summary summary;
@@ -27,7 +27,7 @@ static void percentiles_are_by_nearest_rank(void **state)
     report_destroy(report);
 }
 
-static void no_pause_gives_no_percentile(void **state)
+static void no_pause_gives_no_percentile(G_GNUC_UNUSED void **state)
 {
     struct summary summary;
 
@@ -45,7 +45,7 @@ static void add_disturbed(struct report *report, const char *host, const char *b
     sample_culprit(pause, "backup-io", 977, CULPRIT_PROCESS, ns / 2);
 }
 
-static void hosts_and_boots_are_kept_apart_and_ranked(void **state)
+static void hosts_and_boots_are_kept_apart_and_ranked(G_GNUC_UNUSED void **state)
 {
     struct report *report = report_create();
     const char *monday = g_intern_string("monday");
@@ -69,18 +69,21 @@ static void hosts_and_boots_are_kept_apart_and_ranked(void **state)
     report_destroy(report);
 }
 
-static void a_background_gc_counts_once(void **state)
+static void a_background_gc_counts_once(G_GNUC_UNUSED void **state)
 {
-    static const struct gc gcs[] = {{.number = 1, .kind = GC_BACKGROUND},
-                                    {.number = 2, .kind = GC_FOREGROUND},
-                                    {.number = 1, .kind = GC_BACKGROUND},
-                                    {.number = 3, .kind = GC_BLOCKING}};
+    static const struct {
+        int64_t number;
+        enum gc_kind kind;
+    } gcs[] = {{1, GC_BACKGROUND}, {2, GC_FOREGROUND}, {1, GC_BACKGROUND}, {3, GC_BLOCKING}};
     struct report *report = report_create();
     struct summary summary;
 
     sample_process(report, "app", "web-1");
-    for (size_t i = 0; i < G_N_ELEMENTS(gcs); i++)
-        *LIST_AT(sample_pause(report, MS, PART_GC, 0)->gcs, struct gc, 0) = gcs[i];
+    for (size_t i = 0; i < G_N_ELEMENTS(gcs); i++) {
+        struct gc *gc = LIST_AT(sample_pause(report, MS, PART_GC, 0)->gcs, struct gc, 0);
+        gc->number = gcs[i].number;
+        gc->kind = gcs[i].kind;
+    }
     summary_init(&summary, report);
     assert_int_equal(summary.gcs, 3);
     summary_finish(&summary);
