@@ -96,10 +96,9 @@ static bt_graph_simple_sink_component_consume_func_status probe_port(bt_message_
     bt_message_array_const messages;
     uint64_t count = 0;
 
-    if (bt_message_iterator_next(iterator, &messages, &count) != BT_MESSAGE_ITERATOR_NEXT_STATUS_OK) {
-        bt_current_thread_clear_error();
+    if (bt_message_iterator_next(iterator, &messages, &count) != BT_MESSAGE_ITERATOR_NEXT_STATUS_OK)
         count = 0;
-    }
+    bt_current_thread_clear_error();
     for (uint64_t i = 0; i < count; i++) {
         if (i == 0 && bt_message_get_type(messages[i]) == BT_MESSAGE_TYPE_STREAM_BEGINNING)
             learn_from(data, bt_message_stream_beginning_borrow_stream_const(messages[i]));

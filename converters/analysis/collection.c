@@ -92,6 +92,16 @@ static void add_ranges(struct collection *collection, const struct range_batch *
     }
 }
 
+static void set_kind(struct collection *collection, int64_t kind)
+{
+    static const enum gc_kind kinds[] = {[TP_GC_BLOCKING] = GC_BLOCKING,
+                                         [TP_GC_BACKGROUND] = GC_BACKGROUND,
+                                         [TP_GC_FOREGROUND] = GC_FOREGROUND};
+
+    if (kind >= 0 && kind < (int64_t)G_N_ELEMENTS(kinds))
+        collection->kind = kinds[kind];
+}
+
 static void begin(struct collection *collection, const struct runtime_event *event)
 {
     int64_t reason = event->begin.reason;
@@ -100,17 +110,19 @@ static void begin(struct collection *collection, const struct runtime_event *eve
     collection->generation = event->begin.generation;
     if (reason >= 0 && reason < (int64_t)G_N_ELEMENTS(reason_names))
         collection->reason = g_intern_static_string(reason_names[reason]);
-    if (event->begin.kind == TP_GC_BACKGROUND)
-        collection->kind = GC_BACKGROUND;
-    else if (event->begin.kind == TP_GC_FOREGROUND)
-        collection->kind = GC_FOREGROUND;
+    set_kind(collection, event->begin.kind);
 }
 
-/* The runtime can announce a background GC and then run a blocking one, as when it is told to compact. */
-static bool ran_blocking(const struct collection *collection)
+/* The runtime can announce a background GC and then run a blocking one, as when its thread is not ready. */
+static void end(struct collection *collection, const struct runtime_event *event)
 {
-    return collection->told.compacting == 1 || collection->told.moved_ranges > 0 ||
-           collection->ranges[RANGE_MOVED];
+    collection->ended = true;
+    collection->generation = event->end.generation;
+    collection->told = event->end.totals;
+    set_kind(collection, event->end.kind);
+    if (collection->kind == GC_BACKGROUND &&
+        (collection->told.moved_ranges > 0 || collection->ranges[RANGE_MOVED]))
+        collection->kind = GC_BLOCKING;
 }
 
 void collection_add(struct collection *collection, const struct runtime_event *event)
@@ -119,11 +131,7 @@ void collection_add(struct collection *collection, const struct runtime_event *e
     if (event->type == RUNTIME_GC_BEGIN) {
         begin(collection, event);
     } else if (event->type == RUNTIME_GC_END) {
-        collection->ended = true;
-        collection->generation = event->end.generation;
-        collection->told = event->end.totals;
-        if (collection->kind == GC_BACKGROUND && ran_blocking(collection))
-            collection->kind = GC_BLOCKING;
+        end(collection, event);
     } else if (event->type == RUNTIME_RANGES) {
         add_ranges(collection, &event->ranges);
     } else if (event->type == RUNTIME_GENERATIONS) {

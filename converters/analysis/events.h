@@ -119,6 +119,7 @@ struct runtime_event {
         struct {
             int64_t generation;
             struct gc_totals totals;
+            int64_t kind; /* What it turned out to be. */
         } end;
         struct range_batch ranges;
         struct region_batch regions;

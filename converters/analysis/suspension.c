@@ -74,15 +74,30 @@ void suspension_destroy(struct suspension *suspension)
     g_free(suspension);
 }
 
-static struct join_release *latest_arrival(struct suspension *suspension, int64_t id)
+static struct join open_join(int64_t id)
 {
-    LIST_EACH(struct join_release, arrival, suspension->arrivals)
-        if (arrival->id == id)
-            return arrival;
+    return (struct join){id, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN};
+}
 
-    struct join_release *arrival = LIST_ADD(suspension->arrivals, struct join_release);
-    *arrival = (struct join_release){UNKNOWN, UNKNOWN, id};
-    return arrival;
+static struct join *reach_join(struct suspension *suspension, int64_t id)
+{
+    LIST_EACH(struct join, join, suspension->arrivals)
+        if (join->id == id)
+            return join;
+
+    struct join *join = LIST_ADD(suspension->arrivals, struct join);
+    *join = open_join(id);
+    return join;
+}
+
+static void release_join(struct suspension *suspension, const struct actor *actor, int64_t time_ns)
+{
+    struct join *join = reach_join(suspension, actor->last_join_id);
+
+    join->tid = actor->tid;
+    join->time_ns = time_ns;
+    *LIST_ADD(suspension->releases, struct join) = *join;
+    *join = open_join(join->id);
 }
 
 static void add_join(struct suspension *suspension, struct actor *actor, const struct runtime_event *event)
@@ -96,23 +111,30 @@ static void add_join(struct suspension *suspension, struct actor *actor, const s
         wait->span.end_ns = event->time_ns;
     if (join->role == TP_JOIN_RESTART) {
         if (!join->end)
-            *LIST_ADD(suspension->releases, struct join_release) =
-                (struct join_release){event->time_ns, actor->tid, actor->last_join_id};
+            release_join(suspension, actor, event->time_ns);
         return;
     }
 
     actor->heap = join->heap;
-    if (join->end)
+    if (join->end) {
+        /* A waiter can be so late in saying that it arrived that the join has been released. */
+        struct join *next = reach_join(suspension, join->id);
+        if (next->first_tid == actor->tid)
+            *next = open_join(join->id);
         return;
+    }
     actor->last_join_id = join->id;
 
-    struct join_release *arrival = latest_arrival(suspension, join->id);
+    struct join *meeting = reach_join(suspension, join->id);
     if (join->role == TP_JOIN_WAITER) {
         *LIST_ADD(actor->waits, struct join_wait) = (struct join_wait){{event->time_ns, FOREVER}, join->id};
-        arrival->time_ns = event->time_ns;
-    } else if (join->role == TP_JOIN_LAST && arrival->time_ns != UNKNOWN) {
-        actor->late_ns += event->time_ns - arrival->time_ns;
-        arrival->time_ns = UNKNOWN;
+        meeting->latest_ns = event->time_ns;
+        if (meeting->first_tid == UNKNOWN) {
+            meeting->first_tid = actor->tid;
+            meeting->first_ns = event->time_ns;
+        }
+    } else if (join->role == TP_JOIN_LAST && meeting->latest_ns != UNKNOWN) {
+        actor->late_ns += event->time_ns - meeting->latest_ns;
     }
 }
 

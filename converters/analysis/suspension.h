@@ -21,11 +21,14 @@ struct join_wait {
     int64_t id;
 };
 
-/* The end of a join's serial section. */
-struct join_release {
-    int64_t time_ns;
-    int64_t tid;
+/* One meeting of the GC threads. */
+struct join {
     int64_t id;
+    int64_t first_tid; /* The first waiter to arrive, and when; UNKNOWN if none had to wait. */
+    int64_t first_ns;
+    int64_t latest_ns; /* When the latest waiter arrived. */
+    int64_t tid;       /* The thread that ran the serial section, and when that ended. */
+    int64_t time_ns;
 };
 
 /* A thread that took part. */
@@ -58,8 +61,8 @@ struct suspension {
     GPtrArray *actors;     /* Owned struct actor. */
     GHashTable *by_tid;    /* The same, borrowed. */
     guint stopped_threads; /* Those that have not yet said that they run again. */
-    GArray *releases;      /* struct join_release */
-    GArray *arrivals;      /* struct join_release: the latest waiter's arrival at each join */
+    GArray *releases;      /* struct join */
+    GArray *arrivals;      /* struct join: those that are not yet released, by id */
     GArray *losses;        /* struct span: where events of the runtime may be missing */
     GArray *gcs;           /* struct gc */
     guint cgroup_samples;

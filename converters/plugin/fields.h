@@ -30,9 +30,12 @@ static inline int64_t field_integer(const bt_field *field)
     return -1;
 }
 
+/* NULL unless it is a string. In babeltrace 2.0 an empty one still holds the text of an earlier event. */
 static inline const char *field_string(const bt_field *field)
 {
-    return field_is(field, BT_FIELD_CLASS_TYPE_STRING) ? bt_field_string_get_value(field) : NULL;
+    if (!field_is(field, BT_FIELD_CLASS_TYPE_STRING))
+        return NULL;
+    return bt_field_string_get_length(field) ? bt_field_string_get_value(field) : "";
 }
 
 /* 0 unless it is an array. */

@@ -88,11 +88,14 @@ bt_message_iterator_class_next_method_status filter_iterator_next(bt_self_messag
         uint64_t length = 0;
         bt_message_iterator_next_status status =
             bt_message_iterator_next(iterator->upstream, &batch, &length);
+        /* At a torn event, source.ctf.fs leaves an error behind whatever status it returns. */
+        if (class->outlives_upstream)
+            bt_current_thread_clear_error();
         if (status == BT_MESSAGE_ITERATOR_NEXT_STATUS_OK) {
             for (uint64_t i = 0; i < length; i++)
                 class->take(iterator->state, batch[i], &iterator->out);
         } else if (status == BT_MESSAGE_ITERATOR_NEXT_STATUS_END ||
-                   (status < 0 && class->recover && class->recover(iterator->state))) {
+                   (status < 0 && class->outlives_upstream)) {
             class->end(iterator->state, &iterator->out);
             BT_MESSAGE_ITERATOR_PUT_REF_AND_RESET(iterator->upstream);
         } else {

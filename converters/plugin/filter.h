@@ -15,8 +15,7 @@ struct filter_class {
     void (*take)(void *state, const bt_message *message, struct message_queue *out);
     void (*end)(void *state, struct message_queue *out);
 
-    /* Upstream has failed. May be NULL. True if it dealt with the thread's error, and then `end` follows. */
-    bool (*recover)(void *state);
+    bool outlives_upstream; /* A failure upstream counts as its end. */
 };
 
 /* The body of a class's initialisation method. Keeps a copy of the settings. */

@@ -63,16 +63,27 @@ static uint64_t last_cycles(const struct salvage *salvage)
         bt_message_packet_beginning_borrow_default_clock_snapshot_const(message));
 }
 
-static void end(void *state, struct message_queue *out)
+static void warn(const struct salvage *salvage)
 {
-    struct salvage *salvage = state;
+    const char *name = bt_stream_get_name(salvage->stream);
+    g_autofree char *text = g_strdup_printf("%s is damaged or cut short: it was read as far as it is whole",
+                                            name ? name : "a stream");
+
+    if (salvage->settings->hooks.report) {
+        report_warn(salvage->settings->hooks.report, "%s", text);
+    } else {
+        g_autofree char *safe = escape_terminal(text);
+        fprintf(stderr, "WARNING: %s\n", safe);
+    }
+}
+
+static void break_off(struct salvage *salvage, struct message_queue *out)
+{
     bt_self_message_iterator *iterator = salvage->iterator;
-
-    if (!salvage->stream)
-        return;
-
     const bt_stream_class *class = bt_stream_borrow_class_const(salvage->stream);
     uint64_t cycles = last_cycles(salvage);
+
+    warn(salvage);
     if (salvage->packet && bt_stream_class_packets_have_end_default_clock_snapshot(class))
         message_queue_push(out,
                            must_exist(bt_message_packet_end_create_with_default_clock_snapshot(
@@ -110,20 +121,6 @@ static bool keeps_time(struct salvage *salvage, const bt_message *message)
     return true;
 }
 
-static void warn(const struct salvage *salvage)
-{
-    const char *name = salvage->stream ? bt_stream_get_name(salvage->stream) : NULL;
-    g_autofree char *text = g_strdup_printf("%s is damaged or cut short: it was read as far as it is whole",
-                                            name ? name : "a stream");
-
-    if (salvage->settings->hooks.report) {
-        report_warn(salvage->settings->hooks.report, "%s", text);
-    } else {
-        g_autofree char *safe = escape_terminal(text);
-        fprintf(stderr, "WARNING: %s\n", safe);
-    }
-}
-
 static void take(void *state, const bt_message *message, struct message_queue *out)
 {
     struct salvage *salvage = state;
@@ -134,10 +131,8 @@ static void take(void *state, const bt_message *message, struct message_queue *o
         bt_stream_get_ref(salvage->stream = bt_message_stream_beginning_borrow_stream_const(message));
     }
     if (salvage->stream &&
-        (!keeps_time(salvage, message) || (type == BT_MESSAGE_TYPE_STREAM_END && salvage->settings->cut))) {
-        warn(salvage);
-        end(salvage, out);
-    }
+        (!keeps_time(salvage, message) || (type == BT_MESSAGE_TYPE_STREAM_END && salvage->settings->cut)))
+        break_off(salvage, out);
     if (!salvage->stream) {
         bt_message_put_ref(message);
         return;
@@ -152,14 +147,13 @@ static void take(void *state, const bt_message *message, struct message_queue *o
     message_queue_push(out, message, 0);
 }
 
-static bool recover(void *state)
+/* A stream that is still open when the source stops was not read to its end. */
+static void end(void *state, struct message_queue *out)
 {
-    const struct salvage *salvage = state;
+    struct salvage *salvage = state;
 
-    bt_current_thread_clear_error();
-    if (salvage->stream || !salvage->last_timed)
-        warn(salvage);
-    return true;
+    if (salvage->stream)
+        break_off(salvage, out);
 }
 
 bt_component_class_initialize_method_status
@@ -167,7 +161,7 @@ salvage_initialize(bt_self_component_filter *self,
                    G_GNUC_UNUSED bt_self_component_filter_configuration *configuration,
                    const bt_value *parameters, void *data)
 {
-    static const struct filter_class class = {create, destroy, take, end, recover};
+    static const struct filter_class class = {create, destroy, take, end, true};
     struct settings settings = {0};
     const struct parameter table[] = {{"cut", PARAMETER_BOOL, &settings.cut, NULL}, {0}};
 

@@ -8,7 +8,7 @@ setup_file() {
     [[ -x $(workload) ]] || return 0
     cd "$BATS_FILE_TMPDIR" || return
     start_sessiond
-    pausetrace record -o cap --kernel none -- "$(workload)" addresses objects=300 >truth.json
+    pausetrace record -o cap --ranges events --kernel none -- "$(workload)" addresses objects=300 >truth.json
 }
 
 setup() {
@@ -59,7 +59,7 @@ check_runtime() {
 @test "real addresses from one tracepoint a range, and across a background GC" {
     pausetrace record -o plain --per-range --ranges callbacks --kernel none -- "$(workload)" addresses >truth.json
     check_addresses truth.json plain
-    pausetrace record -o background --kernel none -- "$(workload)" addresses plan=0,compact,background,1 >truth.json
+    pausetrace record -o background --ranges events --kernel none -- "$(workload)" addresses plan=0,compact,background,1 >truth.json
     check_addresses truth.json background
 }
 
@@ -77,7 +77,7 @@ check_runtime() {
 
 @test "of several processes, one must be chosen" {
     # shellcheck disable=SC2016
-    pausetrace record -o two --kernel none -- sh -c '"$0" addresses >first.json & echo $! >first.pid; wait; "$0" addresses >second.json' "$(workload)"
+    pausetrace record -o two --ranges events --kernel none -- sh -c '"$0" addresses >first.json & echo $! >first.pid; wait; "$0" addresses >second.json' "$(workload)"
     run -1 follow first.json two 0x10
     [[ $output == *"several processes"*"--pid"*"$(<first.pid)"* ]]
     check_addresses first.json two --pid "$(<first.pid)"

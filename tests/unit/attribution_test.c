@@ -368,6 +368,52 @@ static void without_joins_only_what_all_gc_threads_agree_on_counts(G_GNUC_UNUSED
     assert_part(pause, PART_GC, 28);
 }
 
+static void join(int64_t heap, int64_t id, enum tp_join_role role, bool end)
+{
+    struct thread_counters counters = {.cpu_ns = (stage.now_ns - START_MS * MILLISECOND) / (heap + 1)};
+
+    stage_runtime(&stage, heap, COLLECTOR + heap,
+                  (struct runtime_event){RUNTIME_JOIN, .join = {heap, id, role, end}});
+    stage_runtime(&stage, heap, COLLECTOR + heap,
+                  (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = counters});
+}
+
+/* Heap 1 arrives last, having lost its CPU for half of the time since the join before. */
+static const struct pause *arrive_last_at(int64_t id, double first_ms)
+{
+    stage_finish(&stage);
+    begin_with(stage_kernel_facts(), WORKER, true);
+    suspended(TP_GC_BLOCKING);
+    join(0, 3, TP_JOIN_WAITER, false);
+    join(1, 3, TP_JOIN_LAST, false);
+    join(1, 3, TP_JOIN_RESTART, false);
+    at(0.01);
+    join(0, 3, TP_JOIN_WAITER, true);
+    at(10);
+    stage_switch(&stage, 1, WORKER, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    at(60);
+    stage_switch(&stage, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
+    at(first_ms);
+    join(0, id, TP_JOIN_WAITER, false);
+    at(100);
+    join(1, id, TP_JOIN_LAST, false);
+    join(1, id, TP_JOIN_RESTART, false);
+    at(100.01);
+    join(0, id, TP_JOIN_WAITER, true);
+    return end_at(101);
+}
+
+static void a_thread_that_only_looked_for_marking_work_is_not_on_the_path(G_GNUC_UNUSED void **state)
+{
+    assert_part(arrive_last_at(4, 99), PART_RUNQUEUE, 0);
+    assert_part(arrive_last_at(11, 99), PART_RUNQUEUE, 50);
+
+    const struct pause *pause = arrive_last_at(4, 70);
+    assert_part(pause, PART_RUNQUEUE, 50);
+    assert_int_equal(pause->late_heap, 1);
+    assert_int_equal(pause->late_heap_ns, 30 * MILLISECOND);
+}
+
 static void counters_tell_steal_from_sleep(G_GNUC_UNUSED void **state)
 {
     for (int sleeps = 0; sleeps < 2; sleeps++) {
@@ -506,6 +552,7 @@ int main(void)
         TEST(without_counters_an_idle_cpu_shows_throttling),
         TEST(a_suspender_that_waits_for_the_background_thread_is_not_blocked),
         TEST(without_joins_only_what_all_gc_threads_agree_on_counts),
+        TEST(a_thread_that_only_looked_for_marking_work_is_not_on_the_path),
         TEST(counters_tell_steal_from_sleep),
         TEST(a_preemption_in_mid_sample_is_not_taken_for_steal),
         TEST(counters_overrule_a_trace_that_missed_the_wait),

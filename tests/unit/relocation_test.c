@@ -58,7 +58,7 @@ static void run_gc(struct relocation *relocation, int64_t gc, struct object *obj
         object->now = next;
         next += object->length;
     }
-    add(relocation, gc, (struct runtime_event){RUNTIME_GC_END, .end = {2, totals}});
+    add(relocation, gc, (struct runtime_event){RUNTIME_GC_END, .end = {2, totals, UNKNOWN}});
 }
 
 static struct relocation *run_gcs(unsigned round, struct object *objects, int64_t lossy_gc, bool backward)

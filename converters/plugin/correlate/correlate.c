@@ -134,7 +134,7 @@ correlate_initialize(bt_self_component_filter *self,
                      G_GNUC_UNUSED bt_self_component_filter_configuration *configuration,
                      const bt_value *parameters, void *data)
 {
-    static const struct filter_class class = {create, destroy, take, end, NULL};
+    static const struct filter_class class = {create, destroy, take, end, false};
     struct settings settings = {{EVIDENCE_LTTNG, 0, UNKNOWN}, .expand = true, .forward = true};
     const struct parameter table[] = {
         {"expand", PARAMETER_BOOL, &settings.expand, NULL},

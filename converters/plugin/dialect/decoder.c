@@ -1,6 +1,7 @@
 #include "converters/plugin/dialect/decoder.h"
 
 #include "converters/plugin/dialect/lookup.h"
+#include "converters/plugin/fields.h"
 
 enum slot_type {
     SLOT_SIGNED,
@@ -165,7 +166,7 @@ void decoder_decode(struct decoder *decoder, const bt_event *event, int64_t time
             bt_field_structure_borrow_member_field_by_index_const(scopes[slot->in_context], slot->index);
         void *value = (char *)decoded + slot->offset;
         if (slot->type == SLOT_STRING)
-            *(const char **)value = bt_field_string_get_value(field);
+            *(const char **)value = field_string(field);
         else if (slot->type == SLOT_SIGNED)
             *(int64_t *)value = bt_field_integer_signed_get_value(field);
         else

@@ -45,6 +45,7 @@ static void finish_end(struct dialect_state *state, G_GNUC_UNUSED const bt_field
 
     *(decoded->runtime.gc == memory->background_gc ? &memory->background_gc : &memory->blocking_gc) = UNKNOWN;
     decoded->runtime.end.totals = GC_TOTALS_UNKNOWN;
+    decoded->runtime.end.kind = UNKNOWN;
 }
 
 static void set_running_gc(struct dialect_state *state, struct decoded *decoded)

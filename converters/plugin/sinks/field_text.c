@@ -37,7 +37,7 @@ static void append_value(GString *text, const bt_field *field)
         append_integer(text, field);
     } else if (field_is(field, BT_FIELD_CLASS_TYPE_STRING)) {
         g_string_append_c(text, '"');
-        field_text_append_name(text, bt_field_string_get_value(field));
+        field_text_append_name(text, field_string(field));
         g_string_append_c(text, '"');
     } else if (field_is(field, BT_FIELD_CLASS_TYPE_STRUCTURE)) {
         g_string_append_c(text, '{');
