@@ -1,5 +1,7 @@
 #include "converters/plugin/mip.h"
 
+#include "converters/plugin/perf/memory.h"
+
 #include <glib.h>
 
 #define UUID_BYTES 16
@@ -27,6 +29,22 @@ char *mip_clock_uuid(uint64_t mip_version G_GNUC_UNUSED, const bt_clock_class *c
     for (int i = 0; i < UUID_BYTES; i++)
         g_string_append_printf(text, "%s%02x", i == 4 || i == 6 || i == 8 || i == 10 ? "-" : "", uuid[i]);
     return g_string_free(text, FALSE);
+}
+
+void mip_name_shared_clock(bt_self_component *self, bt_clock_class *clock_class, const char *name)
+{
+    if (bt_self_component_get_graph_mip_version(self) == 0)
+        must_succeed(bt_clock_class_set_name(clock_class, name));
+}
+
+void mip_set_own_origin(bt_self_component *self G_GNUC_UNUSED, bt_clock_class *clock_class)
+{
+    bt_clock_class_set_origin_is_unix_epoch(clock_class, BT_FALSE);
+#ifdef HAVE_BABELTRACE_MIP1
+    g_autofree char *uid = g_uuid_string_random();
+    if (bt_self_component_get_graph_mip_version(self) > 0)
+        must_succeed(bt_clock_class_set_origin(clock_class, "pausetrace", "unknown", uid));
+#endif
 }
 
 bt_component_class_get_supported_mip_versions_method_status

@@ -263,7 +263,7 @@ first_time() { babeltrace2 --clock-seconds "$@" 2>/dev/null | awk '/sched_switch
     mkdir -p capture/perf
     cp plain capture/perf/perf.data
     cp -r --no-preserve=mode "$SHARED/traces/bt-multi-domains/ust" capture/lttng
-    babeltrace2 capture -c sink.text.details -p color=never | grep -E '^ +Offset \(' | sort -u >offsets
+    babeltrace2 capture -c sink.text.details -p color=never | grep -E '^ +Offset (from origin )?\(' | sort -u >offsets
     [[ $(wc -l <offsets) == 2 ]]
     [[ $(count capture sched:sched_switch) == 1 ]]
 }

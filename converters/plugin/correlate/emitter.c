@@ -1,6 +1,7 @@
 #include "converters/plugin/correlate/emitter.h"
 
 #include "converters/analysis/sched_log.h"
+#include "converters/plugin/mip.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/record_fields.h"
 #include "converters/plugin/timing.h"
@@ -127,7 +128,7 @@ static bt_clock_class *create_clock_class(struct emitter *emitter, bt_self_compo
         emitter->offset_ns = 0;
 
     int64_t fraction_ns = (emitter->offset_ns % SECOND_NS + SECOND_NS) % SECOND_NS;
-    must_succeed(bt_clock_class_set_name(clock_class, "monotonic"));
+    mip_name_shared_clock(self, clock_class, "monotonic");
     bt_clock_class_set_offset(clock_class, (emitter->offset_ns - fraction_ns) / SECOND_NS,
                               (uint64_t)fraction_ns);
     bt_clock_class_set_origin_is_unix_epoch(clock_class, emitter->from_epoch);

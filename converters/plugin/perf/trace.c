@@ -1,6 +1,7 @@
 #include "converters/plugin/perf/trace.h"
 
 #include "converters/analysis/list.h"
+#include "converters/plugin/mip.h"
 #include "converters/plugin/perf/memory.h"
 #include "converters/plugin/perf/payload.h"
 
@@ -12,9 +13,12 @@ static bt_clock_class *create_clock_class(bt_self_component *self, const struct 
     bool monotonic = input->file->monotonic;
     int64_t cycles = (input->clock_offset_ns % NS_PER_SECOND + NS_PER_SECOND) % NS_PER_SECOND;
 
-    must_succeed(bt_clock_class_set_name(clock, monotonic ? "monotonic" : "perf_clock"));
+    mip_name_shared_clock(self, clock, monotonic ? "monotonic" : "perf_clock");
     bt_clock_class_set_frequency(clock, NS_PER_SECOND);
-    bt_clock_class_set_origin_is_unix_epoch(clock, monotonic);
+    if (monotonic)
+        bt_clock_class_set_origin_is_unix_epoch(clock, BT_TRUE);
+    else
+        mip_set_own_origin(self, clock);
     bt_clock_class_set_offset(clock, (input->clock_offset_ns - cycles) / NS_PER_SECOND, (uint64_t)cycles);
     return clock;
 }
