@@ -68,6 +68,7 @@ start_container() {
 }
 
 @test "--duration ends the recording, and so does the end of the process" {
+    needs_full
     start_service "$(workload)" obey
     pausetrace record --kernel none --pid "$APP" --duration 100ms -o timed
     holds timed/capture.json --argjson pid "$APP" '.finished and .pid == $pid'
@@ -134,6 +135,7 @@ start_container() {
 }
 
 @test "an ordinary user attaches to its own process, and not to root's" {
+    needs_full
     needs_root
     publish
     cd "$PUBLIC/home"

@@ -58,6 +58,7 @@ start_streaming() {
 }
 
 @test "the flight recorder sends what it saves to the relay" {
+    needs_full
     start_relay
     pausetrace record --relay "$URL" --slower-than 0 --kernel none -o captures -- "$(workload)" collect gcs=2
     eventually has_arrived 2
@@ -71,6 +72,7 @@ start_streaming() {
 }
 
 @test "the relay is killed" {
+    needs_full
     start_streaming
     kill -KILL "$RELAY"
     order full 20
@@ -80,6 +82,7 @@ start_streaming() {
 }
 
 @test "the relay is stopped" {
+    needs_full
     export PAUSETRACE_LTTNG_TIMEOUT=3
     start_streaming
     kill -STOP "$RELAY"
@@ -93,6 +96,7 @@ query() { curl -sf --noproxy '*' --data-urlencode "query=$1" "http://127.0.0.1:$
 is_true() { query "$1" | jq -e '.data.result != []' >/dev/null; }
 
 @test "Prometheus scrapes from node_exporter what watch printed" {
+    needs_full
     for command in prometheus prometheus-node-exporter curl; do needs_command $command; done
     mkdir metrics
     label=$'a"b\\c\nd'

@@ -63,6 +63,7 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
 }
 
 @test "with no long pause nothing is written" {
+    needs_full
     start_service pausetrace record --slower-than 1h -o captures -- "$(workload)" obey
     order young 1000
     [[ -z $(ls -A captures) ]]
@@ -73,6 +74,7 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
 }
 
 @test "captures stay within their limit, and no pause is in two of them" {
+    needs_full
     start_service pausetrace record --slower-than 0 --max-captures 2 --kernel none -o captures -- "$(workload)" obey
     for round in 1 2 3; do
         order young 3
@@ -117,6 +119,7 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
 }
 
 @test "watch names the culprit of a long pause, and leaves out the short ones" {
+    needs_full
     start_with_neighbour
     start_recorder watch --pid "$APP" --kernel perf --slower-than 100ms --format json
     order young 10

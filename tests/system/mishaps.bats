@@ -81,6 +81,7 @@ kill_recorder() {
 }
 
 @test "the profiler leaves a process whose recorder is killed" {
+    needs_full
     start_service "$(workload)" obey
     start_recorder record --kernel none --slower-than 1h --pid "$APP" -o capture
     has_profiler_thread "$APP"
@@ -92,6 +93,7 @@ kill_recorder() {
 }
 
 @test "a stopped recorder and a stopped perf hold nothing up, and lose nothing" {
+    needs_full
     needs_perf
     start_service pausetrace record --kernel perf -o capture -- "$(workload)" obey
     kill -STOP "$(child_named "$SERVICE" perf)"
@@ -119,12 +121,14 @@ kill_recorder() {
 }
 
 @test "the consumer daemon is killed" {
+    needs_full
     start_recording --kernel none
     kill -KILL "$(child_named "$SESSIOND" lttng-consumerd)"
     survives 'ended early'
 }
 
 @test "both daemons are stopped" {
+    needs_full
     export PAUSETRACE_LTTNG_TIMEOUT=3
     start_recording --kernel none --buffer-size 16M
     kill -STOP "$(child_named "$SESSIOND" lttng-consumerd)"
@@ -154,6 +158,7 @@ kill_recorder() {
 }
 
 @test "SIGKILL loses none of the application's pauses" {
+    needs_full
     start_service pausetrace record --kernel none -o capture -- "$(workload)" obey
     order full 3
     echo full 100000 >&"$ORDERS"
