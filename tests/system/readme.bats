@@ -1,0 +1,51 @@
+#!/usr/bin/env bats
+# The README's commands run, its report is a real one, and the docs' links lead somewhere.
+
+load ../support/common
+
+setup() { cd "$BATS_TEST_TMPDIR" || return; }
+
+# The lines of the README's blocks in one language.
+blocks() { awk -v open="\`\`\`$1" '$0 == open { inside = 1; next } /^```/ { inside = 0 } inside' "$ROOT/README.md"; }
+
+@test "the README's commands run, and both ways give a report with perf's evidence" {
+    needs_dotnet
+    needs_root
+    needs_perf
+    start_sessiond
+    mkdir bin
+    printf '#!/bin/sh\nexec "%s" collect gcs=4 ranges=500\n' "$(workload)" >bin/dotnet
+    chmod +x bin/dotnet
+
+    # The two scripts are demo.bats's subject, and what runs this test.
+    blocks sh | grep -v '^scripts/' >commands
+    PATH=$PWD/bin:$PATH bash -euo pipefail commands >output
+    [ "$(grep -c '^4 pauses took' output)" = 2 ]
+    [ "$(grep -c '^Evidence: \(perf\|lttng\)' output)" -ge 2 ]
+    grep -q 'pausetrace:moved_range .* gc=3 ' output
+    grep -q 'sched:sched_switch: ' output
+    [ -s gc.html ]
+}
+
+@test "the README's report is that of the fixture" {
+    COLUMNS=110 LC_ALL=C.UTF-8 pausetrace report "$FIXTURES/demo" >report.txt
+    blocks text | grep -v '^\.\.\.$' >quoted
+    [ "$(wc -l <quoted)" -gt 10 ]
+    diff /dev/null <(grep -v -x -F -f report.txt quoted)
+}
+
+@test "each link in the README and the docs leads to a file, and to a heading in it" {
+    local page link file links=0
+    for page in "$ROOT/README.md" "$ROOT"/docs/*.md; do
+        while read -r link; do
+            file=${link%%#*}
+            file=${file:+$(dirname "$page")/$file}
+            echo "$page: $link"
+            [ -e "${file:=$page}" ]
+            [[ $link != *'#'* ]] ||
+                sed -n 's/^#\+ //p' "$file" | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\n-' | grep -x -- "${link#*#}" >/dev/null
+            links=$((links + 1))
+        done < <(grep -oP '\]\(\K(?!https?:)[^)]+' "$page")
+    done
+    ((links > 20))
+}
