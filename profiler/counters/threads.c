@@ -16,6 +16,8 @@
 #define SERVER_THREAD_NAME ".NET Server GC"
 #define BACKGROUND_THREAD_NAME ".NET BGC"
 #define COMM_SIZE 17
+#define PREEMPTED_NS (100 * NS_PER_US)
+#define MOST_TRIES 3
 
 /* While an entry is being filled. No thread has this id. */
 #define CLAIMED UINT32_MAX
@@ -81,8 +83,8 @@ static int64_t read_run_delay(int fd)
     return second ? strtoll(second, NULL, 10) : TP_UNKNOWN;
 }
 
-/* All but the run delay, which must be read afterwards: reading the clock often costs the thread its CPU. */
-static struct tp_thread_counters read_own_usage(void)
+/* The run delay comes last, because reading the clock often costs the thread its CPU. */
+static struct tp_thread_counters read_own_once(int schedstat_fd)
 {
     struct tp_thread_counters counters = unknown;
     struct rusage usage;
@@ -94,7 +96,19 @@ static struct tp_thread_counters read_own_usage(void)
         counters.voluntary_switches = usage.ru_nvcsw;
     }
     counters.cpu_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    counters.run_delay_ns = read_run_delay(schedstat_fd);
     return counters;
+}
+
+/* A sample in which the thread was preempted may be older than its event's time stamp. */
+static struct tp_thread_counters read_own(int schedstat_fd)
+{
+    for (int tries = 1;; tries++) {
+        int64_t start_ns = clock_ns(CLOCK_MONOTONIC);
+        struct tp_thread_counters counters = read_own_once(schedstat_fd);
+        if (tries == MOST_TRIES || clock_ns(CLOCK_MONOTONIC) - start_ns < PREEMPTED_NS)
+            return counters;
+    }
 }
 
 void threads_sample_suspender(void)
@@ -102,8 +116,7 @@ void threads_sample_suspender(void)
     if (!ENABLED(thread_counters))
         return;
     struct schedstat *own = find(suspenders, RECENT_SUSPENDERS, this_tid());
-    struct tp_thread_counters counters = read_own_usage();
-    counters.run_delay_ns = own ? read_run_delay(own->fd) : TP_UNKNOWN;
+    struct tp_thread_counters counters = own ? read_own(own->fd) : unknown;
 
     /* An entry that cannot be read was that of a dead thread with the same id. */
     if (counters.run_delay_ns == TP_UNKNOWN) {
@@ -111,7 +124,7 @@ void threads_sample_suspender(void)
             own = &suspenders[next_to_replace++ % RECENT_SUSPENDERS];
         release(own);
         fill(own, this_tid(), OWN_SCHEDSTAT);
-        counters.run_delay_ns = read_run_delay(own->fd);
+        counters = read_own(own->fd);
     }
     EMIT(thread_counters, this_tid(), &counters);
 }
@@ -125,8 +138,7 @@ void threads_sample_collector(void)
         own = find(background_threads, MAX_HEAPS, this_tid());
     int fd = own ? own->fd : open_quietly(OWN_SCHEDSTAT);
 
-    struct tp_thread_counters counters = read_own_usage();
-    counters.run_delay_ns = read_run_delay(fd);
+    struct tp_thread_counters counters = read_own(fd);
     EMIT(thread_counters, this_tid(), &counters);
     if (!own)
         close_and_forget(&fd);
