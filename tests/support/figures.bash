@@ -1,0 +1,14 @@
+# shellcheck shell=bash
+# For benchmarks. They keep their measurements in the file `runs`, a line each: a name, and then numbers.
+
+# median NAME [COLUMN]
+median() {
+    awk -v name="$1" -v column="${2:-2}" '$1 == name { print $column }' runs | sort -g |
+        awk '{ v[NR] = $1 } END { print v[int((NR + 1) / 2)] }'
+}
+
+# target TEXT VALUE OPERATOR LIMIT, where VALUE may be a quotient.
+target() {
+    awk -v text="$1" "BEGIN { value = $2
+        printf \"%-62s %7.2f  (%s %s) %s\\n\", text, value, \"$3\", $4, value $3 $4 ? \"met\" : \"MISSED\" }"
+}

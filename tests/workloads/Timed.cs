@@ -1,0 +1,25 @@
+namespace Workloads;
+
+/// <summary>
+/// Induces <c>gcs</c> GCs and prints the median of their pauses, as the runtime measures them, so that any tracer
+/// can be compared with any other. With <c>ranges=N</c> each is a compacting gen2 GC that moves N one-object ranges,
+/// and with <c>ranges=0</c> an empty gen0 one.
+/// </summary>
+internal static class Timed
+{
+    public static void Run(Settings settings)
+    {
+        var kept = new object?[settings.Number("ranges", 500_000) * 2];
+        var pausesUs = new double[settings.Number("gcs", 7)];
+
+        for (int i = 0; i < pausesUs.Length; i++)
+        {
+            Collect.Fragment(kept);
+            GC.Collect(kept.Length > 0 ? 2 : 0, GCCollectionMode.Forced, blocking: true, compacting: true);
+            pausesUs[i] = GC.GetGCMemoryInfo().PauseDurations[0].TotalMilliseconds * 1000;
+            Thread.Sleep(1);
+        }
+        Array.Sort(pausesUs);
+        Console.WriteLine($"{{\"pause_us\":{pausesUs[pausesUs.Length / 2]:F0}}}");
+    }
+}
