@@ -140,6 +140,11 @@ static void the_os_is_cleared_only_by_evidence(G_GNUC_UNUSED void **state)
     pause->kernel_ns = 70 * MS;
     pause->minor_faults = 30000;
     expect_advice(pause, "30,000 page faults", FIRM);
+
+    /* One tick that falls in a short pause makes all of it kernel time. */
+    pause->duration_ns = pause->parts_ns[PART_GC] = pause->kernel_ns = 3 * MS;
+    pause->minor_faults = 120;
+    expect_advice(pause, FIRM, "page faults");
 }
 
 static void a_quiet_pause_points_at_its_work(G_GNUC_UNUSED void **state)

@@ -2,9 +2,13 @@
 
 #include <inttypes.h>
 
+#include "converters/analysis/span.h"
 #include "converters/analysis/summary.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
+
+/* The kernel splits CPU time between itself and the program by its ticks, which come every 10 ms or less. */
+#define TELLING_KERNEL_NS (20 * MILLISECOND)
 
 #define SAY(...) g_string_append_printf(text, __VA_ARGS__)
 
@@ -73,7 +77,7 @@ static void advise_on_work(GString *text, const struct pause *pause, const struc
 static bool mostly_faulting(const struct pause *pause, const struct report_process *process)
 {
     return g_strcmp0(process->gc_mode, "server") != 0 && pause->minor_faults >= 100 &&
-           at_least(pause->kernel_ns, pause->duration_ns, 50);
+           pause->kernel_ns >= TELLING_KERNEL_NS && at_least(pause->kernel_ns, pause->duration_ns, 50);
 }
 
 static void advise_gc(GString *text, const struct pause *pause, const struct report_process *process)
@@ -85,8 +89,7 @@ static void advise_gc(GString *text, const struct pause *pause, const struct rep
 
     if (at_least(pause->steal_ns, whole, 20)) {
         SAY("For %s of its time on a CPU the collector got no CPU time, as when a hypervisor runs another "
-            "guest: "
-            "move to dedicated CPUs or a quieter host.",
+            "guest: move to dedicated CPUs or a quieter host.",
             units_time(pause->steal_ns).text);
     } else if (at_least(pause->interrupt_ns, whole, 20)) {
         SAY("Interrupts took %s of the collector's time: steer them to other CPUs "
@@ -119,8 +122,7 @@ static void advise_tracer(GString *text, const struct pause *pause, const struct
         SAY("The pause is so short that the fixed cost of tracing shows: there is nothing to fix.");
     else
         SAY("Tracing made this pause longer: record without --per-range, or with --ranges off, to see its "
-            "true "
-            "length.");
+            "true length.");
 }
 
 static void advise_straggler(GString *text, const struct pause *pause, const struct report_process *process)
@@ -142,12 +144,10 @@ static void advise_on_culprit(GString *text, const struct pause *pause, const st
 
     if (culprit->kind == CULPRIT_GC)
         SAY("GC threads waited for each other's CPU: lower the heap count (DOTNET_GCHeapCount) to the CPUs "
-            "that "
-            "the process really has.");
+            "that the process really has.");
     else if (culprit->kind == CULPRIT_OWN)
         SAY("The process's own threads, such as %s, kept the CPU: run fewer of them in native code, or give "
-            "the "
-            "process more CPUs.",
+            "the process more CPUs.",
             name);
     else if (is_kernel_thread(culprit->comm))
         SAY("%s is a kernel thread: find the I/O, interrupts or memory pressure that keep it busy.", name);
@@ -176,17 +176,14 @@ static void advise_runqueue(GString *text, const struct pause *pause, const stru
     }
     if (pause->evidence < EVIDENCE_PERF)
         SAY("Counters cannot name what had the CPU: record as root, or with what 'pausetrace doctor' "
-            "suggests, "
-            "to see the culprit.");
+            "suggests, to see the culprit.");
     else if (!summary_main_culprit(pause, &culprit) ||
              !at_least(named_ns, pause->parts_ns[PART_RUNQUEUE], 50))
         SAY("The trace shows no other thread on that CPU for most of the wait: if it covers all processes, "
-            "the "
-            "CPU was slow to wake, so check its idle states or the hypervisor; if not, record as root.");
+            "the CPU was slow to wake, so check its idle states or the hypervisor; if not, record as root.");
     else if (!at_least(culprit.ns, pause->parts_ns[PART_RUNQUEUE], 33))
         SAY("Many processes shared the CPU, and none stands out: give this one CPUs of its own (cpuset), or "
-            "a "
-            "higher CPU weight.");
+            "a higher CPU weight.");
     else
         advise_on_culprit(text, pause, &culprit);
 }
@@ -214,8 +211,7 @@ static void advise_blocked(GString *text, const struct pause *pause, const struc
             units_plural(pause->major_faults, "major page fault").text);
     } else {
         SAY("The collector slept in the kernel%s: look for a stop signal, a frozen cgroup, memory reclaim or "
-            "a "
-            "contended lock.",
+            "a contended lock.",
             pause->major_faults == 0 ? ", with no major page fault" : "");
     }
 }
@@ -235,8 +231,7 @@ static void advise_unknown(GString *text, const struct pause *pause, const struc
             "--joins on.");
     else if (pause->evidence == EVIDENCE_COUNTERS)
         SAY("Counters cannot show this time: record as root, or with what 'pausetrace doctor' suggests, for "
-            "a "
-            "scheduler trace.");
+            "a scheduler trace.");
     else
         SAY("The trace lacks the scheduler's events for this time, as they were lost or not recorded: see "
             "the warnings, and record again%s.",

@@ -111,7 +111,7 @@ GPtrArray *explain_facts(const struct pause *pause)
         ADD_FACT(facts, "Page faults: %s major, %s minor.", units_count(pause->major_faults).text,
                  units_count(pause->minor_faults).text);
     if (pause->kernel_ns > 0)
-        ADD_FACT(facts, "The collecting threads ran for %s in the kernel.",
+        ADD_FACT(facts, "The collecting threads ran for about %s in the kernel, by its ticks.",
                  units_time(pause->kernel_ns).text);
     if (pause->quota_us > 0 && pause->period_us > 0)
         ADD_FACT(facts, "The CPU quota is %s.", units_quota(pause->quota_us, pause->period_us).text);
