@@ -70,9 +70,10 @@ internal static class Churn
         {
             GC.Collect(2, GCCollectionMode.Forced, blocking: false);
             long index = GC.GetGCMemoryInfo(GCKind.Background).Index;
-            if (index != last)
+            // One whose thread was not ready blocks after all, and is then listed as both kinds.
+            if (index > last && index != GC.GetGCMemoryInfo(GCKind.FullBlocking).Index)
                 done++;
-            last = index;
+            last = Math.Max(last, index);
         }
     }
 }

@@ -18,7 +18,7 @@ internal static unsafe class Steady
     {
         var witness = new Witness(settings);
         var kept = new object?[settings.Number("ranges", 1000) * 2];
-        var live = Allocate(settings.Number("objects", 1_000_000), settings.Text("heaps_on"));
+        Allocate(settings.Number("objects", 1_000_000), settings.Text("heaps_on"));
         if (settings.Text("confine") is { } cpu)
             Confine(int.Parse(cpu));
         for (int i = 0; i < settings.Number("spinners", 0); i++)
@@ -34,27 +34,34 @@ internal static unsafe class Steady
             Collect.Fragment(kept);
             witness.Collect(disturbed);
         }
-        GC.KeepAlive(live);
         GC.KeepAlive(kept);
     }
 
-    private static Chain?[] Allocate(int objects, string? heapsOn)
+    /// <summary>A handle is scanned by the heap of the thread that made it, so each heap marks its own chain.</summary>
+    private static void KeepChain(int objects)
+    {
+        var root = GCHandle.Alloc(new object());
+        root.Target = Chain.Of(objects);
+    }
+
+    private static void Allocate(int objects, string? heapsOn)
     {
         if (heapsOn is null)
-            return [Chain.Of(objects)];
+        {
+            KeepChain(objects);
+            return;
+        }
 
         int[] cpus = heapsOn.Split(',').Select(int.Parse).ToArray();
-        var chains = new Chain?[cpus.Length];
-        for (int i = 0; i < cpus.Length; i++)
+        foreach (int cpu in cpus)
         {
             // A thread's first allocation picks the heap of the CPU that it is on, and it inherits that CPU.
-            Kernel.Pin(0, cpus[i]);
-            var thread = new Thread(() => chains[i] = Chain.Of(objects / cpus.Length));
+            Kernel.Pin(0, cpu);
+            var thread = new Thread(() => KeepChain(objects / cpus.Length));
             thread.Start();
             thread.Join();
         }
         Kernel.Pin(0, cpus);
-        return chains;
     }
 
     private static void Confine(int cpu)
