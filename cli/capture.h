@@ -51,7 +51,9 @@ bool capture_is(const char *folder);
 /* Fails only for a newer format version. A damaged capture.json gives a warning. */
 bool capture_read_notes(const char *folder, struct capture_notes *notes, GError **error);
 
-/* The newest capture, or flight recorder's folder of them, in the current folder, to be freed with g_free().
+/*
+ * The newest capture, or flight recorder's folder of them, in the current folder, to be freed with
+ * g_free().
  */
 char *capture_find_newest(GError **error);
 

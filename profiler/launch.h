@@ -40,9 +40,7 @@
 #define PROFILER_OPTIONS_VARIABLE "PAUSETRACE_OPTIONS"
 
 /* The HRESULTs with which the profiler itself refuses an attach. */
-#define PROFILER_E_ACTIVE                                                            \
-    0x8013136AU /* It is tracing already. The runtime says the same of a taken slot. \
-                 */
+#define PROFILER_E_ACTIVE 0x8013136AU    /* It is tracing already; also the runtime's "slot taken". */
 #define PROFILER_E_DETACHING 0xA0500002U /* It is still leaving: try again in a moment. */
 #define PROFILER_E_USE_MAIN 0xA0500003U  /* Attach again with the main CLSID and the same options. */
 

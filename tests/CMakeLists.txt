@@ -33,11 +33,13 @@ add_library(rival MODULE support/rival/rival.c)
 target_link_libraries(rival PRIVATE pausetrace_base)
 set_target_properties(rival PROPERTIES LIBRARY_OUTPUT_DIRECTORY bin)
 
-# Each system/*.bats drives the real programs. One with the line "# Also runs under the sanitizers." does.
+# Each system/*.bats drives the real programs, alone and in the plain build, unless it has one of these lines.
 file(GLOB system_tests CONFIGURE_DEPENDS system/*.bats)
 foreach(source IN LISTS system_tests)
   cmake_path(GET source STEM name)
   file(STRINGS ${source} sanitized REGEX "^# Also runs under the sanitizers\\.$")
+  file(STRINGS ${source} shares REGEX "^# Can run beside other tests\\.$")
+  string(COMPARE EQUAL "${shares}" "" alone)
   add_test(NAME system/${name}
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/support/isolate bats --tap --print-output-on-failure ${source})
   set(labels system)
@@ -45,7 +47,7 @@ foreach(source IN LISTS system_tests)
     list(APPEND labels sanitized)
   endif()
   set_tests_properties(system/${name} PROPERTIES
-    LABELS "${labels}" RUN_SERIAL ON ENVIRONMENT PAUSETRACE_BUILD=${PROJECT_BINARY_DIR})
+    LABELS "${labels}" RUN_SERIAL ${alone} ENVIRONMENT PAUSETRACE_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 
 add_subdirectory(fuzz)

@@ -7,7 +7,9 @@
 
 #include "converters/analysis/error.h"
 
-/* Hex in either case, with or without 0x, with any leading zeros, a backtick in the middle and space around.
+/*
+ * Hex in either case, with or without 0x, with any leading zeros, a backtick in the middle and space
+ * around.
  */
 bool address_parse(const char *text, uint64_t *address);
 

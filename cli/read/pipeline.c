@@ -69,7 +69,7 @@ static void build(struct run *run)
     const struct pipeline *pipeline = run->pipeline;
     GPtrArray *sources = pipeline->group->sources;
     struct graph *graph = &run->graph;
-    g_autofree const struct node **nodes = g_new0(const struct node *, sources->len + 1);
+    const struct node **nodes = g_new0(const struct node *, sources->len + 1);
     g_autoptr(bt_value) none = parameters_create();
 
     for (guint i = 0; i < sources->len; i++)
@@ -86,6 +86,7 @@ static void build(struct run *run)
     for (guint i = 0; i < sources->len; i++)
         if (nodes[i])
             connect_source(run, sources->pdata[i], nodes[i], muxer);
+    g_free(nodes);
     if (last != muxer)
         graph_connect(graph, muxer, 0, last);
     graph_connect(graph, last, 0, sink);

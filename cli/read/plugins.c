@@ -2,7 +2,7 @@
 
 #include "cli/installation.h"
 #include "converters/analysis/list.h"
-#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/memory.h"
 
 #define OUR_PLUGIN "pausetrace"
 

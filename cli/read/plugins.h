@@ -6,7 +6,9 @@
 
 #include "converters/analysis/error.h"
 
-/* A class such as "source.ctf.fs". Its plugin is loaded on first use, and stays for the life of the process.
+/*
+ * A class such as "source.ctf.fs". Its plugin is loaded on first use, and stays for the life of the
+ * process.
  */
 const bt_component_class *plugins_find_class(const char *name, GError **error);
 

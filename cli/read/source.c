@@ -1,7 +1,7 @@
 #include "cli/read/source.h"
 
 #include "converters/plugin/dialect/lookup.h"
-#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/memory.h"
 #include "converters/plugin/trace_facts.h"
 
 struct source *source_create(bool is_perf, const char *path, const char *capture)
@@ -116,7 +116,7 @@ bool source_probe(struct source *source, GError **error)
     graph_build(&graph);
 
     guint count = (guint)graph_output_count(&graph, node);
-    g_autofree struct probe *probes = g_new0(struct probe, count + 1);
+    struct probe *probes = g_new0(struct probe, count + 1);
     list_clear(&source->ports);
     source->ports = g_array_set_size(g_array_new(FALSE, TRUE, sizeof(struct source_port)), count);
     for (guint i = 0; i < count; i++) {
@@ -131,5 +131,6 @@ bool source_probe(struct source *source, GError **error)
 
     bool ok = (!count && !graph.error) || graph_run(&graph, error);
     graph_finish(&graph);
+    g_free(probes);
     return ok;
 }

@@ -14,7 +14,9 @@
 typedef struct lttng_handle handle;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(handle, lttng_destroy_handle)
 
-/* Not "pausetrace:*" with exclusions: `lttng list` crashes the session daemon of LTTng 2.13.9 on such a rule.
+/*
+ * Not "pausetrace:*" with exclusions: `lttng list` crashes the session daemon of LTTng 2.13.9 on such a
+ * rule.
  */
 static const char *const pause_events[] = {"pausetrace:process",
                                            "pausetrace:suspend_*",

@@ -8,7 +8,9 @@
 
 #define PAUSES_CHANNEL "pauses"
 
-/* The signal that the runtime stops a thread with: SIGRTMIN of glibc or musl. Both tracers read this filter.
+/*
+ * The signal that the runtime stops a thread with: SIGRTMIN of glibc or musl. Both tracers read this
+ * filter.
  */
 #define SUSPEND_SIGNAL_FILTER "sig == 34 || sig == 35"
 

@@ -13,8 +13,10 @@ char *environment_profiler_options(const struct settings *settings, uint32_t tag
 /* The tag in such options, which may be NULL; 0 if they have none. */
 uint32_t environment_tag(const char *options);
 
-/* Whether a process that starts with this environment loads our profiler, and anyone's into a notification
- * slot. */
+/*
+ * Whether a process that starts with this environment loads our profiler, and anyone's into a notification
+ * slot.
+ */
 bool environment_loads_profiler(char **environment);
 bool environment_has_notification_profiler(char **environment);
 
@@ -24,7 +26,9 @@ bool environment_has_notification_profiler(char **environment);
  */
 GStrv environment_changes(const struct settings *settings, uint32_t tag, char **inherited, GError **error);
 
-/* Whether liblttng-ust.so.0 is installed: the runtime would load it, and it cannot share a process with ours.
+/*
+ * Whether liblttng-ust.so.0 is installed: the runtime would load it, and it cannot share a process with
+ * ours.
  */
 bool environment_has_old_lttng(void);
 

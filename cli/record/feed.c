@@ -11,7 +11,9 @@
 /* How much of the scheduler's history a pause is analysed with. */
 #define LEAD_IN_NS (250 * MILLISECOND_NS)
 
-/* Chunks are held for an open pause, which is then given as unfinished, or an open background GC, this long.
+/*
+ * Chunks are held for an open pause, which is then given as unfinished, or an open background GC, this
+ * long.
  */
 #define HOLD_PAUSE_NS (120 * SECOND_NS)
 #define HOLD_BACKGROUND_NS (10 * SECOND_NS)
@@ -59,7 +61,9 @@ static bool rotate(struct feed *feed, GError **error)
     return true;
 }
 
-/* With nothing from the profiler since the last cut there is no new pause, and an idle process costs nothing.
+/*
+ * With nothing from the profiler since the last cut there is no new pause, and an idle process costs
+ * nothing.
  */
 static bool has_news(const struct feed *feed)
 {

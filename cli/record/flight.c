@@ -24,7 +24,9 @@
 /* Events are kept from this much before the window: news comes late, and a reader needs the state before. */
 #define LEAD_IN_NS (500 * MILLISECOND_NS)
 
-/* When every pause is long, the recorder rests this many times as long as it took to save the last capture.
+/*
+ * When every pause is long, the recorder rests this many times as long as it took to save the last
+ * capture.
  */
 #define REST_FACTOR 4
 

@@ -15,15 +15,19 @@ struct folder {
     bool created; /* It was not there before. */
 };
 
-/* Makes the folder, or takes an empty one that is ours. With no `name`, picks a new one in the current
- * folder. */
+/*
+ * Makes the folder, or takes an empty one that is ours. With no `name`, picks a new one in the current
+ * folder.
+ */
 struct folder *folder_create(const char *name, GError **error);
 
 /* Deletes what is in it, and the folder too unless it was there before. Accepts NULL. */
 void folder_discard(const struct folder *folder);
 void folder_destroy(struct folder *folder);
 
-/* An O_PATH descriptor of any folder, or -1. Like folder_create(), as root it follows no other user's link.
+/*
+ * An O_PATH descriptor of any folder, or -1. Like folder_create(), as root it follows no other user's
+ * link.
  */
 int folder_open(const char *path, GError **error);
 

@@ -16,7 +16,9 @@ GStrv proc_status(pid_t pid, const char *key);
 /* The environment that it started with, for g_strfreev(). */
 GStrv proc_environment(pid_t pid);
 
-/* When it started, in ticks since boot, which tells it from a later process with its id. 0 once it has ended.
+/*
+ * When it started, in ticks since boot, which tells it from a later process with its id. 0 once it has
+ * ended.
  */
 uint64_t proc_start_ticks(pid_t pid);
 

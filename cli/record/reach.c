@@ -82,7 +82,9 @@ bool reach_check_library(pid_t pid, const char *library, GError **error)
                             pid, library, g_strerror(failure));
 }
 
-/* Where the process's LTTng library looks for this daemon: root's has a fixed place, and a user's its home.
+/*
+ * Where the process's LTTng library looks for this daemon: root's has a fixed place, and a user's its
+ * home.
  */
 static char *run_folder_of(pid_t pid, const char *run_folder)
 {

@@ -1,4 +1,6 @@
-/* Whether a running process, with its own user and its own view of the files, can get at what it will need.
+/*
+ * Whether a running process, with its own user and its own view of the files, can get at what it will
+ * need.
  */
 #ifndef PAUSETRACE_CLI_RECORD_REACH_H
 #define PAUSETRACE_CLI_RECORD_REACH_H

@@ -42,8 +42,10 @@ static bool ask_witness(struct witness *witness, const struct process *process,
     return fit == SCENE_FITS;
 }
 
-/* Keeps the better of two explanations in `best`. Weaker evidence wins only if it leaves clearly less
- * unknown. */
+/*
+ * Keeps the better of two explanations in `best`. Weaker evidence wins only if it leaves clearly less
+ * unknown.
+ */
 static void keep_better(struct pause *best, struct pause *other, const struct suspension *suspension)
 {
     int64_t margin_ns = span_length(suspension->span) / 10;

@@ -77,8 +77,10 @@ static void book_consensus(struct ledger *ledger, struct span span, enum part if
 static void book_collector(struct ledger *ledger, const struct player *player, struct span span,
                            int handovers);
 
-/* A GC thread sleeps. That is `blocked` unless it is waiting for another one, which then is on the path,
- * or for the profiler's helper. */
+/*
+ * A GC thread sleeps. That is `blocked` unless it is waiting for another one, which then is on the path,
+ * or for the profiler's helper.
+ */
 static void book_sleep(struct ledger *ledger, const struct leg *leg, const struct player *player,
                        const struct state_span *state, int handovers)
 {

@@ -140,10 +140,11 @@ static void exchange_samples(struct process *process, struct suspension *suspens
         if (!actor || actor->heap == UNKNOWN || !actor->samples)
             *LIST_ADD(process->last_samples, struct counter_sample) = *sample;
     }
-    ACTOR_EACH(actor, suspension)
-        if (actor->heap != UNKNOWN && actor->samples)
-            *LIST_ADD(process->last_samples, struct counter_sample) =
-                *LIST_LAST(actor->samples, struct counter_sample);
+    ACTOR_EACH(actor, suspension) {
+        const struct counter_sample *last = LIST_LAST(actor->samples, struct counter_sample);
+        if (actor->heap != UNKNOWN && last)
+            *LIST_ADD(process->last_samples, struct counter_sample) = *last;
+    }
 }
 
 static bool has_loss_in(GArray *losses, struct span span)

@@ -124,7 +124,9 @@ static int locate(const void *key, const void *element)
     return address < range->old_start ? -1 : address - range->old_start >= range->length;
 }
 
-/* Whether the GC condemned that generation and told all that survived, so that anything else there is dead.
+/*
+ * Whether the GC condemned that generation and told all that survived, so that anything else there is
+ * dead.
  */
 static bool told_all_survivors(const struct step *step, int64_t generation)
 {
@@ -156,7 +158,9 @@ static bool is_vacant(struct step *step, bool backward, struct journey *journey)
 /* Takes the journey through one GC. False if it ends there. */
 static bool take_step(struct step *step, bool backward, struct journey *journey)
 {
-    /* It moves nothing, and tells its survivors so late that they are at the addresses that later GCs gave.
+    /*
+     * It moves nothing, and tells its survivors so late that they are at the addresses that later GCs
+     * gave.
      */
     if (step->collection->kind == GC_BACKGROUND && (step->collection->ended || step->outlived_pause))
         return true;

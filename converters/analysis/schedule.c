@@ -95,7 +95,7 @@ static void follow_interrupts(struct cpu_lane *lane, struct lane_cursor *cursor,
 static void fill_lanes(struct schedule *schedule, const struct sched_entry *oldest)
 {
     guint count = list_length(schedule->lanes);
-    g_autofree struct lane_cursor *cursors = g_new0(struct lane_cursor, count + 1);
+    struct lane_cursor *cursors = g_new0(struct lane_cursor, count + 1);
 
     for (guint number = 0; number < count; number++) {
         const struct log_cpu *cpu = LIST_AT(schedule->log->cpus, struct log_cpu, number);
@@ -103,7 +103,7 @@ static void fill_lanes(struct schedule *schedule, const struct sched_entry *olde
         LIST_AT(schedule->lanes, struct cpu_lane, number)->carried =
             (struct occupancy){{cpu->since_ns, schedule->window.start_ns}, cpu->tid};
     }
-    for (const struct sched_entry *entry = oldest; entry < schedule->end; entry++) {
+    for (const struct sched_entry *entry = oldest; entry && entry < schedule->end; entry++) {
         if (entry->cpu == UNKNOWN)
             continue;
         struct cpu_lane *lane = LIST_AT(schedule->lanes, struct cpu_lane, entry->cpu);
@@ -120,6 +120,7 @@ static void fill_lanes(struct schedule *schedule, const struct sched_entry *olde
     }
     for (guint number = 0; number < count; number++)
         end_stretch(schedule, LIST_AT(schedule->lanes, struct cpu_lane, number), &cursors[number], NULL);
+    g_free(cursors);
 }
 
 void schedule_init(struct schedule *schedule, const struct sched_log *log, struct span window)

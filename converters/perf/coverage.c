@@ -216,7 +216,9 @@ static void add_final_losses(struct perf_tally *tally)
     }
 }
 
-/* The file does not give a ring's size, but it is a power of two, and a full ring is within a record of it.
+/*
+ * The file does not give a ring's size, but it is a power of two, and a full ring is within a record of
+ * it.
  */
 static bool may_have_wrapped(const struct perf_tally *tally, const struct lane *lane)
 {

@@ -1,4 +1,6 @@
-/* Works out, from the records as they are stored, when each CPU was recorded whole and when it lost events.
+/*
+ * Works out, from the records as they are stored, when each CPU was recorded whole and when it lost
+ * events.
  */
 #ifndef PAUSETRACE_PERF_COVERAGE_H
 #define PAUSETRACE_PERF_COVERAGE_H

@@ -1,6 +1,6 @@
-/* Like GLib, which it also relies on, the source ends the process when memory runs out. */
-#ifndef PAUSETRACE_PLUGIN_PERF_MEMORY_H
-#define PAUSETRACE_PLUGIN_PERF_MEMORY_H
+/* Like GLib, we end the process when memory runs out. */
+#ifndef PAUSETRACE_PLUGIN_MEMORY_H
+#define PAUSETRACE_PLUGIN_MEMORY_H
 
 #include <glib.h>
 

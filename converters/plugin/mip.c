@@ -1,6 +1,6 @@
 #include "converters/plugin/mip.h"
 
-#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/memory.h"
 
 #include <glib.h>
 

@@ -24,8 +24,10 @@ char *mip_clock_uuid(uint64_t mip_version, const bt_clock_class *clock_class);
  */
 void mip_name_shared_clock(bt_self_component *self, bt_clock_class *clock_class, const char *name);
 
-/* Gives the clock an origin that no other has. Under MIP 1 that also ties together the CTF sink's copies of
- * it. */
+/*
+ * Gives the clock an origin that no other has. Under MIP 1 that also ties together the CTF sink's copies
+ * of it.
+ */
 void mip_set_own_origin(bt_self_component *self, bt_clock_class *clock_class);
 
 /* The body of any class's "get supported MIP versions" method. */

@@ -10,11 +10,12 @@ void component_fail(bt_self_component *self, const char *format, ...)
     (void)BT_CURRENT_THREAD_ERROR_APPEND_CAUSE_FROM_COMPONENT(self, "%s", text);
 }
 
+/* On the command line, +5 is unsigned and 5 is signed. */
 static bool read_integer(const bt_value *value, int64_t *integer)
 {
     if (bt_value_is_signed_integer(value))
         *integer = bt_value_integer_signed_get(value);
-    else if (bt_value_is_unsigned_integer(value))
+    else if (bt_value_is_unsigned_integer(value) && bt_value_integer_unsigned_get(value) <= INT64_MAX)
         *integer = (int64_t)bt_value_integer_unsigned_get(value);
     else
         return false;
@@ -46,6 +47,19 @@ static bool read_choice(const bt_value *value, const struct parameter *parameter
     return false;
 }
 
+static bool read_string(const bt_value *value, const char **string)
+{
+    if (bt_value_is_string(value))
+        *string = g_intern_string(bt_value_string_get(value));
+    return bt_value_is_string(value);
+}
+
+static bool read_only_string(const bt_value *value, const char **string)
+{
+    return bt_value_is_array(value) && bt_value_array_get_length(value) == 1 &&
+           read_string(bt_value_array_borrow_element_by_index_const(value, 0), string);
+}
+
 /* Returns NULL, or what the parameter expected. */
 static char *read_value(const bt_value *value, const struct parameter *parameter)
 {
@@ -58,10 +72,9 @@ static char *read_value(const bt_value *value, const struct parameter *parameter
     case PARAMETER_INTEGER:
         return read_integer(value, parameter->value) ? NULL : g_strdup("an integer");
     case PARAMETER_STRING:
-        if (!bt_value_is_string(value))
-            return g_strdup("a string");
-        *(const char **)parameter->value = g_intern_string(bt_value_string_get(value));
-        return NULL;
+        return read_string(value, parameter->value) ? NULL : g_strdup("a string");
+    case PARAMETER_ONE_PATH:
+        return read_only_string(value, parameter->value) ? NULL : g_strdup("an array of one path");
     case PARAMETER_CHOICE:
         return read_choice(value, parameter) ? NULL : g_strjoinv(" or ", (char **)parameter->choices);
     case PARAMETER_INTEGERS:
@@ -71,33 +84,43 @@ static char *read_value(const bt_value *value, const struct parameter *parameter
 }
 
 struct reading {
-    bt_self_component *self;
     const struct parameter *table;
+    GError **error;
 };
 
-static bt_value_map_foreach_entry_const_func_status read_entry(const char *name, const bt_value *value,
-                                                               void *data)
+static bool read_entry(const struct reading *reading, const char *name, const bt_value *value)
 {
-    const struct reading *reading = data;
     const struct parameter *parameter = reading->table;
 
     while (parameter->name && !g_str_equal(parameter->name, name))
         parameter++;
-
-    g_autofree char *expected = parameter->name ? read_value(value, parameter) : NULL;
     if (!parameter->name)
-        component_fail(reading->self, "unknown parameter '%s'", name);
-    else if (expected)
-        component_fail(reading->self, "parameter '%s' must be %s", name, expected);
-    else
-        return BT_VALUE_MAP_FOREACH_ENTRY_CONST_FUNC_STATUS_OK;
-    return BT_VALUE_MAP_FOREACH_ENTRY_CONST_FUNC_STATUS_ERROR;
+        return FAIL(reading->error, "unknown parameter '%s'", name);
+
+    g_autofree char *expected = read_value(value, parameter);
+    return !expected || FAIL(reading->error, "parameter '%s' must be %s", name, expected);
+}
+
+static bt_value_map_foreach_entry_const_func_status visit_entry(const char *name, const bt_value *value,
+                                                                void *reading)
+{
+    return read_entry(reading, name, value) ? BT_VALUE_MAP_FOREACH_ENTRY_CONST_FUNC_STATUS_OK
+                                            : BT_VALUE_MAP_FOREACH_ENTRY_CONST_FUNC_STATUS_INTERRUPT;
+}
+
+bool parameters_parse(const bt_value *given, const struct parameter *table, GError **error)
+{
+    if (!bt_value_is_map(given))
+        return FAIL(error, "the parameters must be a map");
+    return bt_value_map_foreach_entry_const(given, visit_entry, &(struct reading){table, error}) ==
+           BT_VALUE_MAP_FOREACH_ENTRY_CONST_STATUS_OK;
 }
 
 bool parameters_read(bt_self_component *self, const bt_value *given, const struct parameter *table)
 {
-    struct reading reading = {self, table};
+    g_autoptr(GError) error = NULL;
 
-    return bt_value_map_foreach_entry_const(given, read_entry, &reading) ==
-           BT_VALUE_MAP_FOREACH_ENTRY_CONST_STATUS_OK;
+    if (!parameters_parse(given, table, &error))
+        component_fail(self, "%s", error->message);
+    return !error;
 }

@@ -5,12 +5,13 @@
 #include <babeltrace2/babeltrace.h>
 
 #include "converters/analysis/error.h"
-#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/memory.h"
 
 enum parameter_type {
     PARAMETER_BOOL,     /* bool */
     PARAMETER_INTEGER,  /* int64_t, from a signed or an unsigned value */
     PARAMETER_STRING,   /* const char *, interned */
+    PARAMETER_ONE_PATH, /* The same, from an array of one, as babeltrace2 passes a source its input. */
     PARAMETER_CHOICE,   /* An enum or int: the index of the value in `choices`. */
     PARAMETER_INTEGERS, /* A new GArray * of 64-bit integers, even for an empty array. */
 };
@@ -22,7 +23,8 @@ struct parameter {
     const char *const *choices; /* Ends with NULL. */
 };
 
-/* Refuses unknown names and wrong types, and appends the cause to the thread's error. */
+/* Both refuse unknown names and wrong types. The second appends the cause to the thread's error. */
+bool parameters_parse(const bt_value *given, const struct parameter *table, GError **error);
 bool parameters_read(bt_self_component *self, const bt_value *given, const struct parameter *table);
 
 /* Appends a cause to the thread's error. */

@@ -12,7 +12,9 @@
 
 #include "profiler/clr/abi.h"
 
-/* Asks for the callbacks that every source needs. With `claim`, inside Initialize, turns background GC off.
+/*
+ * Asks for the callbacks that every source needs. With `claim`, inside Initialize, turns background GC
+ * off.
  */
 hresult callbacks_init(bool claim);
 

@@ -1,4 +1,6 @@
-/* Suspensions of the runtime, and what threads do in them. The runtime's own lock lets one happen at a time.
+/*
+ * Suspensions of the runtime, and what threads do in them. The runtime's own lock lets one happen at a
+ * time.
  */
 #ifndef PAUSETRACE_PROFILER_TRACE_PAUSES_H
 #define PAUSETRACE_PROFILER_TRACE_PAUSES_H

@@ -13,7 +13,9 @@ void ranges_from_arrays(enum range_kind kind, size_t count, const uintptr_t *old
 void ranges_from_legacy_arrays(enum range_kind kind, size_t count, const uintptr_t *old_starts,
                                const uintptr_t *new_starts, const uint32_t *lengths);
 
-/* `entries` are those of a struct ranges_payload. If `size` bytes cannot hold them, the GC has missed some.
+/*
+ * `entries` are those of a struct ranges_payload. If `size` bytes cannot hold them, the GC has missed
+ * some.
  */
 void ranges_from_event(enum range_kind kind, size_t count, const uint8_t *entries, size_t size);
 

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2016
+# shellcheck shell=bash
 # The scenarios of scripts/accuracy: a function for each row of table.txt. Each makes its cause, records a
 # workload and says what a right pause looks like. The collector runs on CPU, and Server GC on OTHER_CPU too.
 

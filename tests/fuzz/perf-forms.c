@@ -1,4 +1,6 @@
-/* perf-forms FOLDER: writes a small recording there in each form, as the fuzzer's seeds and for perf to read.
+/*
+ * perf-forms FOLDER: writes a small recording there in each form, as the fuzzer's seeds and for perf to
+ * read.
  */
 #include "tests/unit/perf_writer.h"
 

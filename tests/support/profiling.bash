@@ -42,7 +42,7 @@ discard_tracing() { lttng --no-sessiond destroy --all >/dev/null 2>&1 || true; }
 # Ends the session, and leaves its events in $SCRATCH/events as JSON, a line each: the fields, `event` and `ns`.
 stop_tracing() {
     lttng destroy by-hand >/dev/null
-    command babeltrace2 --clock-cycles --no-delta --fields=loglevel "$SCRATCH/trace" | LC_ALL=C sed -E '
+    BABELTRACE_PLUGIN_PATH='' command babeltrace2 --clock-cycles --no-delta --fields=loglevel "$SCRATCH/trace" | LC_ALL=C sed -E '
         s/^\[0*([0-9]+)\] .* pausetrace(_packed)?:([a-z_]+): \{ cpu_id = [0-9]+ \}, \{/{ ns = \1, event = "\3",/
         s/\[[0-9]+\] = //g
         s/ (0x[0-9A-F]+)/ "\1"/g

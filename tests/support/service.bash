@@ -83,7 +83,6 @@ report() { pausetrace report --format json "$@" >report.json; }
 
 # Fails unless report.json has each GC from the first number to the second.
 reports_gcs() {
-    # shellcheck disable=SC2016
     holds report.json --argjson first "$1" --argjson last "$2" \
         '[range($first; $last + 1)] - [.pauses[].gcs[].number] == []'
 }

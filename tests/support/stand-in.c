@@ -193,7 +193,9 @@ static void event(void)
     deliver(number(0), (uint32_t)number(1), payload, size);
 }
 
-/* Calls the newer callback unless `legacy`, and then the legacy one unless that failed, as the runtime does.
+/*
+ * Calls the newer callback unless `legacy`, and then the legacy one unless that failed, as the runtime
+ * does.
  */
 static void report(bool moved, bool legacy, uint64_t count)
 {

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # `pausetrace record --pid`: what it records, what it leaves behind, and when it refuses.
-# shellcheck disable=SC2016
 
 bats_require_minimum_version 1.5.0
 load ../support/common

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # Many hosts: a real lttng-relayd, and a real Prometheus scraping node_exporter, all on loopback.
-# shellcheck disable=SC2016
 
 bats_require_minimum_version 1.5.0
 load ../support/common

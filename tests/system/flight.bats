@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # The flight recorder, `pausetrace record --slower-than`, and `pausetrace watch`.
-# shellcheck disable=SC2016
 
 bats_require_minimum_version 1.5.0
 load ../support/common

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # `follow`, against the addresses that a program reads for itself before and after its GCs.
+# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -51,10 +52,15 @@ check_runtime() {
     done
 }
 
-@test "real addresses on .NET 6, from both sources and in both GC modes" { check_runtime 6; }
-@test "real addresses on .NET 8" { check_runtime 8; }
-@test "real addresses on .NET 9" { check_runtime 9; }
-@test "real addresses on .NET 10" { check_runtime 10; }
+@test "real addresses on .NET 10, from both sources and in both GC modes" { check_runtime 10; }
+@test "real addresses on .NET 6, whose heap has segments" { check_runtime 6; }
+
+@test "real addresses on .NET 8 and 9" {
+    needs_full
+    check_runtime 8
+    rm -r callbacks[01] events[01]
+    check_runtime 9
+}
 
 @test "real addresses from one tracepoint a range, and across a background GC" {
     pausetrace record -o plain --per-range --ranges callbacks --kernel none -- "$(workload)" addresses >truth.json
@@ -76,7 +82,6 @@ check_runtime() {
 }
 
 @test "of several processes, one must be chosen" {
-    # shellcheck disable=SC2016
     pausetrace record -o two --ranges events --kernel none -- sh -c '"$0" addresses >first.json & echo $! >first.pid; wait; "$0" addresses >second.json' "$(workload)"
     run -1 follow first.json two 0x10
     [[ $output == *"several processes"*"--pid"*"$(<first.pid)"* ]]
@@ -101,9 +106,9 @@ check_runtime() {
 }
 
 @test "anything else is an error that names the line" {
-    # shellcheck disable=SC2016
     for bad in 0x -1 12g4 '10 20' '1`2' '7f`00000000`00000000' 10000000000000000 0x0x10 '10,'; do
         run -2 --separate-stderr follow "$TRUTH" "$CAP" < <(printf '10\r\n\r\n%s\r\n' "$bad")
+        # shellcheck disable=SC2154 # run --separate-stderr sets it
         [[ $stderr == *"line 3: '$bad'"* && -z $output ]]
     done
     run -2 follow "$TRUTH" "$CAP" 0xZZ

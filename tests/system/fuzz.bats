@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # A short run of each fuzzer from a fixed seed. scripts/fuzz runs them for longer.
+# Can run beside other tests.
 
 load ../support/common
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # What `report` makes of other people's traces, of damaged ones, and of things that are no trace.
 # Also runs under the sanitizers.
+# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -12,6 +13,7 @@ copy() { cp -r "$1" "$2" && chmod -R u+w "$2"; }
 # refused TEXT ARGUMENT... expects one line on stderr with that text, and nothing on stdout.
 refused() {
     run -1 --separate-stderr pausetrace report "${@:2}"
+    # shellcheck disable=SC2154 # run --separate-stderr sets it
     [[ $stderr == "pausetrace: "*"$1"* && $stderr != *$'\n'* && -z $output ]]
 }
 
@@ -107,6 +109,9 @@ refused() {
         and all(.inputs[]; .path | startswith("été à deux/"))'
 }
 
+# source.ctf.fs of babeltrace 2.0 leaks the event in which it meets the damage.
+allow_leaks() { export ASAN_OPTIONS=detect_leaks=0; }
+
 # Each pause of the damaged capture is one of the whole one's, with its verdict or with none.
 SOUND='all(.pauses[]; . as $pause | $whole[0].pauses
     | map(select((.start_ns - $pause.start_ns | fabs) < 1e6 or .start_ns + .duration_ns == $pause.start_ns + $pause.duration_ns))
@@ -114,6 +119,7 @@ SOUND='all(.pauses[]; . as $pause | $whole[0].pauses
 
 @test "a stream that is torn anywhere gives what is whole, a warning, and no wrong verdict" {
     local file size
+    allow_leaks
     pausetrace report --format json "$FIXTURES/format-1" >whole.json
     while read -r file; do
         size=$(stat -c %s "$FIXTURES/format-1/$file")

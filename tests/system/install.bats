@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Installs outside the checkout, and records and reports with what was installed.
+# Can run beside other tests.
 
 load ../support/common
 
@@ -14,7 +15,6 @@ setup() {
 records_and_reports() {
     "$1" record -o capture -- "$2" collect gcs=3 ranges=1000 >counted.txt
     "$1" report --format json -o report.json capture
-    # shellcheck disable=SC2016 # jq's variable
     holds report.json --argjson counted "$(tail -n 1 counted.txt)" \
         '[.pauses[].gcs[]] | length == $counted.gcs and .[-1].moved_ranges >= 900'
     "$1" report --format html capture | grep -c '<h1 id="cost">[0-9]* pauses took'

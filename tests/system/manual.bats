@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The manual pages, the completion and the JSON reference have all that the programs have.
+# Can run beside other tests.
 
 load ../support/common
 
@@ -19,11 +20,8 @@ section() {
 # The parameters that a component class reads, from its table.
 parameters_of() {
     cd "$ROOT/converters/plugin" || return
-    if [[ $1 == perf ]]; then
-        grep -h 'parameter_names\[\] =' perf/*.c | grep -oP '"\K[a-z-]+(?=",)'
-    else
-        find . \( -name "$1.c" -o -name "$1_sink.c" \) -exec grep -ohP '\{"\K[a-z-]+(?=", PARAMETER_)' {} +
-    fi
+    find . \( -name "$1.c" -o -name "$1_sink.c" -o -path "./$1/*.c" \) \
+        -exec grep -ohP '\{"\K[a-z-]+(?=", PARAMETER_)' {} +
 }
 
 # What bash offers for the last of these words.
@@ -70,7 +68,6 @@ offered() {
     cd "$BATS_TEST_TMPDIR"
     sample-report json 3 baseline | jq -r '
         paths | select(.[-1] | type == "string") | map(strings) | "\(.[-2] // "report") \(.[-1])"' | sort -u >written
-    # shellcheck disable=SC2016 # The backticks are Markdown's.
     awk -F '|' '
         function words(text, list) { gsub(/^[^`]*`|`[^`]*$/, "", text); return split(text, list, /`[^`]*`/) }
         /^#/ { if (/`/) words($0, objects); else split("report", objects) }

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # Whatever happens to the recorder and its tracers, the application ends normally and the capture reads.
-# shellcheck disable=SC2016
 
 bats_require_minimum_version 1.5.0
 load ../support/common

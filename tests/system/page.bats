@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The HTML and Perfetto reports, in Chromium.
+# Can run beside other tests.
 
 load ../support/common
 
@@ -27,7 +28,6 @@ setup() { cd "$BATS_TEST_TMPDIR" || return; }
     sample-report perfetto 20 >trace.json
     node "$ROOT/tests/page/trace-engine.js" trace.json >tracks.json
 
-    # shellcheck disable=SC2016 # jq's variables
     holds tracks.json --slurpfile report report.json '
         def slices(track): [.[] | select(.name | test(track)) | .slices[]];
         def add_up_to($ns): (map(.ns) | add - $ns | fabs) <= 125 * length;

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # A real capture whose perf.data is cut short.
-# shellcheck disable=SC2016
 
 load ../support/common
 load ../support/service

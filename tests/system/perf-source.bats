@@ -6,7 +6,6 @@ bats_require_minimum_version 1.5.0
 load ../support/common
 
 SCHED=(-a -k mono -e sched:sched_switch -e sched:sched_waking -e sched:sched_process_exec)
-# shellcheck disable=SC2016
 WORK=(sh -c 'for i in 1 2 3 4 5 6 7 8; do ls /usr/bin | wc -l >/dev/null; done')
 
 setup() { cd "$BATS_TEST_TMPDIR" || return; }
@@ -126,7 +125,6 @@ agrees() {
 @test "lost events are counted, and survive the way through CTF" {
     needs_perf
     # The command stops perf, and overflows its one page.
-    # shellcheck disable=SC2016
     record "${SCHED[@]}" -m 1 -o perf.data sh -c 'kill -STOP $PPID; "$@"; "$@"; kill -CONT $PPID; sleep 0.1; "$@"' \
         sh "${WORK[@]}"
     local lost
@@ -153,7 +151,7 @@ is_larger() { [[ -f $1 ]] && (($(stat -c %s "$1") > $2)); }
     stop_background
 
     run -0 --separate-stderr babeltrace2 capture
-    # shellcheck disable=SC2154
+    # shellcheck disable=SC2154 # run --separate-stderr sets it
     [[ $stderr == *"perf.data was not finished"*"lacks the formats of 3 of its tracepoints"* ]]
     local events=/sys/kernel/tracing/events switches
     switches=$(count capture "perf:tracepoint_$(cat $events/sched/sched_switch/id)")
@@ -288,7 +286,7 @@ refuses() {
     refuses 'inputs=["/dev/zero"]' 'not a regular file'
     refuses 'inputs=["-"]' 'cannot read standard input: it does not start with PERFILE2'
     refuses 'inputs=["plain","pipe"]' 'an array of one path'
-    refuses 'inputs=["plain"],window=[]' 'there is no parameter'
+    refuses 'inputs=["plain"],window=[]' "unknown parameter 'window'"
     refuses 'inputs=["plain"],windows=[5,9,7,12]' 'in rising order'
     refuses 'inputs=["plain"],clock-offset-ns="x"' 'must be an integer'
 }

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # The profiler in the real runtime, traced with stock lttng and read with stock babeltrace2.
-# shellcheck disable=SC2016
 
 bats_require_minimum_version 1.5.0
 load ../support/common

@@ -20,7 +20,7 @@ blocks() { awk -v open="\`\`\`$1" '$0 == open { inside = 1; next } /^```/ { insi
     # The two scripts are demo.bats's subject, and what runs this test.
     blocks sh | grep -v '^scripts/' >commands
     PATH=$PWD/bin:$PATH bash -euo pipefail commands >output
-    [ "$(grep -c '^4 pauses took' output)" = 2 ]
+    [ "$(grep -c '; 4 GCs\.$' output)" = 3 ]
     [ "$(grep -c '^Evidence: \(perf\|lttng\)' output)" -ge 2 ]
     grep -q 'pausetrace:moved_range .* gc=3 ' output
     grep -q 'sched:sched_switch: ' output

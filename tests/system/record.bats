@@ -1,7 +1,6 @@
 #!/usr/bin/env bats
 # `pausetrace record -- COMMAND`, `env` and `doctor`.
 # Also runs under the sanitizers.
-# shellcheck disable=SC2016
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -34,7 +33,7 @@ needs_real_runtime() {
 @test "the command keeps its stdin, stdout and exit status, and the lack of a runtime is told" {
     run -7 --separate-stderr pausetrace record --kernel none -- sh -c 'cat; exit 7' <<<hello
     [[ $output == hello ]]
-    # shellcheck disable=SC2154
+    # shellcheck disable=SC2154 # run --separate-stderr sets it
     [[ $stderr == *'no .NET runtime loaded the profiler'* ]]
     holds pausetrace-*/capture.json '.format == 1 and .finished and .command[0] == "sh"'
 }

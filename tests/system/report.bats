@@ -233,6 +233,7 @@ by_hand() {
     needs_perf
     perf record -q -a -e sched:sched_switch -o other.data -- true
     run -1 --separate-stderr pausetrace report "$PACKED/lttng" other.data
+    # shellcheck disable=SC2154 # run --separate-stderr sets it
     [[ $stderr == *"other.data is not on CLOCK_MONOTONIC"*"-k mono"* ]]
     run -0 pausetrace report other.data
     [[ $output == *"no pause"* ]]

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The scripts that judge everything else must be able to fail.
+# Can run beside other tests.
 
 load ../support/common
 bats_require_minimum_version 1.5.0

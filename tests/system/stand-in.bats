@@ -1,7 +1,7 @@
 #!/usr/bin/env bats
 # The profiler under a stand-in for the runtime (tests/support/stand-in.c), which makes the rare cases at will.
 # Also runs under the sanitizers.
-# shellcheck disable=SC2016
+# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common

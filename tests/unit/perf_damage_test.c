@@ -20,7 +20,9 @@ static void patch(GByteArray *bytes, size_t offset, uint64_t value, size_t size)
     memcpy(bytes->data + offset, &value, size);
 }
 
-/* Four switches on CPU 0 at 100 to 400, then four on CPU 1 at 150 to 450. `ends` are counted from the data.
+/*
+ * Four switches on CPU 0 at 100 to 400, then four on CPU 1 at 150 to 450. `ends` are counted from the
+ * data.
  */
 static GByteArray *write_switches(struct perf_writer *writer, struct perf_form form, size_t ends[SWITCHES])
 {

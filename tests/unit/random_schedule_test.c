@@ -176,7 +176,7 @@ static void next_phase(struct machine *machine, const struct thread *last)
         thread->work = (int)random_between(1, 20);
         thread->released = thread->joining;
         if (thread->joining && thread->state == THREAD_BLOCKED)
-            wake(machine, thread, last->cpu);
+            wake(machine, thread, last ? last->cpu : thread->cpu);
         thread->joining = false;
     }
 }

@@ -53,7 +53,8 @@ void sample_culprit(struct pause *pause, const char *comm, int64_t pid, enum cul
 {
     int64_t tid = pid + list_length(pause->culprits);
 
-    *LIST_ADD(pause->culprits, struct culprit) = (struct culprit){g_intern_string(comm), pid, tid, kind, ns, 1};
+    *LIST_ADD(pause->culprits, struct culprit) =
+        (struct culprit){g_intern_string(comm), pid, tid, kind, ns, 1};
     pause->wait_cpu = 1;
 }
 
@@ -96,10 +97,11 @@ static void add_stretch(struct pause *pause, enum part part, int64_t start_ns, i
     bool waiting = part == PART_RUNQUEUE;
 
     *LIST_ADD(pause->path, struct path_span) = (struct path_span){start_ns, end_ns, 10, 1, part};
-    *LIST_ADD(pause->thread_lanes, struct thread_span) =
-        (struct thread_span){start_ns, end_ns, 10, culprit->comm, 0, waiting ? THREAD_RUNNABLE : THREAD_RUNNING, false};
+    *LIST_ADD(pause->thread_lanes, struct thread_span) = (struct thread_span){
+        start_ns, end_ns, 10, culprit->comm, 0, waiting ? THREAD_RUNNABLE : THREAD_RUNNING, false};
     *LIST_ADD(pause->cpu_lanes, struct cpu_span) =
-        waiting ? (struct cpu_span){start_ns, end_ns, 1, culprit->pid, culprit->tid, culprit->comm, CULPRIT_PROCESS, true}
+        waiting ? (struct cpu_span){start_ns,      end_ns,          1,   culprit->pid, culprit->tid,
+                                    culprit->comm, CULPRIT_PROCESS, true}
                 : (struct cpu_span){start_ns, end_ns, 1, pause->pid, 10, culprit->comm, CULPRIT_GC, false};
 }
 

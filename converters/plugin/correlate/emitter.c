@@ -114,7 +114,7 @@ static bt_stream_class *add_stream_class(bt_trace_class *trace_class, bt_clock_c
 {
     bt_stream_class *stream_class = must_exist(bt_stream_class_create(trace_class));
 
-    must_succeed(bt_stream_class_set_default_clock_class(stream_class, clock_class));
+    must_succeed((int)bt_stream_class_set_default_clock_class(stream_class, clock_class));
     bt_stream_class_set_supports_packets(stream_class, BT_TRUE, BT_TRUE, BT_TRUE);
     bt_stream_class_put_ref(stream_class);
     return stream_class;

@@ -1,5 +1,7 @@
-/* Feeds babeltrace2's messages to the analysis: events by their dialects, and each stream's extent and
- * losses. */
+/*
+ * Feeds babeltrace2's messages to the analysis: events by their dialects, and each stream's extent and
+ * losses.
+ */
 #ifndef PAUSETRACE_PLUGIN_CORRELATE_FEED_H
 #define PAUSETRACE_PLUGIN_CORRELATE_FEED_H
 

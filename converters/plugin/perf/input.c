@@ -3,60 +3,19 @@
 #include "converters/analysis/error.h"
 #include "converters/analysis/list.h"
 #include "converters/perf/bounds.h"
+#include "converters/plugin/parameters.h"
 #include "converters/plugin/perf/lttng_clock.h"
 
-static const char *const parameter_names[] = {"inputs", "clock-offset-ns", "windows", "quiet", NULL};
-
-static bt_value_map_foreach_entry_const_func_status
-find_unknown(const char *key, const bt_value *value G_GNUC_UNUSED, void *data)
-{
-    if (!g_strv_contains(parameter_names, key))
-        *(const char **)data = key;
-    return BT_VALUE_MAP_FOREACH_ENTRY_CONST_FUNC_STATUS_OK;
-}
-
-static const bt_value *parameter(const bt_value *params, const char *name)
-{
-    return bt_value_map_borrow_entry_value_const(params, name);
-}
-
-/* On the command line, +5 is unsigned and 5 is signed. */
-static bool read_integer(const bt_value *value, int64_t *number)
-{
-    if (bt_value_is_signed_integer(value))
-        *number = bt_value_integer_signed_get(value);
-    else if (bt_value_is_unsigned_integer(value) && bt_value_integer_unsigned_get(value) <= INT64_MAX)
-        *number = (int64_t)bt_value_integer_unsigned_get(value);
-    else
-        return false;
-    return true;
-}
-
-static bool read_path(const bt_value *inputs, const char **path, GError **error)
-{
-    const bt_value *only = inputs && bt_value_is_array(inputs) && bt_value_array_get_length(inputs) == 1
-                               ? bt_value_array_borrow_element_by_index_const(inputs, 0)
-                               : NULL;
-
-    if (!only || !bt_value_is_string(only))
-        return FAIL(error,
-                    "the parameter `inputs` must be an array of one path, as in inputs=[\"perf.data\"]");
-    *path = bt_value_string_get(only);
-    return true;
-}
-
-static bool read_windows(const bt_value *list, GArray *windows)
+static bool pair_up(const GArray *times, GArray *windows)
 {
     int64_t previous_end = INT64_MIN;
 
-    if (!bt_value_is_array(list) || bt_value_array_get_length(list) % 2)
+    if (times->len % 2)
         return false;
-    for (uint64_t i = 0; i < bt_value_array_get_length(list); i += 2) {
-        int64_t begin;
-        int64_t end;
-        if (!read_integer(bt_value_array_borrow_element_by_index_const(list, i), &begin) ||
-            !read_integer(bt_value_array_borrow_element_by_index_const(list, i + 1), &end) ||
-            begin < previous_end || end < begin)
+    for (guint i = 0; i < times->len; i += 2) {
+        int64_t begin = *LIST_AT(times, int64_t, i);
+        int64_t end = *LIST_AT(times, int64_t, i + 1);
+        if (begin < previous_end || end < begin)
             return false;
         previous_end = end;
         struct perf_span window = {(uint64_t)MAX(begin, 0), (uint64_t)end};
@@ -86,35 +45,28 @@ static void find_clock_offset(struct perf_input *input)
 bool perf_input_init(struct perf_input *input, const bt_value *params, const struct perf_source_hooks *hooks,
                      GError **error)
 {
-    const char *unknown = NULL;
-    const char *path;
+    const char *path = NULL;
     int64_t offset_ns = 0;
+    g_autoptr(GArray) times = NULL;
+    const struct parameter table[] = {
+        {"inputs", PARAMETER_ONE_PATH, &path, NULL},
+        {"clock-offset-ns", PARAMETER_INTEGER, &offset_ns, NULL},
+        {"windows", PARAMETER_INTEGERS, &times, NULL},
+        {"quiet", PARAMETER_BOOL, &input->quiet, NULL},
+        {0},
+    };
 
     *input = (struct perf_input){0};
-    if (!bt_value_is_map(params))
-        return FAIL(error, "the parameters must be a map");
-    bt_value_map_foreach_entry_const(params, find_unknown, &unknown);
-    if (unknown)
-        return FAIL(error, "there is no parameter `%s`, only inputs, clock-offset-ns, windows and quiet",
-                    unknown);
-    if (!read_path(parameter(params, "inputs"), &path, error))
+    if (!parameters_parse(params, table, error))
         return false;
+    if (!path)
+        return FAIL(error, "parameter 'inputs' is missing: give one path, as in inputs=[\"perf.data\"]");
+    if (offset_ns >= (int64_t)PERF_MAX_TIME_NS || offset_ns <= -(int64_t)PERF_MAX_TIME_NS)
+        return FAIL(error, "parameter 'clock-offset-ns' must be between -2^62 and 2^62");
 
-    const bt_value *quiet = parameter(params, "quiet");
-    if (quiet && !bt_value_is_bool(quiet))
-        return FAIL(error, "the parameter `quiet` must be true or false");
-    input->quiet = quiet && bt_value_bool_get(quiet);
-
-    const bt_value *offset = parameter(params, "clock-offset-ns");
-    if (offset && (!read_integer(offset, &offset_ns) || offset_ns >= (int64_t)PERF_MAX_TIME_NS ||
-                   offset_ns <= -(int64_t)PERF_MAX_TIME_NS))
-        return FAIL(error, "the parameter `clock-offset-ns` must be an integer between -2^62 and 2^62");
-
-    const bt_value *list = parameter(params, "windows");
-    g_autoptr(GArray) windows = list ? g_array_new(FALSE, FALSE, sizeof(struct perf_span)) : NULL;
-    if (list && !read_windows(list, windows))
-        return FAIL(error,
-                    "the parameter `windows` must be an array of begin and end times, in rising order");
+    g_autoptr(GArray) windows = times ? g_array_new(FALSE, FALSE, sizeof(struct perf_span)) : NULL;
+    if (times && !pair_up(times, windows))
+        return FAIL(error, "parameter 'windows' must be begin and end times, in rising order");
 
     struct perf_file_options options = {.windows = windows,
                                         .progress = hooks ? hooks->progress : NULL,
@@ -122,7 +74,7 @@ bool perf_input_init(struct perf_input *input, const bt_value *params, const str
     input->file = perf_file_open(path, &options, error);
     if (!input->file)
         return false;
-    if (input->file->monotonic && offset)
+    if (input->file->monotonic && bt_value_map_has_entry(params, "clock-offset-ns"))
         input->clock_offset_ns = offset_ns;
     else if (input->file->monotonic)
         find_clock_offset(input);

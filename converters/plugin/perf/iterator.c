@@ -3,7 +3,7 @@
 
 #include "converters/analysis/list.h"
 #include "converters/perf/reader.h"
-#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/memory.h"
 #include "converters/plugin/perf/payload.h"
 #include "converters/plugin/perf/schedule.h"
 #include "converters/plugin/perf/trace.h"

@@ -1,8 +1,8 @@
 #include "converters/plugin/perf/payload.h"
 
 #include "converters/analysis/list.h"
+#include "converters/plugin/memory.h"
 #include "converters/plugin/mip.h"
-#include "converters/plugin/perf/memory.h"
 
 #define MAX_SIDE_FIELDS 4
 #define SIDE_KINDS PERF_KIND_EXIT

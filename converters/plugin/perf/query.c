@@ -4,8 +4,8 @@
 #include "converters/analysis/error.h"
 #include "converters/analysis/list.h"
 #include "converters/perf/recognise.h"
+#include "converters/plugin/memory.h"
 #include "converters/plugin/perf/input.h"
-#include "converters/plugin/perf/memory.h"
 
 #include <sys/stat.h>
 

@@ -1,7 +1,7 @@
 #include "converters/plugin/perf/source.h"
 
 #include "converters/plugin/mip.h"
-#include "converters/plugin/perf/memory.h"
+#include "converters/plugin/parameters.h"
 #include "converters/plugin/perf/trace.h"
 
 #include <stdio.h>
@@ -25,7 +25,7 @@ perf_source_initialize(bt_self_component_source *self,
     struct perf_input input;
 
     if (!perf_input_init(&input, params, hooks, &error)) {
-        BT_CURRENT_THREAD_ERROR_APPEND_CAUSE_FROM_COMPONENT(component, "%s", error->message);
+        component_fail(component, "%s", error->message);
         return BT_COMPONENT_CLASS_INITIALIZE_METHOD_STATUS_ERROR;
     }
     for (guint i = 0; !input.quiet && i < input.file->warnings->len; i++)

@@ -1,8 +1,8 @@
 #include "converters/plugin/perf/trace.h"
 
 #include "converters/analysis/list.h"
+#include "converters/plugin/memory.h"
 #include "converters/plugin/mip.h"
-#include "converters/plugin/perf/memory.h"
 #include "converters/plugin/perf/payload.h"
 
 #define NS_PER_SECOND 1000000000
