@@ -28,30 +28,55 @@ static inline uint64_t unzigzag(uint64_t value, unsigned shift)
     return ((value >> 1) ^ -(value & 1)) << shift;
 }
 
-size_t packing_encode(enum range_kind kind, const struct range *ranges, size_t count,
-                      uint64_t words[PACKING_MAX_WORDS])
+/* Whether the value is a whole number of units that fits in so many bits. */
+static inline bool is_small(uint64_t value, unsigned bits, unsigned shift)
 {
-    uint64_t bits = 0;
-    for (size_t i = 0; i < count; i++)
-        bits |= ranges[i].old_start | ranges[i].new_start | ranges[i].length;
-    unsigned shift = bits % 8 ? 0 : WORD_SHIFT;
+    return !(value & ~(((UINT64_C(1) << bits) - 1) << shift));
+}
 
-    uint8_t *out = (uint8_t *)words;
+/* Returns the end of the bytes, or NULL if a value is no multiple of 1 << shift. Inlined for each constant.
+ */
+__attribute__((always_inline)) static inline uint8_t *
+put_ranges(uint8_t *out, enum range_kind kind, struct range_columns ranges, size_t count, unsigned shift)
+{
     uint64_t old_end = 0;
     uint64_t new_end = 0;
+
     *out++ = (uint8_t)shift;
     for (size_t i = 0; i < count; i++) {
-        struct range range = ranges[i];
-        out = put_varint(out, zigzag(range.old_start - old_end, shift));
-        out = put_varint(out, range.length >> shift);
-        if (kind == RANGE_MOVED)
-            out = put_varint(out, zigzag(range.new_start - new_end, shift));
+        struct range range = range_at(ranges, i);
+        uint64_t old_gap = range.old_start - old_end;
+        uint64_t new_gap = kind == RANGE_MOVED ? range.new_start - new_end : 0;
+
+        /* Most ranges are short and just ahead of the last, so that each varint is one byte. */
+        if (__builtin_expect(is_small(old_gap | new_gap, 6, shift) && is_small(range.length, 7, shift), 1)) {
+            uint32_t bytes = (uint32_t)((old_gap << 1 | range.length << 8 | new_gap << 17) >> shift);
+            memcpy(out, &bytes, sizeof bytes);
+            out += kind == RANGE_MOVED ? 3 : 2;
+        } else if ((old_gap | new_gap | range.length) % (1U << shift)) {
+            return NULL;
+        } else {
+            out = put_varint(out, zigzag(old_gap, shift));
+            out = put_varint(out, range.length >> shift);
+            out = kind == RANGE_MOVED ? put_varint(out, zigzag(new_gap, shift)) : out;
+        }
         old_end = range.old_start + range.length;
         new_end = range.new_start + range.length;
     }
+    return out;
+}
 
-    size_t size = (size_t)(out - (uint8_t *)words);
-    memset(out, 0, -size % 8);
+size_t packing_encode(enum range_kind kind, struct range_columns ranges, size_t count,
+                      uint64_t words[PACKING_MAX_WORDS])
+{
+    uint8_t *bytes = (uint8_t *)words;
+    uint8_t *end = kind == RANGE_MOVED ? put_ranges(bytes, RANGE_MOVED, ranges, count, WORD_SHIFT)
+                                       : put_ranges(bytes, RANGE_SURVIVING, ranges, count, WORD_SHIFT);
+    if (!end)
+        end = put_ranges(bytes, kind, ranges, count, 0);
+
+    size_t size = (size_t)(end - bytes);
+    memset(end, 0, -size % 8);
     return (size + 7) / 8;
 }
 

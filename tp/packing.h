@@ -14,6 +14,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define PACKING_MAX_RANGES 512
 #define PACKING_MAX_VARINT_BYTES 10
@@ -32,8 +33,30 @@ enum range_kind {
     RANGE_SURVIVING,
 };
 
+/* Ranges where the runtime left them: three columns of 64-bit numbers, which need not be aligned. */
+struct range_columns {
+    const void *old_starts;
+    const void *new_starts;
+    const void *lengths;
+    size_t stride; /* Bytes from one number of a column to the next. */
+};
+
+/* The columns of an array of struct range. */
+#define RANGE_COLUMNS(ranges) \
+    ((struct range_columns){&(ranges)->old_start, &(ranges)->new_start, &(ranges)->length, sizeof *(ranges)})
+
+static inline struct range range_at(struct range_columns columns, size_t row)
+{
+    struct range range;
+
+    memcpy(&range.old_start, (const char *)columns.old_starts + row * columns.stride, sizeof(uint64_t));
+    memcpy(&range.new_start, (const char *)columns.new_starts + row * columns.stride, sizeof(uint64_t));
+    memcpy(&range.length, (const char *)columns.lengths + row * columns.stride, sizeof(uint64_t));
+    return range;
+}
+
 /* Encodes at most PACKING_MAX_RANGES ranges, and returns the number of words that it filled. */
-size_t packing_encode(enum range_kind kind, const struct range *ranges, size_t count,
+size_t packing_encode(enum range_kind kind, struct range_columns ranges, size_t count,
                       uint64_t words[PACKING_MAX_WORDS]);
 
 /* Decodes `count` ranges. False if the words hold anything but that many and their padding. */

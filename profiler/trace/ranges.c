@@ -1,30 +1,18 @@
 #include "profiler/trace/ranges.h"
 
-#include <string.h>
-
 #include "profiler/trace/collections.h"
 #include "profiler/trace/emit.h"
 #include "tp/pausetrace_packed.h"
 
-#define PACKED_ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace_packed, event)
+_Static_assert(sizeof(uintptr_t) == sizeof(uint64_t), "the runtime's arrays are read as 64-bit columns");
 
-/* Ranges as the runtime hands them over: three columns, with `stride` bytes from one word to the next. */
-struct columns {
-    enum range_kind kind;
-    size_t count;
-    const void *old_starts;
-    const void *new_starts;
-    const void *lengths;
-    size_t stride;
-    bool legacy; /* `lengths` is an array of 32-bit numbers instead. */
-};
+#define PACKED_ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace_packed, event)
 
 struct batch {
     enum range_kind kind;
-    uint64_t gc;
-    bool legacy;
-    uint32_t count;
-    struct range ranges[PACKING_MAX_RANGES];
+    struct range_columns columns;
+    size_t count;
+    bool legacy; /* A length of 0xFFFFFFFF was clamped. */
 };
 
 bool ranges_wanted(void)
@@ -33,109 +21,114 @@ bool ranges_wanted(void)
            PACKED_ENABLED(moved_ranges) || PACKED_ENABLED(surviving_ranges);
 }
 
-static void emit_packed(const struct batch *batch)
+static void emit_packed(uint64_t gc, const struct batch *batch)
 {
     uint64_t words[PACKING_MAX_WORDS];
 
     if (batch->kind == RANGE_MOVED)
-        lttng_ust_tracepoint(pausetrace_packed, moved_ranges, process_id(), this_tid(), batch->gc,
-                             batch->count, batch->legacy, words,
-                             (uint32_t)packing_encode(batch->kind, batch->ranges, batch->count, words));
+        lttng_ust_tracepoint(pausetrace_packed, moved_ranges, process_id(), this_tid(), gc,
+                             (uint32_t)batch->count, batch->legacy, words,
+                             (uint32_t)packing_encode(batch->kind, batch->columns, batch->count, words));
     else
-        lttng_ust_tracepoint(pausetrace_packed, surviving_ranges, process_id(), this_tid(), batch->gc,
-                             batch->count, batch->legacy, words,
-                             (uint32_t)packing_encode(batch->kind, batch->ranges, batch->count, words));
+        lttng_ust_tracepoint(pausetrace_packed, surviving_ranges, process_id(), this_tid(), gc,
+                             (uint32_t)batch->count, batch->legacy, words,
+                             (uint32_t)packing_encode(batch->kind, batch->columns, batch->count, words));
 }
 
-static void emit_each(const struct batch *batch)
+static void emit_each(uint64_t gc, const struct batch *batch)
 {
-    if (!(batch->kind == RANGE_MOVED ? ENABLED(moved_range) : ENABLED(surviving_range)))
-        return;
     uint64_t process = process_id();
     uint32_t tid = this_tid();
 
-    for (const struct range *range = batch->ranges; range < batch->ranges + batch->count; range++) {
-        bool clamped = batch->legacy && range->length == UINT32_MAX;
+    for (size_t row = 0; row < batch->count; row++) {
+        struct range range = range_at(batch->columns, row);
+        bool clamped = batch->legacy && range.length == UINT32_MAX;
         if (batch->kind == RANGE_MOVED)
-            lttng_ust_tracepoint(pausetrace, moved_range, process, tid, batch->gc, range->old_start,
-                                 range->new_start, range->length, clamped);
+            lttng_ust_tracepoint(pausetrace, moved_range, process, tid, gc, range.old_start, range.new_start,
+                                 range.length, clamped);
         else
-            lttng_ust_tracepoint(pausetrace, surviving_range, process, tid, batch->gc, range->old_start,
-                                 range->length, clamped);
+            lttng_ust_tracepoint(pausetrace, surviving_range, process, tid, gc, range.old_start, range.length,
+                                 clamped);
     }
 }
 
-static inline uint64_t word_at(const void *column, size_t offset)
+static uint64_t total_bytes(const struct batch *batch)
 {
-    uintptr_t word;
-
-    memcpy(&word, (const uint8_t *)column + offset, sizeof word);
-    return word;
-}
-
-/* Fills the batch from row `first` on, and returns the sum of its lengths. */
-static uint64_t gather(struct batch *batch, struct columns columns, size_t first)
-{
-    size_t count = columns.count - first < PACKING_MAX_RANGES ? columns.count - first : PACKING_MAX_RANGES;
     uint64_t bytes = 0;
 
-    for (size_t i = 0; i < count; i++) {
-        size_t offset = (first + i) * columns.stride;
-        uint64_t length = columns.legacy ? ((const uint32_t *)columns.lengths)[first + i]
-                                         : word_at(columns.lengths, offset);
-        batch->ranges[i] =
-            (struct range){word_at(columns.old_starts, offset), word_at(columns.new_starts, offset), length};
-        bytes += length;
-    }
-    batch->count = (uint32_t)count;
+    for (size_t row = 0; row < batch->count; row++)
+        bytes += range_at(batch->columns, row).length;
     return bytes;
 }
 
-static void report(struct columns columns)
+static size_t fit_to_event(size_t count)
 {
-    struct batch batch;
+    return count < PACKING_MAX_RANGES ? count : PACKING_MAX_RANGES;
+}
 
-    batch.gc = collections_current();
-    if (!batch.gc || !ranges_wanted()) {
+/* As many rows from `first` on as one packed event holds. */
+static struct batch slice(struct batch batch, size_t first)
+{
+    size_t offset = first * batch.columns.stride;
+
+    batch.columns.old_starts = (const char *)batch.columns.old_starts + offset;
+    batch.columns.new_starts = (const char *)batch.columns.new_starts + offset;
+    batch.columns.lengths = (const char *)batch.columns.lengths + offset;
+    batch.count = fit_to_event(batch.count - first);
+    return batch;
+}
+
+static void report(struct batch all)
+{
+    uint64_t gc = collections_current();
+    if (!gc || !ranges_wanted()) {
         collections_miss_ranges();
         return;
     }
-    struct span span = span_begin_with_cpu();
-    uint64_t bytes = 0;
+    /* Reading the thread's CPU time is a system call, which takes as long as packing a whole batch. */
+    bool each = all.kind == RANGE_MOVED ? ENABLED(moved_range) : ENABLED(surviving_range);
+    struct span span = each ? span_begin_with_cpu() : span_begin();
 
-    batch.kind = columns.kind;
-    batch.legacy = columns.legacy;
-    for (size_t first = 0; first < columns.count; first += batch.count) {
-        bytes += gather(&batch, columns, first);
-        emit_packed(&batch);
-        emit_each(&batch);
+    for (size_t first = 0; first < all.count; first += PACKING_MAX_RANGES) {
+        struct batch batch = slice(all, first);
+        emit_packed(gc, &batch);
+        if (each)
+            emit_each(gc, &batch);
     }
-    collections_count_ranges(columns.kind, columns.count, bytes);
+    collections_count_ranges(all.kind, all.count, total_bytes(&all));
     span_end(span);
 }
 
 void ranges_from_arrays(enum range_kind kind, size_t count, const uintptr_t *old_starts,
                         const uintptr_t *new_starts, const size_t *lengths)
 {
-    report(
-        (struct columns){kind, count, old_starts, new_starts, lengths, sizeof(uintptr_t), .legacy = false});
+    report((struct batch){kind, {old_starts, new_starts, lengths, sizeof *lengths}, count, .legacy = false});
 }
 
 void ranges_from_legacy_arrays(enum range_kind kind, size_t count, const uintptr_t *old_starts,
                                const uintptr_t *new_starts, const uint32_t *lengths)
 {
-    report((struct columns){kind, count, old_starts, new_starts, lengths, sizeof(uintptr_t), .legacy = true});
+    uint64_t widened[PACKING_MAX_RANGES];
+
+    for (size_t first = 0; first < count; first += PACKING_MAX_RANGES) {
+        struct batch batch = {kind,
+                              {old_starts + first, new_starts + first, widened, sizeof *widened},
+                              fit_to_event(count - first),
+                              .legacy = true};
+        for (size_t row = 0; row < batch.count; row++)
+            widened[row] = lengths[first + row];
+        report(batch);
+    }
 }
 
 void ranges_from_event(enum range_kind kind, size_t count, const uint8_t *entries, size_t size)
 {
-    size_t new_start_offset = kind == RANGE_MOVED ? sizeof(uintptr_t) : 0;
-    size_t length_offset = new_start_offset + sizeof(uintptr_t);
-    size_t stride = length_offset + sizeof(uint64_t);
+    const uint8_t *new_starts = entries + (kind == RANGE_MOVED ? sizeof(uint64_t) : 0);
+    const uint8_t *lengths = new_starts + sizeof(uint64_t);
+    size_t stride = (size_t)(lengths - entries) + sizeof(uint64_t);
 
     if (count > size / stride)
         collections_miss_ranges();
     else if (count)
-        report((struct columns){kind, count, entries, entries + new_start_offset, entries + length_offset,
-                                stride, .legacy = false});
+        report((struct batch){kind, {entries, new_starts, lengths, stride}, count, .legacy = false});
 }

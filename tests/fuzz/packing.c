@@ -12,7 +12,7 @@ static void check_round_trip(enum range_kind kind, const struct range *ranges, s
     static uint64_t words[PACKING_MAX_WORDS];
     static struct range again[PACKING_MAX_RANGES];
 
-    size_t word_count = packing_encode(kind, ranges, count, words);
+    size_t word_count = packing_encode(kind, RANGE_COLUMNS(ranges), count, words);
     if (!packing_decode(kind, words, word_count, count, again) ||
         memcmp(ranges, again, count * sizeof *ranges) != 0)
         abort();

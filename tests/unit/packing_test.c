@@ -51,7 +51,7 @@ static void any_batch_comes_back_and_only_at_its_own_size(void **state)
         enum range_kind kind = round % 2 ? RANGE_MOVED : RANGE_SURVIVING;
         size_t count = make_batch(kind);
         memset(words, 0xff, sizeof words);
-        size_t word_count = packing_encode(kind, ranges, count, words);
+        size_t word_count = packing_encode(kind, RANGE_COLUMNS(ranges), count, words);
 
         assert_true(packing_decode(kind, words, word_count, count, decoded));
         assert_memory_equal(decoded, ranges, count * sizeof *ranges);
@@ -68,7 +68,8 @@ static void the_worst_batch_fits(void **state)
         ranges[i] = (struct range){half + i, half + i, half + 1};
     words[PACKING_MAX_WORDS] = 42;
 
-    assert_int_equal(packing_encode(RANGE_MOVED, ranges, PACKING_MAX_RANGES, words), PACKING_MAX_WORDS);
+    assert_int_equal(packing_encode(RANGE_MOVED, RANGE_COLUMNS(ranges), PACKING_MAX_RANGES, words),
+                     PACKING_MAX_WORDS);
     assert_int_equal(words[PACKING_MAX_WORDS], 42);
 }
 
@@ -78,7 +79,7 @@ static void the_bytes_are_as_documented(void **state)
     const struct range batch[] = {{0x1000, 0x800, 24}, {0x1030, 0x818, 32}};
     const uint8_t expected[16] = {0x03, 0x80, 0x08, 0x03, 0x80, 0x04, 0x06, 0x04, 0x00};
 
-    assert_int_equal(packing_encode(RANGE_MOVED, batch, 2, words), 2);
+    assert_int_equal(packing_encode(RANGE_MOVED, RANGE_COLUMNS(batch), 2, words), 2);
     assert_memory_equal(words, expected, sizeof expected);
 }
 
