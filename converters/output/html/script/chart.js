@@ -121,12 +121,12 @@ export class Chart {
     const theme = getComputedStyle(this.canvas);
     this.canvas.width = this.canvas.clientWidth * devicePixelRatio;
     this.canvas.height = this.canvas.clientHeight * devicePixelRatio;
-    context.scale(devicePixelRatio, devicePixelRatio);
 
     // The commonest verdict, gc, comes first, so that it hides no other.
+    const visible = this.visible();
     for (const [verdict, part] of words.parts.entries()) {
       context.fillStyle = theme.getPropertyValue(`--${part}`);
-      this.paintMarks(context, verdict);
+      this.paintMarks(context, verdict, visible);
     }
     if (this.indexes.includes(this.chosen)) {
       context.strokeStyle = theme.getPropertyValue("--ink");
@@ -142,34 +142,42 @@ export class Chart {
     }
   }
 
+  /** Of the pauses that share a square of three pixels, only the one that would lie on top. */
+  visible() {
+    /** @type {Map<number, number>} */
+    const tops = new Map();
+    for (const index of this.indexes) {
+      const across = Math.floor(this.plot.x(starts[index]) / 3);
+      const square = across * 1024 + Math.floor(this.y(columns.duration_ns[index]) / 3);
+      const top = tops.get(square);
+      if (top === undefined || columns.verdict[top] < columns.verdict[index]) tops.set(square, index);
+    }
+    return [...tops.values()];
+  }
+
   /**
    * @param {CanvasRenderingContext2D} context
    * @param {number} verdict
+   * @param {number[]} indexes
    */
-  paintMarks(context, verdict) {
+  paintMarks(context, verdict, indexes) {
     const crowded = this.indexes.length > CROWD;
     const size = crowded ? 0.6 : 0.9;
     const shape = new Path2D(shapes[words.parts[verdict]]);
-    // Of the marks that share a square of two pixels, one is enough.
-    const taken = new Set();
-    for (const index of this.indexes) {
+    const ratio = devicePixelRatio;
+    for (const index of indexes) {
       if (columns.verdict[index] !== verdict) continue;
       const x = this.plot.x(starts[index]);
       const y = this.y(columns.duration_ns[index]);
-      const square = (x >> 1) * 1024 + (y >> 1);
-      if (taken.has(square)) continue;
-      taken.add(square);
-      context.save();
-      context.translate(x, y);
+      context.setTransform(size * ratio, 0, 0, size * ratio, x * ratio, y * ratio);
       if (!crowded) {
         context.globalAlpha = 0.3;
-        context.fillRect(-0.5, 0, 1, CHART_BOTTOM - y);
+        context.fillRect(-0.5 / size, 0, 1 / size, (CHART_BOTTOM - y) / size);
         context.globalAlpha = 1;
       }
-      context.scale(size, size);
       context.fill(shape);
-      context.restore();
     }
+    context.setTransform(ratio, 0, 0, ratio, 0, 0);
   }
 
   /**
