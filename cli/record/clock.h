@@ -6,8 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define MILLISECOND_NS INT64_C(1000000)
-#define SECOND_NS INT64_C(1000000000)
+#include "converters/analysis/duration.h"
+
 #define NEVER_NS INT64_MAX
 
 int64_t clock_now_ns(void);

@@ -5,7 +5,7 @@
 #include "converters/analysis/slowest.h"
 
 /* How long after a pause its threads are given to say that they run again. */
-#define RESTART_LIMIT_NS (250 * MILLISECOND)
+#define RESTART_LIMIT_NS (250 * MILLISECOND_NS)
 
 /* How many events come between two trimmings of the logs. */
 #define TRIM_INTERVAL 1024

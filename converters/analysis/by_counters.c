@@ -4,7 +4,7 @@
 #include "converters/analysis/straggler.h"
 
 /* A callback that took no longer than this was on a CPU throughout. */
-#define BRIEF_CALLBACK_NS (200 * MICROSECOND)
+#define BRIEF_CALLBACK_NS (200 * MICROSECOND_NS)
 
 /* What is certain about one thread over one span. */
 struct shares {

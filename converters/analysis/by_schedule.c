@@ -9,10 +9,10 @@
 #define MAX_HANDOVERS 4
 
 /* Server GC threads that look for marking work to steal sleep for a millisecond at a time. */
-#define POLL_SLEEP_NS (3 * MILLISECOND)
+#define POLL_SLEEP_NS (3 * MILLISECOND_NS)
 
 /* The trace is doubted when the counters show this much more, and a tenth of the pause. */
-#define COUNTER_TOLERANCE_NS (2 * MILLISECOND)
+#define COUNTER_TOLERANCE_NS (2 * MILLISECOND_NS)
 
 static void book_state(struct ledger *ledger, struct span span, const struct player *player,
                        const struct state_span *state, enum part running_part)

@@ -8,7 +8,7 @@
  * Two traces of one boot whose ideas of the wall clock differ by no more than this can be merged by it:
  * the analysis waits this long for late events, and remembers as much for early ones.
  */
-#define CLOCK_SLACK_NS (5 * MILLISECOND)
+#define CLOCK_SLACK_NS (5 * MILLISECOND_NS)
 
 struct input {
     struct trace_facts facts;

@@ -4,7 +4,7 @@
 #include "converters/analysis/schema.h"
 
 /* A pause's stated length and its events' times are read from the clock at slightly different moments. */
-#define LENGTH_TOLERANCE_NS MILLISECOND
+#define LENGTH_TOLERANCE_NS MILLISECOND_NS
 
 /* A trace that lost its suspensions must not pile up GCs. */
 #define MAX_LOOSE_COLLECTIONS 8

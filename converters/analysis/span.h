@@ -5,10 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "converters/analysis/duration.h"
 #include "converters/analysis/list.h"
-
-#define MICROSECOND INT64_C(1000)
-#define MILLISECOND INT64_C(1000000)
 
 /* Past any real time, yet safe to add a clock's offset to. */
 #define FOREVER (INT64_MAX / 2)

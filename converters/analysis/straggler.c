@@ -1,7 +1,7 @@
 #include "converters/analysis/straggler.h"
 
 /* A thread reports within this much CPU time of having stopped. */
-#define REPORT_LAG_NS (50 * MICROSECOND)
+#define REPORT_LAG_NS (50 * MICROSECOND_NS)
 
 /* How well a thread fits, from the worst to the best. */
 enum fit {

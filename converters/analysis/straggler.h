@@ -11,7 +11,7 @@
 #include "converters/analysis/scene.h"
 
 /* The suspender looks at least this often, so it notices a stop within this much of its own time. */
-#define SUSPENDER_POLL_NS (1500 * MICROSECOND)
+#define SUSPENDER_POLL_NS (1500 * MICROSECOND_NS)
 
 struct straggler {
     struct player player;

@@ -5,10 +5,10 @@
 #include "converters/analysis/schedule.h"
 
 /* A waker can reach a thread that is still on its way to sleep, and then no second wake-up comes. */
-#define EARLY_WAKE_NS (200 * MICROSECOND)
+#define EARLY_WAKE_NS (200 * MICROSECOND_NS)
 
 /* A sighting this close to a switch may be on either side of it. */
-#define SIGHTING_MARGIN_NS MICROSECOND
+#define SIGHTING_MARGIN_NS MICROSECOND_NS
 
 struct walk {
     const struct schedule *schedule;

@@ -1,10 +1,10 @@
 #include "converters/analysis/throttling.h"
 
 /* Since Linux 6.18 a throttled thread that is woken still runs to the end of its system call. */
-#define BRIEF_RUN_NS (100 * MICROSECOND)
+#define BRIEF_RUN_NS (100 * MICROSECOND_NS)
 
 /* With no counters: a CPU that idles this long beside a preempted thread is kept from running it. */
-#define TELLING_IDLE_NS MILLISECOND
+#define TELLING_IDLE_NS MILLISECOND_NS
 
 static void add_gap(GArray **gaps, struct span span, int64_t cpu)
 {

@@ -8,10 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "converters/analysis/duration.h"
 #include "converters/analysis/error.h"
 #include "converters/output/escape.h"
-
-#define NS_PER_SECOND INT64_C(1000000000)
 
 static const struct bucket {
     const char *label;
@@ -118,7 +117,7 @@ static void describe(FILE *file, const char *name, const char *type, const char 
 
 static void end_with_seconds(FILE *file, int64_t ns)
 {
-    fprintf(file, " %" PRId64 ".%09" PRId64 "\n", ns / NS_PER_SECOND, ns % NS_PER_SECOND);
+    fprintf(file, " %" PRId64 ".%09" PRId64 "\n", ns / SECOND_NS, ns % SECOND_NS);
 }
 
 static void write_histogram(FILE *file, const struct prometheus *prometheus)

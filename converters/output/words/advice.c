@@ -2,13 +2,13 @@
 
 #include <inttypes.h>
 
-#include "converters/analysis/span.h"
+#include "converters/analysis/duration.h"
 #include "converters/analysis/summary.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
 /* The kernel splits CPU time between itself and the program by its ticks, which come every 10 ms or less. */
-#define TELLING_KERNEL_NS (20 * MILLISECOND)
+#define TELLING_KERNEL_NS (20 * MILLISECOND_NS)
 
 #define SAY(...) g_string_append_printf(text, __VA_ARGS__)
 

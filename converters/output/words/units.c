@@ -4,10 +4,8 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "converters/analysis/duration.h"
 #include "converters/analysis/pause.h"
-
-#define NS_PER_MS INT64_C(1000000)
-#define NS_PER_S INT64_C(1000000000)
 
 static const struct figure unknown = {"unknown"};
 
@@ -120,12 +118,12 @@ struct figure units_moment(int64_t monotonic_ns, int64_t epoch_offset_ns)
 {
     int64_t ns = 0;
     bool dated = epoch_offset_ns != UNKNOWN && !__builtin_add_overflow(monotonic_ns, epoch_offset_ns, &ns);
-    time_t seconds = (time_t)(ns / NS_PER_S);
+    time_t seconds = (time_t)(ns / SECOND_NS);
     struct tm utc;
     char date[32];
 
     if (!dated || ns < 0 || !gmtime_r(&seconds, &utc) || !strftime(date, sizeof date, "%F %T", &utc))
-        return figure("%" PRId64 ".%03d s after boot", monotonic_ns / NS_PER_S,
-                      (int)(monotonic_ns % NS_PER_S / NS_PER_MS));
-    return figure("%s.%03d UTC", date, (int)(ns % NS_PER_S / NS_PER_MS));
+        return figure("%" PRId64 ".%03d s after boot", monotonic_ns / SECOND_NS,
+                      (int)(monotonic_ns % SECOND_NS / MILLISECOND_NS));
+    return figure("%s.%03d UTC", date, (int)(ns % SECOND_NS / MILLISECOND_NS));
 }

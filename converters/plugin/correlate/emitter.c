@@ -1,12 +1,11 @@
 #include "converters/plugin/correlate/emitter.h"
 
+#include "converters/analysis/duration.h"
 #include "converters/analysis/sched_log.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/record_fields.h"
 #include "converters/plugin/timing.h"
-
-#define SECOND_NS INT64_C(1000000000)
 
 enum event_kind {
     EVENT_MOVED = RANGE_MOVED,

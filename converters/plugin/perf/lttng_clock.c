@@ -5,12 +5,13 @@
 
 #include <stdio.h>
 
+#include "converters/analysis/duration.h"
+
 #define MAX_DEPTH 8
 /* The clock is declared ahead of the events. */
 #define METADATA_PREFIX_BYTES 65536
 #define PACKET_MAGIC 0x75d11d57
 #define PACKET_HEADER_BYTES 37
-#define NS_PER_SECOND 1000000000
 
 /* Metadata is plain text, or text cut into packets (CTF 1.8, section 7.1). */
 static GString *unpack(const uint8_t *bytes, size_t size)
@@ -62,7 +63,7 @@ static bool parse_offset(const GString *metadata, int64_t *offset_ns)
     int64_t cycles = search_number("(?:\\boffset\\s*=|\"cycles\"\\s*:)\\s*(-?\\d+)", clock);
     int64_t sum;
 
-    if (__builtin_mul_overflow(seconds, NS_PER_SECOND, &sum) || __builtin_add_overflow(sum, cycles, &sum) ||
+    if (__builtin_mul_overflow(seconds, SECOND_NS, &sum) || __builtin_add_overflow(sum, cycles, &sum) ||
         sum >= (int64_t)PERF_MAX_TIME_NS || sum <= -(int64_t)PERF_MAX_TIME_NS)
         return false;
     *offset_ns = sum;

@@ -1,25 +1,24 @@
 #include "converters/plugin/perf/trace.h"
 
+#include "converters/analysis/duration.h"
 #include "converters/analysis/list.h"
 #include "converters/plugin/memory.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/perf/payload.h"
 
-#define NS_PER_SECOND 1000000000
-
 static bt_clock_class *create_clock_class(bt_self_component *self, const struct perf_input *input)
 {
     bt_clock_class *clock = must_exist(bt_clock_class_create(self));
     bool monotonic = input->file->monotonic;
-    int64_t cycles = (input->clock_offset_ns % NS_PER_SECOND + NS_PER_SECOND) % NS_PER_SECOND;
+    int64_t cycles = (input->clock_offset_ns % SECOND_NS + SECOND_NS) % SECOND_NS;
 
     mip_name_shared_clock(self, clock, monotonic ? "monotonic" : "perf_clock");
-    bt_clock_class_set_frequency(clock, NS_PER_SECOND);
+    bt_clock_class_set_frequency(clock, SECOND_NS);
     if (monotonic)
         bt_clock_class_set_origin_is_unix_epoch(clock, BT_TRUE);
     else
         mip_set_own_origin(self, clock);
-    bt_clock_class_set_offset(clock, (input->clock_offset_ns - cycles) / NS_PER_SECOND, (uint64_t)cycles);
+    bt_clock_class_set_offset(clock, (input->clock_offset_ns - cycles) / SECOND_NS, (uint64_t)cycles);
     return clock;
 }
 

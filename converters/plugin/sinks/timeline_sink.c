@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "converters/analysis/duration.h"
 #include "converters/plugin/components.h"
 #include "converters/plugin/dialect/decoder.h"
 #include "converters/plugin/fields.h"
@@ -10,8 +11,6 @@
 #include "converters/plugin/sinks/field_text.h"
 #include "converters/plugin/sinks/sink.h"
 #include "converters/plugin/timing.h"
-
-#define SECOND_NS 1000000000
 
 enum timeline_format {
     TIMELINE_TEXT,
