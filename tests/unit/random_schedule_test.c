@@ -15,7 +15,7 @@
 #define MAX_CPUS_USED 4
 #define MAX_HEAPS 4
 #define THREADS 8 /* The heaps' first, then one of the application's, then strangers. */
-#define TICK_NS (100 * MICROSECOND)
+#define TICK_NS (100 * MICROSECOND_NS)
 #define WARM_UP_TICKS 30
 #define NOBODY (-1)
 
