@@ -26,6 +26,13 @@ teardown() {
 
 stock_babeltrace2() { env -u BABELTRACE_PLUGIN_PATH babeltrace2 --omit-home-plugin-path "$@"; }
 
+# Writes the filter's output to the folder `out`. docs/plugin.md says why 2.1 must be asked for CTF 1.8.
+write_ctf() {
+    local sink=(-o ctf -w out)
+    [[ $(pkg-config --modversion babeltrace2) == 2.0.* ]] || sink=(-c sink.ctf.fs -p 'path=out,ctf-version="1"')
+    babeltrace2 "$1" -c filter.pausetrace.correlate "${sink[@]}"
+}
+
 # The number and the total length of the moved ranges in babeltrace2's text.
 sum_ranges() {
     awk '/pausetrace:moved_range:/ { n++; sub(/.*length = /, ""); bytes += $0 } END { printf "[%d,%d]", n, bytes }'
@@ -117,7 +124,7 @@ by_hand() {
 @test "the filter's output, written as CTF, reads in order without our plugin, and gives the same report" {
     needs_perf
     pausetrace report --format json "$PACKED" >before.json
-    babeltrace2 "$PACKED" -c filter.pausetrace.correlate -o ctf -w out
+    write_ctf "$PACKED"
     stock_babeltrace2 --clock-cycles out >merged.txt
     holds before.json --argjson traced "$(sum_ranges <merged.txt)" "($REPORTED_RANGES) == \$traced"
     holds before.json --argjson switches "$(grep -c ' sched:sched_switch: ' merged.txt)" '[.inputs[].switches] | add == $switches'

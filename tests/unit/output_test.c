@@ -17,8 +17,10 @@
 static json_object *parse(const char *text)
 {
     json_tokener *tokener = json_tokener_new();
+    /* The strict mode of json-c 0.18 refuses all that is not ASCII. */
+    int strict = JSON_C_MAJOR_VERSION == 0 && JSON_C_MINOR_VERSION == 18 ? 0 : JSON_TOKENER_STRICT;
 
-    json_tokener_set_flags(tokener, JSON_TOKENER_STRICT | JSON_TOKENER_VALIDATE_UTF8);
+    json_tokener_set_flags(tokener, strict | JSON_TOKENER_VALIDATE_UTF8);
     json_object *root = json_tokener_parse_ex(tokener, text, -1);
     json_tokener_free(tokener);
     assert_non_null(root);
