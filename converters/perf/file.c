@@ -56,6 +56,7 @@ static void describe_events(struct perf_file *file)
             continue;
         file->has_wakeups |=
             strcmp(attr->name, "sched:sched_waking") == 0 || strcmp(attr->name, "sched:sched_wakeup") == 0;
+        file->has_signals |= strcmp(attr->name, "signal:signal_generate") == 0;
         if (g_str_has_prefix(attr->name, "irq:") || g_str_has_prefix(attr->name, "irq_vectors:")) {
             has_entry |= g_str_has_suffix(attr->name, "_entry");
             has_exit |= g_str_has_suffix(attr->name, "_exit");

@@ -32,6 +32,7 @@ struct perf_file {
     bool system_wide; /* The switches are those of whole CPUs. */
     bool has_sched_switch;
     bool has_wakeups;
+    bool has_signals;
     bool has_interrupts;
 };
 

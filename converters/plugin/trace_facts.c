@@ -52,9 +52,11 @@ static const char *path_of(const bt_stream *stream)
     return name ? name : g_intern_static_string("(unnamed trace)");
 }
 
-static bool has_sched_event(const bt_trace *trace, enum sched_event_type type)
+/* sink.ctf.fs drops the class of an event that never came, so the perf source says what was recorded. */
+static bool was_recorded(const bt_trace *trace, const char *entry, enum sched_event_type type)
 {
-    return dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_SCHED, (int)type);
+    return trace_integer(trace, entry) == 1 ||
+           dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_SCHED, (int)type);
 }
 
 static enum evidence evidence_of(const bt_trace *trace)
@@ -86,8 +88,8 @@ void trace_facts_read(uint64_t mip_version, const bt_stream *stream, struct trac
         .evidence = evidence_of(trace),
         .monotonic = trace_integer(trace, "monotonic") != 0,
         .system_wide = trace_integer(trace, "system_wide") != 0,
-        .has_wakeups = has_sched_event(trace, SCHED_WAKE),
-        .has_signals = has_sched_event(trace, SCHED_SIGNAL),
-        .has_interrupts = has_sched_event(trace, SCHED_INTERRUPT_ENTRY),
+        .has_wakeups = was_recorded(trace, "has_wakeups", SCHED_WAKE),
+        .has_signals = was_recorded(trace, "has_signals", SCHED_SIGNAL),
+        .has_interrupts = was_recorded(trace, "has_interrupts", SCHED_INTERRUPT_ENTRY),
     };
 }

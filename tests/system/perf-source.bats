@@ -54,7 +54,7 @@ agrees() {
     [[ $(environment perf.data switch_count) == "$(grep -ac sched:sched_switch expected)" ]]
     [[ $(environment perf.data kernel_release) == "$(uname -r)" ]]
     [[ $(environment perf.data 'monotonic|system_wide|has_sched_switch|has_wakeups') == '1 1 1 1' ]]
-    [[ $(environment perf.data has_interrupts) == 0 ]]
+    [[ $(environment perf.data 'has_signals|has_interrupts') == '0 0' ]]
 }
 
 @test "the pipe form agrees with perf script, from a file and from standard input" {

@@ -132,6 +132,7 @@ by_hand() {
         <(sed -n 's/^\[0*\([0-9]*\)\].* pausetrace:pause: .* verdict = "\([a-z]*\)".*/\1 \2/p' merged.txt)
     tr -d '[]' <merged.txt | sort -c -s -k1,1
 
+    grep -q 'has_signals = 1' out/perf/metadata
     pausetrace report --format json out >after.json
     diff <(jq .pauses before.json) <(jq .pauses after.json)
 }

@@ -96,6 +96,7 @@ static void set_environment(bt_trace *trace, const struct perf_file *file)
         {"lost_count", file->coverage.lost_count},
         {"has_sched_switch", file->has_sched_switch},
         {"has_wakeups", file->has_wakeups},
+        {"has_signals", file->has_signals},
         {"has_interrupts", file->has_interrupts},
         {"first_ns", file->coverage.span.begin_ns},
         {"last_ns", file->coverage.span.end_ns},
