@@ -8,7 +8,7 @@ export ROOT BUILD
 export SHARED=$ROOT/../shared
 export FIXTURES=$ROOT/tests/fixtures
 export WORKLOADS=$ROOT/build/workloads
-export PATH=$BUILD/bin:$BUILD/tests/bin:$PATH
+export PATH=$BUILD/bin:$BUILD/tests/bin:$PATH:$ROOT/build/tools
 export BABELTRACE_PLUGIN_PATH=${PLUGIN%/*}
 
 # Stock babeltrace2 can load a sanitized plugin only if the sanitizer's runtime comes first.
