@@ -60,10 +60,13 @@ eventually() {
 }
 
 # Fails, showing the expression, unless jq finds it true of a file: `holds report.json '.pauses != []'`.
+# It does not use `jq -e`, which looks only at the last result, and in jq 1.6 passes an empty file.
 holds() {
-    local file=$1
+    local file=$1 results
     shift
-    jq -e "$@" "$file" >/dev/null || { echo "not true of $file: $*" >&2 && return 1; }
+    results=$(jq -c "$@" "$file") && [[ -n $results ]] && ! grep -qxE 'false|null' <<<"$results" && return
+    echo "not true of $file: $*" >&2
+    return 1
 }
 
 # The CPUs that this shell may use, on one line.

@@ -92,7 +92,7 @@ start_streaming() {
 }
 
 query() { curl -sf --noproxy '*' --data-urlencode "query=$1" "http://127.0.0.1:$PORT/api/v1/query"; }
-is_true() { query "$1" | jq -e '.data.result != []' >/dev/null; }
+is_true() { query "$1" >answer.json && holds answer.json '.data.result | length > 0'; }
 
 @test "Prometheus scrapes from node_exporter what watch printed" {
     needs_full

@@ -60,6 +60,7 @@ use_package() {
 }
 
 @test "a clone builds and installs under any prefix, and needs its source no more" {
+    needs_full
     git -C "$ROOT" rev-parse HEAD || skip "needs a git checkout"
     needs_dotnet
     git clone --quiet --depth 1 "file://$ROOT" clone

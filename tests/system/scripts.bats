@@ -48,3 +48,12 @@ C
     run -2 "$ROOT/scripts/setup" biuld
     [[ $output == 'usage: scripts/setup build|'* ]]
 }
+
+@test "holds fails on an empty file, on no result, and on any false one" {
+    : >empty.json
+    echo '[1, 2]' >list.json
+    holds list.json '.[] > 0'
+    run -1 holds empty.json true
+    run -1 holds list.json empty
+    run -1 holds list.json '.[] > 1'
+}
