@@ -41,7 +41,12 @@ after(async () => {
 
 const rows = (page) => page.locator("#table tbody a").allTextContents();
 const inView = async (page) => Number((await page.textContent("#percentiles dd")).replaceAll(",", ""));
-const shows = (page, pause) => page.locator("#detail .explanation", { hasText: pause.explanation }).waitFor();
+
+/** A pause's pictures come a frame after its words, once they have a width. */
+async function shows(page, pause) {
+  await page.locator("#detail .explanation", { hasText: pause.explanation }).waitFor();
+  await drawn(page);
+}
 
 test("it opens on the answer, with the slowest pause drawn below", async () => {
   const page = await open();
