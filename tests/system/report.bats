@@ -162,7 +162,7 @@ by_hand() {
     pausetrace report --format json cap >report.json
     holds report.json "$ADDS_UP"
     holds report.json 'any(.inputs[]; .lost > 0) and any(.warnings[]; test("lost")) and all(.pauses[]; .verdict == "unknown")'
-    babeltrace2 cap -c filter.pausetrace.correlate -o ctf -w out
+    write_ctf cap
     stock_babeltrace2 out >merged.txt 2>warnings.txt
     [ "$(grep -c ' pausetrace:pause: ' merged.txt)" = "$(jq '.pauses | length' report.json)" ]
     grep -q discarded warnings.txt
