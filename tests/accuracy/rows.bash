@@ -18,6 +18,9 @@ under_quota() {
         env DOTNET_PROCESSOR_COUNT=2 "${PROGRAM[@]}" cpu_stat="$CGROUP/limited/cpu.stat")
 }
 
+# Makes heap 1 the late one. A single neighbour only halves its speed, and two CPUs can differ by that much anyway.
+crowd_heap_1() { for _ in 1 2 3 4; do neighbour_on "$OTHER_CPU"; done; }
+
 record_with_perf() {
     needs_perf
     record --kernel perf "$@" -- "${PROGRAM[@]}"
@@ -60,7 +63,7 @@ row_server_both() {
 }
 
 row_server_one() {
-    neighbour_on "$OTHER_CPU"
+    crowd_heap_1
     server
     record_with_perf
     judge 'blames_neighbour and .late_heap == 1'
@@ -198,7 +201,7 @@ row_user_quota() {
 
 row_user_server() {
     become_ordinary
-    neighbour_on "$OTHER_CPU"
+    crowd_heap_1
     server
     record --kernel none -- "${PROGRAM[@]}"
     judge 'verdict("runqueue") and .evidence == "counters" and .late_heap == 1'

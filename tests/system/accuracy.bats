@@ -78,5 +78,5 @@ needs_cpu_cgroup() {
 
     PAUSETRACE_BUILD=$tree run "$ROOT/scripts/accuracy" --no-build --pauses 3 --keep "$BATS_TEST_TMPDIR/kept" neighbour
     ((status == 1))
-    [[ $output == *'| 0 of 3   | FAILED: '* ]]
+    [[ $output == *'| 0 of 3   | FAILED: '*'"explanation":"'*' collecting'* ]]
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Workloads.Causes;
 
 /// <summary>
@@ -5,11 +7,20 @@ namespace Workloads.Causes;
 /// what the kernel's own counters say of the call. The call begins before the pause and ends after it.
 /// With <c>cpu_stat=FILE</c> the counters include that cgroup's throttled time.
 /// </summary>
-internal sealed class Witness(Settings settings)
+internal sealed class Witness
 {
-    private readonly string? cpuStat = settings.Text("cpu_stat");
+    private readonly string? cpuStat;
 
-    public int Gcs { get; } = settings.Number("gcs", 20);
+    public Witness(Settings settings)
+    {
+        cpuStat = settings.Text("cpu_stat");
+        Gcs = settings.Number("gcs", 20);
+        // Compiling these takes milliseconds, which would count with the first pause and delay its start.
+        Read();
+        RuntimeHelpers.PrepareMethod(((Action<bool>)Collect).Method.MethodHandle);
+    }
+
+    public int Gcs { get; }
 
     public void Collect(bool wokeNeighbour = false)
     {
