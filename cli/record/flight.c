@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "cli/message.h"
 #include "cli/read/analyse.h"
@@ -164,6 +165,13 @@ static bool keep(struct flight *flight, const char *draft_path, const struct win
     return true;
 }
 
+static void tell_verdict(const struct report *report, const struct pause *pause)
+{
+    g_autofree char *line = output_line(report, pause, OUTPUT_TEXT, STDERR_FILENO);
+
+    message_lines(line);
+}
+
 static bool judge(struct flight *flight, const char *path, GError **error)
 {
     struct report *report = analyse((const char *[]){path, NULL}, &(struct analyse_options){0}, error);
@@ -175,7 +183,7 @@ static bool judge(struct flight *flight, const char *path, GError **error)
     if (window.longest_ns != UNKNOWN) {
         LIST_EACH(struct pause, pause, report->pauses)
             if (is_due(flight, pause))
-                output_write_line(stderr, report, pause, OUTPUT_TEXT);
+                tell_verdict(report, pause);
         flight->saved_until_ns = window.end_ns;
         kept = keep(flight, path, &window, error);
         send_to_relay(&flight->recording);

@@ -15,6 +15,10 @@
 #define CHECKS_PER_PERF_NUDGE 4
 #define CHECKS_PER_SESSION_CHECK 20
 
+/* How long a message waits for a reader of stderr, and after a signal the last lines for any reader. */
+#define MESSAGE_LIMIT_NS (100 * MILLISECOND_NS)
+#define PATIENCE_NS (2 * SECOND_NS)
+
 /* Where LTTng keeps the buffers of user space. A container's is often only 64 MiB. */
 #define SHARED_MEMORY "/dev/shm"
 
@@ -185,6 +189,17 @@ static bool start_tracers(struct recording *recording, GError **error)
     return session_start(recording->daemon, recording->session, output, &plan, error);
 }
 
+/* A reader that is behind already is not waited for again. */
+static void send_message(void *context, const char *lines)
+{
+    struct outlet *messages = context;
+    bool behind = messages->backlog->len > 0;
+
+    outlet_put(messages, lines);
+    if (!behind)
+        outlet_flush(messages, MESSAGE_LIMIT_NS);
+}
+
 bool recording_init(struct recording *recording, const struct settings *settings, enum recording_mode mode,
                     const char *output, GError **error)
 {
@@ -196,6 +211,8 @@ bool recording_init(struct recording *recording, const struct settings *settings
         .started_epoch_us = g_get_real_time(),
     };
     g_ptr_array_add(recording->warnings, NULL);
+    outlet_init(&recording->messages, STDERR_FILENO);
+    message_divert(send_message, &recording->messages);
     recording->session = session_name(recording->tag);
     if (!target_init(&recording->target, settings, recording->tag, error) ||
         !create_folder(recording, output, error))
@@ -243,6 +260,7 @@ static void check_tracers(struct recording *recording, int64_t now_ns)
     check_disk(recording);
     if (check % CHECKS_PER_SESSION_CHECK == 0)
         check_session(recording);
+    outlet_flush(&recording->messages, MESSAGE_LIMIT_NS);
     recording->next_check_ns = now_ns + CHECK_PERIOD_NS;
 }
 
@@ -322,12 +340,26 @@ void recording_abandon(struct recording *recording, const GError *error)
     folder_discard(recording->folder);
 }
 
+void recording_drain(struct recording *recording, struct outlet *outlet)
+{
+    int64_t read_ns = clock_now_ns();
+
+    while (outlet->backlog->len && !(recording->target.signalled && clock_now_ns() > read_ns + PATIENCE_NS)) {
+        if (outlet_flush(outlet, CHECK_PERIOD_NS))
+            read_ns = clock_now_ns();
+        target_take_signals(&recording->target);
+    }
+}
+
 int recording_finish(struct recording *recording)
 {
     struct target *target = &recording->target;
 
     perf_destroy(recording->perf);
     daemon_destroy(recording->daemon);
+    recording_drain(recording, &recording->messages);
+    message_divert(NULL, NULL);
+    outlet_finish(&recording->messages);
     folder_destroy(recording->folder);
     g_ptr_array_unref(recording->warnings);
     g_free(recording->session);

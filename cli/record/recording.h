@@ -7,6 +7,7 @@
 
 #include "cli/capture.h"
 #include "cli/record/folder.h"
+#include "cli/record/outlet.h"
 #include "cli/record/perf.h"
 #include "cli/record/session.h"
 #include "cli/record/target.h"
@@ -33,6 +34,7 @@ struct recording {
     enum kernel_choice kernel; /* The tracers that run; never KERNEL_AUTO. */
     pid_t guardian;            /* Ends the session if we are killed; 0 if there is no session. */
     GPtrArray *warnings;       /* Ends with NULL. */
+    struct outlet messages;    /* To stderr. */
     int64_t started_epoch_us;
     int64_t deadline_ns;
     int64_t next_check_ns;
@@ -72,6 +74,9 @@ void recording_stop(struct recording *recording);
 
 /* For a recording that never began: stops it, removes its folder and says why. */
 void recording_abandon(struct recording *recording, const GError *error);
+
+/* Once stopped: waits for the outlet's reader to take the rest, but after a signal only while it reads. */
+void recording_drain(struct recording *recording, struct outlet *outlet);
 
 /* Waits for the command, and returns the exit status: the command's, or else whether all went well. */
 int recording_finish(struct recording *recording);

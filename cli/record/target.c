@@ -101,8 +101,11 @@ static void take_signal(struct target *target, const struct signalfd_siginfo *si
 
     if (number == SIGCHLD || number == SIGPIPE)
         return;
+
+    bool asks_to_end = number != SIGUSR1 && number != SIGUSR2;
+    target->signalled |= asks_to_end;
     if (!target->child) {
-        target->interrupted |= number != SIGUSR1 && number != SIGUSR2;
+        target->interrupted |= asks_to_end;
         return;
     }
 

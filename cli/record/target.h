@@ -16,6 +16,7 @@ struct target {
     sigset_t original_mask;
     bool ended;       /* The process is gone. */
     bool interrupted; /* The user asked to end a recording that has no command to pass that on to. */
+    bool signalled;   /* A signal has asked us, or through us the command, to end. */
     int exit_status;  /* The command's, as a shell would give it. */
 };
 

@@ -1,6 +1,6 @@
 /* pausetrace watch */
+#include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -38,7 +38,7 @@ struct watch {
     char *metrics_path;
     int metrics_folder_fd;
     int64_t lost_events; /* That the user has been told of. */
-    bool unread;         /* Nobody reads the lines any more. */
+    struct outlet lines;
 };
 
 static char *default_label(const struct settings *settings)
@@ -70,12 +70,20 @@ static bool open_metrics(struct watch *watch, const struct settings *settings, G
     return false;
 }
 
+static void queue_line(struct watch *watch, const struct report *report, const struct pause *pause)
+{
+    g_autofree char *line = output_line(report, pause, watch->format, STDOUT_FILENO);
+
+    outlet_put(&watch->lines, line);
+    if (watch->lines.dropped)
+        recording_warn(&watch->recording, "the reader of stdout is too far behind, so lines are left out");
+}
+
 static void show(struct watch *watch, const struct report *report)
 {
     LIST_EACH(struct pause, pause, report->pauses)
         if (pause->duration_ns > watch->slower_than_ns || pause->unfinished)
-            output_write_line(stdout, report, pause, watch->format);
-    watch->unread = fflush(stdout) || ferror(stdout);
+            queue_line(watch, report, pause);
     if (!watch->metrics)
         return;
     LIST_EACH(struct report_process, process, report->processes)
@@ -113,6 +121,23 @@ static void take(struct watch *watch, struct report *(*next)(struct feed *, GErr
     }
 }
 
+/* A reader that leaves, as `head` does, is no failure. */
+static void finish_lines(struct watch *watch)
+{
+    struct outlet *lines = &watch->lines;
+
+    recording_drain(&watch->recording, lines);
+    for (const char *end = lines->backlog->str; (end = strchr(end, '\n')); end++)
+        lines->dropped++;
+    if (lines->dropped)
+        message("stdout was not read, and lacks %" PRId64 " of the pauses", lines->dropped);
+    if (lines->failure && lines->failure != EPIPE) {
+        g_autofree char *text = g_strconcat("cannot write to stdout: ", g_strerror(lines->failure), NULL);
+        recording_fail(&watch->recording, text);
+    }
+    outlet_finish(lines);
+}
+
 static void run(struct watch *watch)
 {
     struct recording *recording = &watch->recording;
@@ -121,12 +146,14 @@ static void run(struct watch *watch)
     if (!recording->settings->command)
         message("watching process %" PRId64, recording->settings->pid);
     feed_init(&watch->feed, recording);
-    while (!watch->unread && recording_wait(recording, -1, due_ns) != WAKE_END) {
+    outlet_init(&watch->lines, STDOUT_FILENO);
+    while (!watch->lines.failure && recording_wait(recording, -1, due_ns) != WAKE_END) {
         due_ns = clock_now_ns() + PERIOD_NS;
         take(watch, feed_next);
+        outlet_flush(&watch->lines, PERIOD_NS / 2);
         account(watch);
     }
-    if (!recording->failed && !watch->unread)
+    if (!recording->failed && !watch->lines.failure)
         take(watch, feed_last);
     recording_stop(recording);
     account(watch);
@@ -134,6 +161,7 @@ static void run(struct watch *watch)
         recording_warn_of_silence(recording);
     feed_finish(&watch->feed);
     folder_discard(recording->folder);
+    finish_lines(watch);
 }
 
 static int watch_target(struct watch *watch, const struct settings *settings)

@@ -56,11 +56,18 @@ bool output_write(const struct report *report, const struct output_options *opti
     return true;
 }
 
-void output_write_line(FILE *file, const struct report *report, const struct pause *pause,
-                       enum output_format format)
+char *output_line(const struct report *report, const struct pause *pause, enum output_format format, int fd)
 {
+    char *line = NULL;
+    size_t length;
+    FILE *file = open_memstream(&line, &length);
+
+    if (!file)
+        g_error("out of memory");
     if (format == OUTPUT_JSON)
         write_json_line(file, report, pause);
     else
-        write_text_line(file, report, pause);
+        write_text_line(file, fd, report, pause);
+    fclose(file);
+    return line;
 }

@@ -32,8 +32,7 @@ int64_t output_detail_count(const struct output_options *options);
 bool output_write(const struct report *report, const struct output_options *options, const char *path,
                   GError **error);
 
-/* One pause on one line, for `watch` and the flight recorder. `format` is text or JSON. */
-void output_write_line(FILE *file, const struct report *report, const struct pause *pause,
-                       enum output_format format);
+/* One pause on one line of text or JSON, for g_free(). Text has colour if `fd`, where it is to go, does. */
+char *output_line(const struct report *report, const struct pause *pause, enum output_format format, int fd);
 
 #endif

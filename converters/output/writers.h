@@ -19,7 +19,7 @@ void write_csv(const struct output_job *job);
 void write_html(const struct output_job *job);
 void write_perfetto(const struct output_job *job);
 
-void write_text_line(FILE *file, const struct report *report, const struct pause *pause);
+void write_text_line(FILE *file, int final_fd, const struct report *report, const struct pause *pause);
 void write_json_line(FILE *file, const struct report *report, const struct pause *pause);
 
 #endif

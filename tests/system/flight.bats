@@ -131,6 +131,62 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
     holds report.json 'all(.pauses[]; .duration_ns > 100e6)'
 }
 
+# Makes a named pipe that is full, and that nobody reads but through $STALLED.
+stalled_pipe() {
+    mkfifo "$1"
+    exec {STALLED}<>"$1"
+    yes '' | dd of="$1" bs=4096 iflag=fullblock oflag=nonblock status=none 2>/dev/null || true
+}
+
+into_stalled() { apart "$@" >stalled 2>&1 {STALLED}>&-; }
+has_counted() { awk -v least="$1" '/^pausetrace_pause_seconds_count/ && $NF >= least { ok = 1 } END { exit !ok }' prom; }
+
+# With its messages unread, only its work shows that a recorder has begun.
+after_a_gc() { order young 1 && "$@"; }
+
+@test "watch goes on while nobody reads it, and a late reader gets every line" {
+    stalled_pipe stalled
+    start_service "$(workload)" obey
+    background into_stalled pausetrace watch --pid "$APP" --kernel none --format json --prometheus prom
+    watcher=$!
+    eventually after_a_gc has_counted 1
+    first=$(($(answer gcs) + 1))
+    for count in 100 200; do
+        order young 100
+        eventually has_counted $count
+    done
+    end_service
+    eventually has_no_session
+
+    exec {late}<stalled {STALLED}>&-
+    timeout 60 cat <&$late >lines
+    wait $watcher
+    grep -q 'watching process' lines
+    grep '^{' lines | jq -s '{pauses: .}' >report.json
+    reports_gcs "$first" "$(answer gcs)"
+}
+
+@test "a flight recorder whose messages nobody reads still saves, and ends on a signal" {
+    stalled_pipe stalled
+    start_service "$(workload)" obey
+    background into_stalled pausetrace record --pid "$APP" --kernel none --slower-than 0 -o captures
+    recorder=$!
+    eventually after_a_gc compgen -G 'captures/pause-*'
+    kill -TERM $recorder
+    eventually has_ended $recorder
+    wait $recorder
+    has_no_profiler_thread "$APP"
+    end_service
+}
+
+@test "watch says so if it cannot write its lines" {
+    start_service "$(workload)" obey
+    order load 1
+    run -1 timeout 60 sh -c 'exec pausetrace watch --pid "$0" --kernel none >/dev/full' "$APP"
+    [[ $output == *'cannot write to stdout: No space left on device'* ]]
+    end_service
+}
+
 @test "watch runs a command to its end" {
     run -0 --separate-stderr pausetrace watch --kernel none --format json -- "$(workload)" collect gcs=4
     grep duration_ns <<<"$output" | jq -s '{pauses: .}' >report.json

@@ -1,8 +1,10 @@
 /* The writers, on reports made by hand. json-c is the judge of what is JSON. */
+#include <pty.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <string.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 #include <json.h>
@@ -266,15 +268,31 @@ static void a_pause_on_a_line_is_one_line(G_GNUC_UNUSED void **state)
     struct report *report = sample_report(0, 1, SAMPLE_HOSTILE_NAME);
 
     for (enum output_format format = OUTPUT_TEXT; format <= OUTPUT_JSON; format++) {
-        char *text = NULL;
-        size_t length = 0;
-        FILE *file = open_memstream(&text, &length);
-        output_write_line(file, report, LIST_AT(report->pauses, struct pause, 0), format);
-        fclose(file);
-        assert_int_equal(strcspn(text, "\n"), length - 1);
+        g_autofree char *text = output_line(report, LIST_AT(report->pauses, struct pause, 0), format, -1);
+        assert_int_equal(strcspn(text, "\n"), strlen(text) - 1);
         expect_phrase(text, " collecting");
-        free(text);
     }
+    report_destroy(report);
+}
+
+static void a_line_has_colour_only_on_its_way_to_a_terminal(G_GNUC_UNUSED void **state)
+{
+    struct report *report = report_create();
+    int screen;
+    int terminal;
+
+    sample_process(report, "app", "web-1");
+    g_unsetenv("NO_COLOR");
+    g_unsetenv("TERM");
+    assert_int_equal(openpty(&screen, &terminal, NULL, NULL, NULL), 0);
+
+    const struct pause *pause = sample_pause(report, MS, PART_RUNQUEUE, MS);
+    g_autofree char *coloured = output_line(report, pause, OUTPUT_TEXT, terminal);
+    g_autofree char *plain = output_line(report, pause, OUTPUT_TEXT, -1);
+    assert_non_null(strchr(coloured, '\033'));
+    assert_null(strchr(plain, '\033'));
+    close(screen);
+    close(terminal);
     report_destroy(report);
 }
 
@@ -307,6 +325,7 @@ int main(void)
         cmocka_unit_test(a_baseline_shows_the_part_that_changed),
         cmocka_unit_test(no_pause_is_said_with_the_inputs),
         cmocka_unit_test(a_pause_on_a_line_is_one_line),
+        cmocka_unit_test(a_line_has_colour_only_on_its_way_to_a_terminal),
         cmocka_unit_test(a_failed_write_is_reported),
     };
 

@@ -30,17 +30,22 @@ static int find_width(FILE *file)
     return size.ws_col ? size.ws_col : 80;
 }
 
+bool terminal_has_colour(int fd)
+{
+    const char *no_colour = g_getenv("NO_COLOR");
+
+    return isatty(fd) && !(no_colour && *no_colour) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
+}
+
 void terminal_init(struct terminal *terminal, FILE *file)
 {
     int width = find_width(file);
-    const char *no_colour = g_getenv("NO_COLOR");
 
     *terminal = (struct terminal){
         .file = file,
         .width = width ? CLAMP(width, MIN_WIDTH, MAX_WIDTH) : DEFAULT_WIDTH,
         .wraps = width > 0,
-        .colour =
-            isatty(fileno(file)) && !(no_colour && *no_colour) && g_strcmp0(g_getenv("TERM"), "dumb") != 0,
+        .colour = terminal_has_colour(fileno(file)),
         .unicode = g_get_charset(NULL),
     };
 }

@@ -22,6 +22,8 @@ struct terminal {
     bool unicode;
 };
 
+bool terminal_has_colour(int fd);
+
 void terminal_init(struct terminal *terminal, FILE *file);
 
 /* A paragraph. Lines after the first hang under the end of `lead`, which is plain ASCII. */

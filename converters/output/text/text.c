@@ -105,7 +105,7 @@ void write_text(const struct output_job *job)
         section_baseline(&terminal, job->report, summary, options->baseline);
 }
 
-void write_text_line(FILE *file, const struct report *report, const struct pause *pause)
+void write_text_line(FILE *file, int final_fd, const struct report *report, const struct pause *pause)
 {
     const struct report_process *process = report_process_of(report, pause);
     g_autofree char *who = name_process(process, false);
@@ -115,6 +115,7 @@ void write_text_line(FILE *file, const struct report *report, const struct pause
 
     terminal_init(&terminal, file);
     terminal.wraps = false;
+    terminal.colour = terminal_has_colour(final_fd);
     terminal_say(&terminal, pause->verdict == PART_GC ? STYLE_PLAIN : (int)pause->verdict, "",
                  "%s  %s  %s  [%s]  %s", units_moment(pause->start_ns, process->epoch_offset_ns).text, who,
                  what, part_names[pause->verdict], why);
