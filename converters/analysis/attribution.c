@@ -159,6 +159,8 @@ void attribute_pause(struct process *process, struct suspension *suspension, GPt
     else
         allow_for_losses(suspension, pause);
 
+    pause->best_evidence =
+        witnesses->len ? ((struct witness *)witnesses->pdata[0])->log->trace->evidence : pause->evidence;
     if (pause->host_pid != UNKNOWN)
         process->record.host_pid = pause->host_pid;
     pause->host_pid = process->record.host_pid;

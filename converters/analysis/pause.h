@@ -189,6 +189,7 @@ struct pause {
     bool unfinished; /* The trace ends inside it, so `duration_ns` is a lower bound. */
     bool added;      /* It exists only because ranges are traced. */
     enum evidence evidence;
+    enum evidence best_evidence;  /* That was recorded, even if it does not show this pause. */
     GArray *gcs;                  /* struct gc */
     int64_t parts_ns[PART_COUNT]; /* Never UNKNOWN. They add up to `duration_ns`. */
     enum part verdict;

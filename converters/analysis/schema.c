@@ -79,16 +79,16 @@ static const struct schema cpu_span_schema =
 #undef RECORD
 
 #define RECORD struct pause
-const struct schema pause_schema =
-    SCHEMA(INTEGER(pid), INTEGER(host_pid), INTEGER(process), INTEGER(start_ns), INTEGER(duration_ns),
-           INTEGER(suspend_ns), INTEGER(resume_ns), INTEGER(restart_ns), STRING(reason), BOOLEAN(unfinished),
-           BOOLEAN(added), ENUM(evidence, evidence_names), LIST(gcs, gc_schema),
-           NESTED(parts_ns, parts_schema), ENUM(verdict, part_names), LIST(culprits, culprit_schema),
-           NESTED(last_to_stop, last_thread_schema), INTEGER(late_heap), INTEGER(late_heap_ns),
-           INTEGER(wait_cpu), INTEGER(idle_cpu_ns), INTEGER(restart_wait_ns), INTEGER(minor_faults),
-           INTEGER(major_faults), INTEGER(kernel_ns), INTEGER(run_delay_ns), INTEGER(interrupt_ns),
-           INTEGER(steal_ns), INTEGER(quota_us), INTEGER(period_us), DETAIL(path, path_span_schema),
-           DETAIL(thread_lanes, thread_span_schema), DETAIL(cpu_lanes, cpu_span_schema));
+const struct schema pause_schema = SCHEMA(
+    INTEGER(pid), INTEGER(host_pid), INTEGER(process), INTEGER(start_ns), INTEGER(duration_ns),
+    INTEGER(suspend_ns), INTEGER(resume_ns), INTEGER(restart_ns), STRING(reason), BOOLEAN(unfinished),
+    BOOLEAN(added), ENUM(evidence, evidence_names), ENUM(best_evidence, evidence_names), LIST(gcs, gc_schema),
+    NESTED(parts_ns, parts_schema), ENUM(verdict, part_names), LIST(culprits, culprit_schema),
+    NESTED(last_to_stop, last_thread_schema), INTEGER(late_heap), INTEGER(late_heap_ns), INTEGER(wait_cpu),
+    INTEGER(idle_cpu_ns), INTEGER(restart_wait_ns), INTEGER(minor_faults), INTEGER(major_faults),
+    INTEGER(kernel_ns), INTEGER(run_delay_ns), INTEGER(interrupt_ns), INTEGER(steal_ns), INTEGER(quota_us),
+    INTEGER(period_us), DETAIL(path, path_span_schema), DETAIL(thread_lanes, thread_span_schema),
+    DETAIL(cpu_lanes, cpu_span_schema));
 #undef RECORD
 
 #define RECORD struct report_input

@@ -121,6 +121,18 @@ static void counters_say_how_to_get_a_name(G_GNUC_UNUSED void **state)
     expect_advice(pause, "Counters cannot name what had the CPU: record as root", NULL);
 }
 
+static void who_has_a_scheduler_trace_is_not_told_to_get_one(G_GNUC_UNUSED void **state)
+{
+    static const enum part verdicts[] = {PART_RUNQUEUE, PART_UNKNOWN};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(verdicts); i++) {
+        struct pause *pause = sample_pause(report, 50 * MS, verdicts[i], 50 * MS);
+        pause->evidence = EVIDENCE_COUNTERS;
+        pause->best_evidence = EVIDENCE_PERF;
+        expect_advice(pause, "record again", "as root");
+    }
+}
+
 static void the_os_is_cleared_only_by_evidence(G_GNUC_UNUSED void **state)
 {
     expect_advice(sample_pause(report, 99 * MS, PART_RUNQUEUE, MS), FIRM ". Allocate less", NULL);
@@ -267,6 +279,7 @@ int main(void)
         TEST(the_threads_of_a_neighbour_count_together),
         TEST(each_kind_of_culprit_has_its_own_remedy),
         TEST(counters_say_how_to_get_a_name),
+        TEST(who_has_a_scheduler_trace_is_not_told_to_get_one),
         TEST(the_os_is_cleared_only_by_evidence),
         TEST(a_quiet_pause_points_at_its_work),
         TEST(a_quota_is_quoted),

@@ -12,6 +12,7 @@ static void counters_tell_steal_from_sleep(G_GNUC_UNUSED void **state)
         sample_thread(20, 0, sleeps);
 
         const struct pause *pause = end_at(50);
+        assert_int_equal(pause->best_evidence, EVIDENCE_COUNTERS);
         assert_part(pause, PART_BLOCKED, sleeps ? 30 : 0);
         assert_int_equal(pause->steal_ns, sleeps ? 0 : 30 * MILLISECOND_NS);
     }
@@ -39,6 +40,7 @@ static void counters_overrule_a_trace_that_missed_the_wait(G_GNUC_UNUSED void **
 
     const struct pause *pause = end_at(50);
     assert_int_equal(pause->evidence, EVIDENCE_COUNTERS);
+    assert_int_equal(pause->best_evidence, stage_kernel_facts().evidence);
     assert_part(pause, PART_RUNQUEUE, 30);
     assert_warned("contradicts");
 }

@@ -162,6 +162,12 @@ static void advise_on_culprit(GString *text, const struct pause *pause, const st
         SAY("Move %s to other CPUs (taskset, cpuset), or lower its priority.", name);
 }
 
+/* Counters stand in for a scheduler trace that the user did record, so more privilege would not help. */
+static bool trace_missed(const struct pause *pause)
+{
+    return pause->evidence < EVIDENCE_PERF && pause->best_evidence >= EVIDENCE_PERF;
+}
+
 static void advise_runqueue(GString *text, const struct pause *pause, const struct report_process *process)
 {
     struct culprit culprit;
@@ -174,7 +180,10 @@ static void advise_runqueue(GString *text, const struct pause *pause, const stru
         g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
         SAY("Thread %s needed a CPU in order to stop. ", name);
     }
-    if (pause->evidence < EVIDENCE_PERF)
+    if (trace_missed(pause))
+        SAY("The scheduler's trace misses this wait, and counters cannot name what had the CPU: look at the "
+            "culprits of other pauses, or record again.");
+    else if (pause->evidence < EVIDENCE_PERF)
         SAY("Counters cannot name what had the CPU: record as root, or with what 'pausetrace doctor' "
             "suggests, to see the culprit.");
     else if (!summary_main_culprit(pause, &culprit) ||
@@ -229,13 +238,14 @@ static void advise_unknown(GString *text, const struct pause *pause, const struc
     else if (lacks_joins(process))
         SAY("Without Server GC's joins it is not certain which thread the others waited for: record with "
             "--joins on.");
-    else if (pause->evidence == EVIDENCE_COUNTERS)
+    else if (pause->evidence == EVIDENCE_COUNTERS && !trace_missed(pause))
         SAY("Counters cannot show this time: record as root, or with what 'pausetrace doctor' suggests, for "
             "a scheduler trace.");
     else
-        SAY("The trace lacks the scheduler's events for this time, as they were lost or not recorded: see "
-            "the warnings, and record again%s.",
-            pause->evidence == EVIDENCE_LTTNG ? " with a larger --buffer-size" : "");
+        SAY("The scheduler's trace does not show what held the pause up, as when events are lost: record "
+            "again%s.",
+            MAX(pause->evidence, pause->best_evidence) == EVIDENCE_LTTNG ? ", with a larger --buffer-size"
+                                                                         : "");
 }
 
 char *advice_for(const struct pause *pause, const struct report_process *process)
