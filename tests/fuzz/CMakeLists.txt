@@ -1,4 +1,4 @@
-add_executable(perf-forms perf-forms.c ../unit/perf_writer.c)
+add_executable(perf-forms perf-forms.c ../unit/perf_writer.c ../unit/perf_envelope.c)
 target_link_libraries(perf-forms PRIVATE pausetrace_base PkgConfig::GLIB PkgConfig::ZSTD)
 set_target_properties(perf-forms PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
