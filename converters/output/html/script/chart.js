@@ -142,8 +142,9 @@ export class Chart {
     }
   }
 
-  /** Of the pauses that share a square of three pixels, only the one that would lie on top. */
+  /** In a crowd, of the pauses that share a square of three pixels, only the one that would lie on top. */
   visible() {
+    if (this.indexes.length <= CROWD) return this.indexes;
     /** @type {Map<number, number>} */
     const tops = new Map();
     for (const index of this.indexes) {
