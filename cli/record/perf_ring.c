@@ -5,10 +5,11 @@
 #include <linux/perf_event.h>
 #include <pthread.h>
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "cli/record/clock.h"
+#include "cli/record/spool.h"
+#include "converters/analysis/list.h"
 
 #define FILE_HEADER_BYTES 16
 #define PIPE_BYTES (1 << 20)
@@ -19,7 +20,7 @@
 
 /* What perf found in all CPUs' buffers at one visit. Rounds are dropped whole, so no CPU has a hole. */
 struct round {
-    GBytes *bytes; /* Owned. */
+    uint64_t start; /* It ends where the next starts. */
     int64_t arrived_ns;
 };
 
@@ -29,11 +30,11 @@ struct perf_ring {
     pthread_t reader;
 
     /* The lock guards the rest, and reading from `fd`. */
-    GByteArray *pending; /* What has been read and belongs to no round yet. */
-    size_t scanned;      /* How much of that is whole records. */
+    struct spool spool;
+    uint64_t scanned;    /* The end of the last whole record, */
+    uint64_t rounds_end; /* and of the last whole round. */
     GBytes *prologue;    /* All before the first sample: attributes, formats and the threads that ran then. */
     GQueue rounds;       /* struct round, oldest first */
-    size_t round_bytes;
     int64_t lost_events;
 };
 
@@ -55,42 +56,47 @@ __attribute__((constructor)) static void guard_forks(void)
     pthread_atfork(lock, unlock, unlock);
 }
 
-static void drop_oldest(struct perf_ring *ring)
+/* Where the first round that arrived at or after a time starts. */
+static uint64_t start_since(const struct perf_ring *ring, int64_t since_ns)
 {
-    struct round *round = g_queue_pop_head(&ring->rounds);
-
-    ring->round_bytes -= g_bytes_get_size(round->bytes);
-    g_bytes_unref(round->bytes);
-    g_free(round);
+    for (const GList *link = ring->rounds.head; link; link = link->next) {
+        const struct round *round = link->data;
+        if (round->arrived_ns >= since_ns)
+            return round->start;
+    }
+    return ring->rounds_end;
 }
 
-static GBytes *take_scanned(struct perf_ring *ring)
+static void drop_oldest(struct perf_ring *ring)
 {
-    GBytes *bytes = g_bytes_new(ring->pending->data, ring->scanned);
+    g_free(g_queue_pop_head(&ring->rounds));
+    spool_forget_before(&ring->spool, start_since(ring, 0));
+}
 
-    g_byte_array_remove_range(ring->pending, 0, (guint)ring->scanned);
-    ring->scanned = 0;
-    return bytes;
+static void close_prologue(struct perf_ring *ring)
+{
+    void *bytes = g_malloc(ring->scanned);
+
+    spool_copy(&ring->spool, 0, bytes, ring->scanned);
+    ring->prologue = g_bytes_new_take(bytes, ring->scanned);
+    ring->rounds_end = ring->scanned;
 }
 
 static void close_round(struct perf_ring *ring)
 {
     struct round *round = g_new(struct round, 1);
 
-    ring->round_bytes += ring->scanned;
-    *round = (struct round){take_scanned(ring), clock_now_ns()};
+    *round = (struct round){ring->rounds_end, clock_now_ns()};
     g_queue_push_tail(&ring->rounds, round);
-    while (ring->round_bytes > ring->limit_bytes && ring->rounds.length > 1)
+    ring->rounds_end = ring->scanned;
+    while (ring->rounds_end - start_since(ring, 0) > ring->limit_bytes && ring->rounds.length > 1)
         drop_oldest(ring);
 }
 
 /* Copies bytes from the record being scanned. False if they have not arrived. */
 static bool peek(const struct perf_ring *ring, size_t offset, void *value, size_t size)
 {
-    if (ring->scanned + offset + size > ring->pending->len)
-        return false;
-    memcpy(value, ring->pending->data + ring->scanned + offset, size);
-    return true;
+    return spool_copy(&ring->spool, ring->scanned + offset, value, size);
 }
 
 /* False if the next record is not whole yet. */
@@ -107,12 +113,12 @@ static bool scan_record(struct perf_ring *ring)
         return false;
 
     size_t size = MAX(header.size, sizeof header) + trailing_bytes;
-    if (ring->scanned + size > ring->pending->len)
+    if (ring->scanned + size > ring->spool.end)
         return false;
     if (header.type == PERF_RECORD_LOST && peek(ring, sizeof header + sizeof(uint64_t), &lost, sizeof lost))
         ring->lost_events += lost;
     if (header.type == PERF_RECORD_SAMPLE && !ring->prologue)
-        ring->prologue = take_scanned(ring);
+        close_prologue(ring);
     ring->scanned += size;
     if (header.type == RECORD_FINISHED_ROUND && ring->prologue)
         close_round(ring);
@@ -122,13 +128,14 @@ static bool scan_record(struct perf_ring *ring)
 /* Reads as much as the pipe can hold. False at its end. */
 static bool drain(struct perf_ring *ring)
 {
-    guint kept = ring->pending->len;
+    uint64_t until = ring->spool.end + PIPE_BYTES;
+    ssize_t size;
 
-    g_byte_array_set_size(ring->pending, kept + PIPE_BYTES);
-    ssize_t size = read(ring->fd, ring->pending->data + kept, PIPE_BYTES);
+    do
+        size = spool_read(&ring->spool, ring->fd);
+    while (size > 0 && ring->spool.end < until);
+
     bool open = size > 0 || (size < 0 && errno == EAGAIN);
-
-    g_byte_array_set_size(ring->pending, kept + (guint)MAX(size, 0));
     while (scan_record(ring))
         continue;
     return open;
@@ -151,8 +158,8 @@ struct perf_ring *perf_ring_create(int fd, size_t limit_bytes)
 {
     struct perf_ring *ring = g_new(struct perf_ring, 1);
 
-    *ring = (struct perf_ring){
-        .fd = fd, .limit_bytes = limit_bytes, .pending = g_byte_array_new(), .scanned = FILE_HEADER_BYTES};
+    *ring = (struct perf_ring){.fd = fd, .limit_bytes = limit_bytes, .scanned = FILE_HEADER_BYTES};
+    spool_init(&ring->spool);
     fcntl(fd, F_SETFL, O_NONBLOCK);
     fcntl(fd, F_SETPIPE_SZ, PIPE_BYTES);
     if (pthread_create(&ring->reader, NULL, read_pipe, ring))
@@ -167,45 +174,38 @@ void perf_ring_destroy(struct perf_ring *ring)
     pthread_join(ring->reader, NULL);
     perf_ring_forget(ring, NEVER_NS);
     g_bytes_unref(ring->prologue);
-    g_byte_array_unref(ring->pending);
+    spool_finish(&ring->spool);
     close(ring->fd);
     g_free(ring);
 }
 
-/* References to the pieces of a file, so that it can be written without holding up the reader. */
-static GPtrArray *gather(struct perf_ring *ring, int64_t since_ns)
+static bool write_file(const char *path, GBytes *prologue, const GArray *rounds, GError **error)
 {
-    GPtrArray *pieces = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
-
-    lock();
-    drain(ring);
-    if (ring->prologue)
-        g_ptr_array_add(pieces, g_bytes_ref(ring->prologue));
-    for (const GList *link = ring->rounds.head; link; link = link->next) {
-        const struct round *round = link->data;
-        if (round->arrived_ns >= since_ns)
-            g_ptr_array_add(pieces, g_bytes_ref(round->bytes));
-    }
-    unlock();
-    return pieces;
-}
-
-bool perf_ring_save(struct perf_ring *ring, const char *path, int64_t since_ns, GError **error)
-{
-    g_autoptr(GPtrArray) pieces = gather(ring, since_ns);
-    if (pieces->len < 2)
-        return FAIL(error, "perf has delivered no events of that time");
-
     FILE *file = fopen(path, "we");
-    bool written = file != NULL;
-    for (guint i = 0; written && i < pieces->len; i++) {
-        gsize size;
-        const void *data = g_bytes_get_data(pieces->pdata[i], &size);
-        written = fwrite(data, 1, size, file) == size;
-    }
+    bool written = file && fwrite(g_bytes_get_data(prologue, NULL), g_bytes_get_size(prologue), 1, file);
+
+    LIST_EACH(const struct spool_loan, piece, rounds)
+        written = written && fwrite(piece->bytes, piece->size, 1, file);
     if (file && fclose(file))
         written = false;
     return written || FAIL(error, "cannot write %s: %s", path, g_strerror(errno));
+}
+
+/* The rounds are only on loan, so that a slow disk does not hold up the reader. */
+bool perf_ring_save(struct perf_ring *ring, const char *path, int64_t since_ns, GError **error)
+{
+    lock();
+    drain(ring);
+    GArray *rounds = spool_lend(&ring->spool, start_since(ring, since_ns), ring->rounds_end);
+    unlock();
+    if (!rounds)
+        return FAIL(error, "perf has delivered no events of that time");
+
+    bool written = write_file(path, ring->prologue, rounds, error);
+    lock();
+    spool_return(&ring->spool, rounds);
+    unlock();
+    return written;
 }
 
 void perf_ring_forget(struct perf_ring *ring, int64_t before_ns)

@@ -90,8 +90,30 @@ static void keeps_the_newest_rounds(G_GNUC_UNUSED void **state)
     }
 }
 
+static void keeps_them_whole_through_many_megabytes(G_GNUC_UNUSED void **state)
+{
+    const uint64_t rounds = 100000;
+    const uint64_t kept = 20000;
+    g_autoptr(GByteArray) stream = make_stream(0, rounds);
+    g_autoptr(GByteArray) expected = make_stream(rounds - kept, rounds);
+    int ends[2];
+
+    assert_int_equal(pipe(ends), 0);
+
+    struct perf_ring *ring = perf_ring_create(ends[0], kept * 72);
+    write_in_pieces(ends[1], stream, 300007);
+    assert_saves(ring, expected);
+    assert_int_equal(perf_ring_lost_events(ring), rounds * LOST_IN_A_ROUND);
+    close(ends[1]);
+    perf_ring_destroy(ring);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(keeps_the_newest_rounds)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(keeps_the_newest_rounds),
+        cmocka_unit_test(keeps_them_whole_through_many_megabytes),
+    };
+
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
