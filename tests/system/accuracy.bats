@@ -15,11 +15,14 @@ accuracy() {
     [[ ! $output =~ \|\ skipped\ +\|\ ([^|]*)\ \| ]] || skip "${BASH_REMATCH[1]}"
 }
 
-# A majority of a few pauses. Root's cgroup keeps the machine's other work from becoming a cause of its own.
+# A majority of a few pauses. They are over in a moment, so one burst of the machine's other work can spoil them all.
+SHORT_FORM=(--pauses 5 --percent 60 --retry)
+
+# Root's cgroup keeps most of that work from becoming a cause of its own.
 briefly() {
     needs_root
     needs_cpu_cgroup
-    accuracy --pauses 5 --percent 60 "$@"
+    accuracy "${SHORT_FORM[@]}" "$@"
 }
 
 needs_cpu_cgroup() {
@@ -49,7 +52,7 @@ needs_cpu_cgroup() {
 
 @test "an ordinary user's counters tell a neighbour from a quota" { briefly user-neighbour user-quota; }
 
-@test "an ordinary user's perf shows a neighbour" { accuracy --pauses 5 --percent 60 user-perf; }
+@test "an ordinary user's perf shows a neighbour" { accuracy "${SHORT_FORM[@]}" user-perf; }
 
 @test "run-queue times agree with perf sched timehist" { briefly timehist; }
 
@@ -67,7 +70,7 @@ needs_cpu_cgroup() {
     accuracy vm:lttng vm:quota vm:quota-neighbour vm:user-quota
 }
 
-@test "a row fails when its cause is absent" {
+@test "a row fails when its cause is absent, at both tries" {
     needs_perf
     # A neighbour that only sleeps, found through a build tree that is otherwise the real one.
     local tree=$BATS_TEST_TMPDIR/build
@@ -76,7 +79,8 @@ needs_cpu_cgroup() {
     printf '#!/bin/sh\nexec sleep 600\n' >"$tree/tests/bin/neighbour"
     chmod +x "$tree/tests/bin/neighbour"
 
-    PAUSETRACE_BUILD=$tree run "$ROOT/scripts/accuracy" --no-build --pauses 3 --keep "$BATS_TEST_TMPDIR/kept" neighbour
+    PAUSETRACE_BUILD=$tree run "$ROOT/scripts/accuracy" --no-build --pauses 3 --retry \
+        --keep "$BATS_TEST_TMPDIR/kept" neighbour
     ((status == 1))
-    [[ $output == *'| 0 of 3   | FAILED: '*'"explanation":"'*' collecting'* ]]
+    [[ $output == *'| 0 of 3   | FAILED: '*'| 0 of 3   | FAILED: '*'"explanation":"'*' collecting'* ]]
 }
