@@ -148,7 +148,7 @@ after_a_gc() { order young 1 && "$@"; }
     stalled_pipe stalled
     start_service "$(workload)" obey
     background into_stalled pausetrace watch --pid "$APP" --kernel none --format json --prometheus prom
-    watcher=$!
+    RECORDER=$!
     eventually after_a_gc has_counted 1
     first=$(($(answer gcs) + 1))
     for count in 100 200; do
@@ -160,7 +160,7 @@ after_a_gc() { order young 1 && "$@"; }
 
     exec {late}<stalled {STALLED}>&-
     timeout 60 cat <&$late >lines
-    wait $watcher
+    wait "$RECORDER"
     grep -q 'watching process' lines
     grep '^{' lines | jq -s '{pauses: .}' >report.json
     reports_gcs "$first" "$(answer gcs)"
@@ -170,11 +170,11 @@ after_a_gc() { order young 1 && "$@"; }
     stalled_pipe stalled
     start_service "$(workload)" obey
     background into_stalled pausetrace record --pid "$APP" --kernel none --slower-than 0 -o captures
-    recorder=$!
+    RECORDER=$!
     eventually after_a_gc compgen -G 'captures/pause-*'
-    kill -TERM $recorder
-    eventually has_ended $recorder
-    wait $recorder
+    kill -TERM "$RECORDER"
+    eventually has_ended "$RECORDER"
+    wait "$RECORDER"
     has_no_profiler_thread "$APP"
     end_service
 }
