@@ -1,7 +1,9 @@
 /* Picks the subcommand. */
+#include <fcntl.h>
 #include <locale.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/commands.h"
 #include "cli/message.h"
@@ -36,8 +38,18 @@ static void print_help(FILE *file)
     fputs("\n'pausetrace COMMAND --help' lists a command's options; --version prints the version.\n", file);
 }
 
+/* A closed one would become our next file or socket, and get our output. To a child it is still closed. */
+static void reserve_standard_descriptors(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", (fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) | O_CLOEXEC);
+}
+
 int main(int argc, char **argv)
 {
+    reserve_standard_descriptors();
+
     /* Only the character set: numbers are always written with a decimal point. */
     setlocale(LC_CTYPE, "");
 

@@ -12,8 +12,8 @@
 #define TICK_US 20000
 
 /*
- * A terminal that polls as writable can still block a write, and O_NONBLOCK would reach the command, which
- * shares the descriptor. So a timer interrupts the write.
+ * A timer interrupts a write that blocks. O_NONBLOCK would reach the command, which shares the descriptor,
+ * and poll() is no guide: a terminal with little room passes it, and what cannot be written never does.
  */
 struct ticker {
     struct sigaction old_action;
@@ -82,16 +82,16 @@ size_t outlet_flush(struct outlet *outlet, int64_t limit_ns)
     if (!backlog->len)
         return 0;
     ticker_start(&ticker);
-    while (written < backlog->len && !outlet->failure && clock_poll(&room, 1, deadline_ns)) {
+    do {
         const char *rest = backlog->str + written;
         ssize_t size = write(outlet->fd, rest, piece_length(rest, backlog->len - written));
         if (size >= 0)
             written += (size_t)size;
-        else if (errno != EINTR && errno != EAGAIN)
+        else if (errno == EAGAIN)
+            clock_poll(&room, 1, deadline_ns);
+        else if (errno != EINTR)
             outlet->failure = errno;
-        if (clock_now_ns() >= deadline_ns)
-            break;
-    }
+    } while (written < backlog->len && !outlet->failure && clock_now_ns() < deadline_ns);
     ticker_stop(&ticker);
     g_string_erase(backlog, 0, outlet->failure ? -1 : (gssize)written);
     return written;

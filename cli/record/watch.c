@@ -119,6 +119,7 @@ static void take(struct watch *watch, struct report *(*next)(struct feed *, GErr
         show(watch, report);
         report_destroy(report);
     }
+    outlet_flush(&watch->lines, PERIOD_NS / 2);
 }
 
 /* A reader that leaves, as `head` does, is no failure. */
@@ -150,7 +151,6 @@ static void run(struct watch *watch)
     while (!watch->lines.failure && recording_wait(recording, -1, due_ns) != WAKE_END) {
         due_ns = clock_now_ns() + PERIOD_NS;
         take(watch, feed_next);
-        outlet_flush(&watch->lines, PERIOD_NS / 2);
         account(watch);
     }
     if (!recording->failed && !watch->lines.failure)

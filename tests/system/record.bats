@@ -72,6 +72,12 @@ needs_real_runtime() {
     [[ $output == *'--buffer-size: LTTng needs at least'* ]]
 }
 
+@test "closed standard descriptors hold nothing up, and stay closed for the command" {
+    run -7 timeout -k 1 60 bash -c 'exec "$@" <&- >&- 2>&-' - pausetrace record --kernel none -o capture -- \
+        sh -c '[ ! -e /dev/fd/0 ] && [ ! -e /dev/fd/2 ] && [ /proc/$PPID/fd/2 -ef /dev/null ] && exit 7'
+    holds capture/capture.json .finished
+}
+
 @test "a signal is passed on, and the capture is finished" {
     background pausetrace record --kernel none -o capture -- sh -c 'touch ready; exec sleep 100'
     eventually test -e ready

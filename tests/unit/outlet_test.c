@@ -34,13 +34,14 @@ static void stall_then_read(int reader, int writer)
 {
     struct outlet outlet;
     g_autoptr(GString) got = g_string_new(NULL);
+    int flags = fcntl(writer, F_GETFL);
 
     outlet_init(&outlet, writer);
     g_autoptr(GString) sent = put_lines(&outlet);
     while (outlet_flush(&outlet, FLUSH_NS))
         continue;
     assert_true(outlet.backlog->len > 0);
-    assert_false(fcntl(writer, F_GETFL) & O_NONBLOCK);
+    assert_int_equal(fcntl(writer, F_GETFL), flags);
 
     while (got->len < sent->len) {
         char block[65536];
@@ -60,6 +61,14 @@ static void a_pipe_may_stall(G_GNUC_UNUSED void **state)
     int ends[2];
 
     assert_int_equal(pipe(ends), 0);
+    stall_then_read(ends[0], ends[1]);
+}
+
+static void a_pipe_that_another_program_made_non_blocking_may_stall(G_GNUC_UNUSED void **state)
+{
+    int ends[2];
+
+    assert_int_equal(pipe2(ends, O_NONBLOCK), 0);
     stall_then_read(ends[0], ends[1]);
 }
 
@@ -114,6 +123,21 @@ static void a_reader_that_has_gone_ends_the_wait(G_GNUC_UNUSED void **state)
     close(ends[1]);
 }
 
+static void so_does_a_descriptor_that_cannot_be_written(G_GNUC_UNUSED void **state)
+{
+    struct outlet outlet;
+    int ends[2];
+
+    assert_int_equal(pipe(ends), 0);
+    outlet_init(&outlet, ends[0]);
+    outlet_put(&outlet, "one\n");
+    outlet_flush(&outlet, FLUSH_NS);
+    assert_int_equal(outlet.failure, EBADF);
+    outlet_finish(&outlet);
+    close(ends[0]);
+    close(ends[1]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -122,6 +146,8 @@ int main(void)
         cmocka_unit_test(a_terminal_may_stall),
         cmocka_unit_test(lines_past_the_limit_are_counted_and_left_out_whole),
         cmocka_unit_test(a_reader_that_has_gone_ends_the_wait),
+        cmocka_unit_test(so_does_a_descriptor_that_cannot_be_written),
+        cmocka_unit_test(a_pipe_that_another_program_made_non_blocking_may_stall),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
