@@ -105,35 +105,36 @@ static void lines_past_the_limit_are_counted_and_left_out_whole(G_GNUC_UNUSED vo
     outlet_finish(&outlet);
 }
 
-static void a_reader_that_has_gone_ends_the_wait(G_GNUC_UNUSED void **state)
+static void assert_gives_up(int fd, int failure)
 {
     struct outlet outlet;
+
+    outlet_init(&outlet, fd);
+    outlet_put(&outlet, "one\n");
+    outlet_flush(&outlet, FLUSH_NS);
+    outlet_put(&outlet, "two\n");
+    assert_int_equal(outlet.failure, failure);
+    assert_int_equal(outlet.backlog->len, 0);
+    outlet_finish(&outlet);
+}
+
+static void a_reader_that_has_gone_ends_the_wait(G_GNUC_UNUSED void **state)
+{
     int ends[2];
 
     signal(SIGPIPE, SIG_IGN);
     assert_int_equal(pipe(ends), 0);
     close(ends[0]);
-    outlet_init(&outlet, ends[1]);
-    outlet_put(&outlet, "one\n");
-    outlet_flush(&outlet, FLUSH_NS);
-    outlet_put(&outlet, "two\n");
-    assert_int_equal(outlet.failure, EPIPE);
-    assert_int_equal(outlet.backlog->len, 0);
-    outlet_finish(&outlet);
+    assert_gives_up(ends[1], EPIPE);
     close(ends[1]);
 }
 
 static void so_does_a_descriptor_that_cannot_be_written(G_GNUC_UNUSED void **state)
 {
-    struct outlet outlet;
     int ends[2];
 
     assert_int_equal(pipe(ends), 0);
-    outlet_init(&outlet, ends[0]);
-    outlet_put(&outlet, "one\n");
-    outlet_flush(&outlet, FLUSH_NS);
-    assert_int_equal(outlet.failure, EBADF);
-    outlet_finish(&outlet);
+    assert_gives_up(ends[0], EBADF);
     close(ends[0]);
     close(ends[1]);
 }

@@ -70,6 +70,22 @@ static void assert_saves(struct perf_ring *ring, const GByteArray *expected)
     unlink(path);
 }
 
+/* Pipes a stream of that many rounds, in pieces of a size, into a ring with a limit. */
+static void assert_keeps(const GByteArray *stream, uint64_t rounds, guint piece, size_t limit_bytes,
+                         const GByteArray *expected)
+{
+    int ends[2];
+
+    assert_int_equal(pipe(ends), 0);
+
+    struct perf_ring *ring = perf_ring_create(ends[0], limit_bytes);
+    write_in_pieces(ends[1], stream, piece);
+    assert_saves(ring, expected);
+    assert_int_equal(perf_ring_lost_events(ring), rounds * LOST_IN_A_ROUND);
+    close(ends[1]);
+    perf_ring_destroy(ring);
+}
+
 static void keeps_the_newest_rounds(G_GNUC_UNUSED void **state)
 {
     static const guint pieces[] = {5, 24, 100, 4000};
@@ -77,17 +93,8 @@ static void keeps_the_newest_rounds(G_GNUC_UNUSED void **state)
     g_autoptr(GByteArray) expected = make_stream(ROUNDS - KEPT_ROUNDS, ROUNDS);
 
     put(stream, PERF_RECORD_SAMPLE, ROUNDS, ROUNDS);
-    for (size_t i = 0; i < G_N_ELEMENTS(pieces); i++) {
-        int ends[2];
-        assert_int_equal(pipe(ends), 0);
-
-        struct perf_ring *ring = perf_ring_create(ends[0], KEPT_ROUNDS * 72 + 50);
-        write_in_pieces(ends[1], stream, pieces[i]);
-        assert_saves(ring, expected);
-        assert_int_equal(perf_ring_lost_events(ring), ROUNDS * LOST_IN_A_ROUND);
-        close(ends[1]);
-        perf_ring_destroy(ring);
-    }
+    for (size_t i = 0; i < G_N_ELEMENTS(pieces); i++)
+        assert_keeps(stream, ROUNDS, pieces[i], KEPT_ROUNDS * 72 + 50, expected);
 }
 
 static void keeps_them_whole_through_many_megabytes(G_GNUC_UNUSED void **state)
@@ -96,16 +103,8 @@ static void keeps_them_whole_through_many_megabytes(G_GNUC_UNUSED void **state)
     const uint64_t kept = 20000;
     g_autoptr(GByteArray) stream = make_stream(0, rounds);
     g_autoptr(GByteArray) expected = make_stream(rounds - kept, rounds);
-    int ends[2];
 
-    assert_int_equal(pipe(ends), 0);
-
-    struct perf_ring *ring = perf_ring_create(ends[0], kept * 72);
-    write_in_pieces(ends[1], stream, 300007);
-    assert_saves(ring, expected);
-    assert_int_equal(perf_ring_lost_events(ring), rounds * LOST_IN_A_ROUND);
-    close(ends[1]);
-    perf_ring_destroy(ring);
+    assert_keeps(stream, rounds, 300007, kept * 72, expected);
 }
 
 int main(void)

@@ -244,8 +244,7 @@ static void advise_unknown(GString *text, const struct pause *pause, const struc
     else
         SAY("The scheduler's trace does not show what held the pause up, as when events are lost: record "
             "again%s.",
-            MAX(pause->evidence, pause->best_evidence) == EVIDENCE_LTTNG ? ", with a larger --buffer-size"
-                                                                         : "");
+            pause->best_evidence == EVIDENCE_LTTNG ? ", with a larger --buffer-size" : "");
 }
 
 char *advice_for(const struct pause *pause, const struct report_process *process)

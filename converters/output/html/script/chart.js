@@ -142,9 +142,13 @@ export class Chart {
     }
   }
 
+  get crowded() {
+    return this.indexes.length > CROWD;
+  }
+
   /** In a crowd, of the pauses that share a square of three pixels, only the one that would lie on top. */
   visible() {
-    if (this.indexes.length <= CROWD) return this.indexes;
+    if (!this.crowded) return this.indexes;
     /** @type {Map<number, number>} */
     const tops = new Map();
     for (const index of this.indexes) {
@@ -162,7 +166,7 @@ export class Chart {
    * @param {number[]} indexes
    */
   paintMarks(context, verdict, indexes) {
-    const crowded = this.indexes.length > CROWD;
+    const { crowded } = this;
     const size = crowded ? 0.6 : 0.9;
     const shape = new Path2D(shapes[words.parts[verdict]]);
     const ratio = devicePixelRatio;
