@@ -31,7 +31,7 @@ if(PAUSETRACE_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# Includes are written from the top of the tree: "converters/analysis/pause.h".
+# Includes are written from the top of the tree: "converters/analysis/model/pause.h".
 add_library(pausetrace_base INTERFACE)
 target_include_directories(pausetrace_base INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(pausetrace_base INTERFACE _GNU_SOURCE PAUSETRACE_VERSION="${PROJECT_VERSION}")
@@ -49,6 +49,7 @@ endmacro()
 
 add_subdirectory(tp)
 add_subdirectory(profiler)
+add_subdirectory(converters/base)
 add_subdirectory(converters/analysis)
 add_subdirectory(converters/perf)
 add_subdirectory(converters/output)

@@ -1,7 +1,7 @@
 #include "cli/installation.h"
 
-#include "converters/analysis/error.h"
-#include "profiler/launch.h"
+#include "converters/base/error.h"
+#include "tp/launch.h"
 
 static char *find_in_libdir(const char *relative, GError **error)
 {

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
 
 static void (*diverted_to)(void *context, const char *lines);
 static void *diverted_context;

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 
 /* Beside EXIT_SUCCESS and EXIT_FAILURE. */
 #define EXIT_USAGE 2

@@ -4,13 +4,13 @@
 #include "profiler/clr/runtime.h"
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
-#include "profiler/launch.h"
+#include "profiler/emit/emit.h"
 #include "profiler/sources/callbacks.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/collections.h"
-#include "profiler/trace/emit.h"
 #include "profiler/trace/pauses.h"
 #include "profiler/trace/thread_names.h"
+#include "tp/launch.h"
 
 #define TICK_NS (250 * NS_PER_MS)
 #define TICKS_PER_QUOTA_CHECK 4

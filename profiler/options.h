@@ -1,4 +1,4 @@
-/* The options that profiler/launch.h describes. */
+/* The options that tp/launch.h describes. */
 #ifndef PAUSETRACE_PROFILER_OPTIONS_H
 #define PAUSETRACE_PROFILER_OPTIONS_H
 

@@ -4,10 +4,9 @@ if(NOT CMOCKA_FOUND)
   return()
 endif()
 
-# Each unit/*_test.c is a cmocka program. Any other C file there is a helper that they share.
-file(GLOB unit_tests CONFIGURE_DEPENDS unit/*_test.c)
-file(GLOB unit_helpers CONFIGURE_DEPENDS unit/*.c)
-list(FILTER unit_helpers EXCLUDE REGEX "_test\\.c$")
+# Each *_test.c below unit/ is a cmocka program, in the folder of the code that it tests. They share unit/support/.
+file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS unit/*_test.c)
+file(GLOB unit_helpers CONFIGURE_DEPENDS unit/support/*.c)
 add_library(unit_helpers STATIC ${unit_helpers})
 target_link_libraries(unit_helpers PUBLIC pausetrace_cli PkgConfig::CMOCKA)
 foreach(source IN LISTS unit_tests)

@@ -5,7 +5,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 
 /*
  * Hex in either case, with or without 0x, with any leading zeros, a backtick in the middle and space

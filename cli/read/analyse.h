@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_CLI_READ_ANALYSE_H
 #define PAUSETRACE_CLI_READ_ANALYSE_H
 
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/report.h"
 
 struct analyse_options {
     int64_t detail_count;   /* For how many of the slowest pauses to keep detail. */

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 
 #define METADATA_HEAD_BYTES 8192
 

@@ -1,6 +1,6 @@
 #include "cli/read/graph.h"
 
-#include "converters/plugin/memory.h"
+#include "converters/plugin/api/memory.h"
 
 static void destroy_node(void *data)
 {

@@ -1,9 +1,9 @@
 #include "cli/read/pipeline.h"
 
-#include "converters/analysis/name.h"
-#include "converters/analysis/span.h"
-#include "converters/plugin/hooks.h"
-#include "converters/plugin/perf/hooks.h"
+#include "converters/base/name.h"
+#include "converters/base/span.h"
+#include "converters/plugin/api/hooks.h"
+#include "converters/plugin/api/perf_hooks.h"
 
 struct run {
     const struct pipeline *pipeline;

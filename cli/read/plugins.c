@@ -1,8 +1,8 @@
 #include "cli/read/plugins.h"
 
 #include "cli/installation.h"
-#include "converters/analysis/list.h"
-#include "converters/plugin/memory.h"
+#include "converters/base/list.h"
+#include "converters/plugin/api/memory.h"
 
 #define OUR_PLUGIN "pausetrace"
 

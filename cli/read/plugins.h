@@ -4,7 +4,7 @@
 
 #include <babeltrace2/babeltrace.h>
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 
 /*
  * A class such as "source.ctf.fs". Its plugin is loaded on first use, and stays for the life of the

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "cli/read/folders.h"
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 
 #define PACKET_MAGIC 0xC1FC1FC1
 #define INDEX_HEADER_BYTES 16

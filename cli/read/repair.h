@@ -6,7 +6,7 @@
 #ifndef PAUSETRACE_CLI_READ_REPAIR_H
 #define PAUSETRACE_CLI_READ_REPAIR_H
 
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/report.h"
 
 struct repair {
     char *original;

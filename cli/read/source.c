@@ -1,8 +1,8 @@
 #include "cli/read/source.h"
 
-#include "converters/plugin/dialect/lookup.h"
-#include "converters/plugin/memory.h"
-#include "converters/plugin/trace_facts.h"
+#include "converters/plugin/api/dialect_lookup.h"
+#include "converters/plugin/api/memory.h"
+#include "converters/plugin/api/trace_facts.h"
 
 struct source *source_create(bool is_perf, const char *path, const char *capture)
 {

@@ -4,7 +4,7 @@
 
 #include "cli/read/graph.h"
 #include "cli/read/repair.h"
-#include "converters/analysis/events.h"
+#include "converters/analysis/model/events.h"
 
 /* A stream, by the number of the port that gives it. */
 struct source_port {

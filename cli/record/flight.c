@@ -7,12 +7,12 @@
 #include <unistd.h>
 
 #include "cli/message.h"
+#include "cli/os/clock.h"
 #include "cli/read/analyse.h"
-#include "cli/record/clock.h"
-#include "cli/record/packets.h"
+#include "cli/record/lttng/packets.h"
+#include "cli/record/lttng/trigger.h"
 #include "cli/record/recording.h"
-#include "cli/record/shelf.h"
-#include "cli/record/trigger.h"
+#include "cli/record/retention.h"
 #include "converters/output/output.h"
 
 #define DEFAULT_BEFORE_NS (2 * SECOND_NS)

@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_CLI_RECORD_FLIGHT_H
 #define PAUSETRACE_CLI_RECORD_FLIGHT_H
 
-#include "cli/record/settings.h"
+#include "cli/settings.h"
 
 /* Each is -1 unless it was given. */
 struct flight_limits {

@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "cli/message.h"
-#include "cli/record/clock.h"
-#include "cli/record/proc.h"
+#include "cli/os/clock.h"
+#include "cli/os/proc.h"
 
 #define CHECK_PERIOD_NS (250 * MILLISECOND_NS)
 

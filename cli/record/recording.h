@@ -6,11 +6,11 @@
 #define PAUSETRACE_CLI_RECORD_RECORDING_H
 
 #include "cli/capture.h"
-#include "cli/record/folder.h"
-#include "cli/record/outlet.h"
-#include "cli/record/perf.h"
-#include "cli/record/session.h"
-#include "cli/record/target.h"
+#include "cli/os/folder.h"
+#include "cli/os/line_queue.h"
+#include "cli/record/kernel/perf.h"
+#include "cli/record/lttng/session.h"
+#include "cli/record/target/target.h"
 
 #define LTTNG_FOLDER "lttng"
 

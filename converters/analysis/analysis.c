@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "converters/analysis/slowest.h"
+#include "converters/analysis/model/slowest.h"
 
 /* How long after a pause its threads are given to say that they run again. */
 #define RESTART_LIMIT_NS (250 * MILLISECOND_NS)

@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_ANALYSIS_INPUT_H
 #define PAUSETRACE_ANALYSIS_INPUT_H
 
-#include "converters/analysis/attribution.h"
+#include "converters/analysis/explain/attribution.h"
 
 /*
  * Two traces of one boot whose ideas of the wall clock differ by no more than this can be merged by it:

@@ -1,7 +1,7 @@
 /* --format csv: a row for each pause. What is not known is an empty cell. */
 #include <inttypes.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/units.h"

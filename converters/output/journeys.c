@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 
 const char *const journey_format_names[] = {"text", "json", NULL};
 

@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_JOURNEYS_H
 #define PAUSETRACE_OUTPUT_JOURNEYS_H
 
-#include "converters/analysis/relocation.h"
+#include "converters/analysis/runtime/relocation.h"
 
 enum journey_format {
     JOURNEYS_TEXT,

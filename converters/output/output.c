@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 #include "converters/output/writers.h"
 
 const char *const output_format_names[] = {"text", "json", "csv", "html", "perfetto", NULL};

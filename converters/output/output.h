@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/report.h"
 
 enum output_format {
     OUTPUT_TEXT,

@@ -5,7 +5,7 @@
  */
 #include <inttypes.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
 #include "converters/output/json/records.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"

@@ -8,9 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "converters/analysis/duration.h"
-#include "converters/analysis/error.h"
-#include "converters/output/escape.h"
+#include "converters/base/duration.h"
+#include "converters/base/error.h"
+#include "converters/base/escape.h"
 
 static const struct bucket {
     const char *label;

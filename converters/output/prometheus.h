@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_PROMETHEUS_H
 #define PAUSETRACE_OUTPUT_PROMETHEUS_H
 
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/report.h"
 
 /* Series are labelled with the process's name. Past this many names, further ones share the label "other". */
 #define PROMETHEUS_MAX_NAMES 32

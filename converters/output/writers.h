@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_WRITERS_H
 #define PAUSETRACE_OUTPUT_WRITERS_H
 
-#include "converters/analysis/summary.h"
+#include "converters/analysis/model/summary.h"
 #include "converters/output/output.h"
 
 /* All is borrowed. */

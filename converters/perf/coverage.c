@@ -1,6 +1,6 @@
 #include "converters/perf/coverage.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 
 #define NO_SPAN ((struct perf_span){.begin_ns = UINT64_MAX})
 #define MIN_RING_BYTES 4096

@@ -1,7 +1,7 @@
 #include "converters/perf/events.h"
 
-#include "converters/analysis/error.h"
-#include "converters/analysis/list.h"
+#include "converters/base/error.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 #include "converters/perf/file.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 #include "converters/perf/scan.h"
 
 #include <inttypes.h>

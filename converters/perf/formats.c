@@ -1,6 +1,6 @@
 #include "converters/perf/formats.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 
 #include <event-parse.h>

@@ -1,6 +1,6 @@
 #include "converters/perf/header.h"
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 #include "converters/perf/bounds.h"
 #include "converters/perf/recognise.h"
 #include "converters/perf/sections.h"

@@ -1,6 +1,6 @@
 #include "converters/perf/index.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 
 #define CHUNK_BYTES 65536
 /* Reading this many unwanted bytes costs about as much as one more system call. */

@@ -1,6 +1,6 @@
 #include "converters/perf/inflate.h"
 
-#include "converters/analysis/error.h"
+#include "converters/base/error.h"
 #include "converters/perf/bounds.h"
 
 #include <zstd.h>

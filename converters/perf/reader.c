@@ -1,7 +1,7 @@
 #include "converters/perf/reader.h"
 
-#include "converters/analysis/error.h"
-#include "converters/analysis/list.h"
+#include "converters/base/error.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 
 #define NO_STREAM G_MAXUINT

@@ -1,6 +1,6 @@
 #include "converters/perf/scan.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 #include "converters/perf/inflate.h"
 

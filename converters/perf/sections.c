@@ -1,6 +1,6 @@
 #include "converters/perf/sections.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 
 #define CLOCK_DATA_VERSION 1

@@ -1,7 +1,7 @@
 #include "converters/perf/storage.h"
 
-#include "converters/analysis/error.h"
-#include "converters/analysis/list.h"
+#include "converters/base/error.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 #include "converters/perf/recognise.h"
 

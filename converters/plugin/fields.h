@@ -5,7 +5,7 @@
 #include <babeltrace2/babeltrace.h>
 #include <stdbool.h>
 
-#include "converters/analysis/span.h"
+#include "converters/base/span.h"
 
 static inline bool field_is(const bt_field *field, bt_field_class_type type)
 {

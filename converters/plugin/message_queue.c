@@ -1,6 +1,6 @@
 #include "converters/plugin/message_queue.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 
 struct entry {
     const bt_message *message; /* Owned. */

@@ -1,6 +1,6 @@
 #include "converters/plugin/mip.h"
 
-#include "converters/plugin/memory.h"
+#include "converters/plugin/api/memory.h"
 
 #include <glib.h>
 

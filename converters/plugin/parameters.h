@@ -4,8 +4,8 @@
 
 #include <babeltrace2/babeltrace.h>
 
-#include "converters/analysis/error.h"
-#include "converters/plugin/memory.h"
+#include "converters/base/error.h"
+#include "converters/plugin/api/memory.h"
 
 enum parameter_type {
     PARAMETER_BOOL,     /* bool */

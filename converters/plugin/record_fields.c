@@ -1,6 +1,6 @@
 #include "converters/plugin/record_fields.h"
 
-#include "converters/analysis/name.h"
+#include "converters/base/name.h"
 #include "converters/plugin/fields.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/parameters.h"

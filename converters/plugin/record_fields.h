@@ -1,5 +1,5 @@
 /*
- * Carries the records of converters/analysis/schema.h in event fields of the same names.
+ * Carries the records of converters/analysis/model/schema.h in event fields of the same names.
  * CTF has no null, so an unknown number is -1 and an unknown string is empty. Enums go by name.
  */
 #ifndef PAUSETRACE_PLUGIN_RECORD_FIELDS_H
@@ -7,7 +7,7 @@
 
 #include <babeltrace2/babeltrace.h>
 
-#include "converters/analysis/schema.h"
+#include "converters/analysis/model/schema.h"
 
 #define PAUSE_EVENT "pausetrace:pause"
 #define SUMMARY_EVENT "pausetrace:summary"

@@ -6,10 +6,10 @@
  */
 #include <stdio.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
+#include "converters/plugin/api/hooks.h"
 #include "converters/plugin/components.h"
 #include "converters/plugin/filter.h"
-#include "converters/plugin/hooks.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/timing.h"
 

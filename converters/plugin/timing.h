@@ -4,7 +4,7 @@
 
 #include <babeltrace2/babeltrace.h>
 
-#include "converters/analysis/span.h"
+#include "converters/base/span.h"
 
 /* What to add to the clock's raw nanoseconds to get those since its origin. 0 for NULL. */
 int64_t timing_offset_ns(const bt_clock_class *clock_class);

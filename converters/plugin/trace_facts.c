@@ -1,7 +1,7 @@
-#include "converters/plugin/trace_facts.h"
+#include "converters/plugin/api/trace_facts.h"
 
-#include "converters/analysis/name.h"
-#include "converters/plugin/dialect/lookup.h"
+#include "converters/base/name.h"
+#include "converters/plugin/api/dialect_lookup.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/timing.h"
 

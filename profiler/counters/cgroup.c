@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "profiler/counters/quota.h"
-#include "profiler/trace/emit.h"
+#include "profiler/emit/emit.h"
 
 /* The suspender swaps `in_use` with a fresh `spare`, so it never waits, opens or closes. */
 static struct quota in_use = {.quota_us = TP_UNKNOWN, .stat_fd = -1};

@@ -8,7 +8,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "profiler/trace/emit.h"
+#include "profiler/emit/emit.h"
 
 #define RECENT_SUSPENDERS 8
 #define MAX_HEAPS 256

@@ -1,8 +1,8 @@
 #include "profiler/sources/sessions.h"
 
 #include "profiler/clr/runtime.h"
+#include "profiler/emit/emit.h"
 #include "profiler/sources/helpers.h"
-#include "profiler/trace/emit.h"
 #include "profiler/trace/ranges.h"
 
 /* How long a GC waits for a helper that is sure to give a sign, and for one that may be stuck without. */

@@ -1,9 +1,9 @@
 #include "profiler/trace/collections.h"
 
 #include "profiler/counters/threads.h"
+#include "profiler/emit/emit.h"
 #include "profiler/sources/callbacks.h"
 #include "profiler/sources/sessions.h"
-#include "profiler/trace/emit.h"
 #include "profiler/trace/generations.h"
 
 struct collection {

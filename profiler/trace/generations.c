@@ -1,7 +1,7 @@
 #include "profiler/trace/generations.h"
 
 #include "profiler/clr/runtime.h"
-#include "profiler/trace/emit.h"
+#include "profiler/emit/emit.h"
 
 /* So that an event fits LTTng's smallest sub-buffer, of one page. */
 #define REGIONS_PER_EVENT 200

@@ -3,10 +3,10 @@
 #include "profiler/clr/runtime.h"
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
+#include "profiler/emit/emit.h"
 #include "profiler/sources/helpers.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/collections.h"
-#include "profiler/trace/emit.h"
 #include "profiler/trace/thread_names.h"
 
 enum pause_kind {

@@ -1,7 +1,7 @@
 #include "profiler/trace/ranges.h"
 
+#include "profiler/emit/emit.h"
 #include "profiler/trace/collections.h"
-#include "profiler/trace/emit.h"
 #include "tp/pausetrace_packed.h"
 
 _Static_assert(sizeof(uintptr_t) == sizeof(uint64_t), "the runtime's arrays are read as 64-bit columns");

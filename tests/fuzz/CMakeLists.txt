@@ -1,4 +1,4 @@
-add_executable(perf-forms perf-forms.c ../unit/perf_writer.c ../unit/perf_envelope.c)
+add_executable(perf-forms perf-forms.c ../unit/support/perf_writer.c ../unit/support/perf_envelope.c)
 target_link_libraries(perf-forms PRIVATE pausetrace_base PkgConfig::GLIB PkgConfig::ZSTD)
 set_target_properties(perf-forms PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
@@ -7,7 +7,7 @@ add_library(fuzz_harnesses OBJECT packing.c perf.c)
 target_link_libraries(fuzz_harnesses PRIVATE pausetrace_base PkgConfig::GLIB PkgConfig::BABELTRACE)
 
 if(PAUSETRACE_FUZZ)
-  add_executable(fuzz-perf perf.c ../unit/perf_graph.c)
+  add_executable(fuzz-perf perf.c ../unit/support/perf_graph.c)
   target_link_libraries(fuzz-perf PRIVATE pausetrace_components -fsanitize=fuzzer)
 
   add_executable(fuzz-packing packing.c)

@@ -2,7 +2,7 @@
  * perf-forms FOLDER: writes a small recording there in each form, as the fuzzer's seeds and for perf to
  * read.
  */
-#include "tests/unit/perf_writer.h"
+#include "tests/unit/support/perf_writer.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 /* Fuzzes the perf source, from a file's bytes to babeltrace's messages. */
 #include "converters/plugin/perf/source.h"
-#include "tests/unit/perf_graph.h"
+#include "tests/unit/support/perf_graph.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 # Needs common.bash, and a folder in SCRATCH.
 
 PROFILER=$(find "$BUILD" -name libpausetrace-profiler.so -not -path '*/_CPack*' -print -quit)
-clsid() { sed -n "s/^#define PROFILER_$1_CLSID \"\(.*\)\"/\1/p" "$ROOT/profiler/launch.h"; }
+clsid() { sed -n "s/^#define PROFILER_$1_CLSID \"\(.*\)\"/\1/p" "$ROOT/tp/launch.h"; }
 MAIN_SLOT=(CORECLR_ENABLE_PROFILING=1 "CORECLR_PROFILER=$(clsid MAIN)" "CORECLR_PROFILER_PATH=$PROFILER")
 NOTIFICATION_SLOT=(CORECLR_ENABLE_NOTIFICATION_PROFILERS=1
     "CORECLR_NOTIFICATION_PROFILERS=$PROFILER=$(clsid NOTIFICATION);")

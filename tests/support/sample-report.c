@@ -2,7 +2,7 @@
 #include <locale.h>
 #include <string.h>
 
-#include "tests/unit/samples.h"
+#include "tests/unit/support/samples.h"
 
 int main(int argc, char **argv)
 {

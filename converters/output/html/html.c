@@ -1,7 +1,7 @@
 /* --format html: fills in the {{slots}} of page.html. */
 #include <string.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
 #include "converters/output/html/assets.h"
 #include "converters/output/html/data.h"
 #include "converters/output/words/explain.h"

@@ -2,8 +2,8 @@
 #ifndef PAUSETRACE_OUTPUT_JSON_RECORDS_H
 #define PAUSETRACE_OUTPUT_JSON_RECORDS_H
 
-#include "converters/analysis/schema.h"
-#include "converters/analysis/summary.h"
+#include "converters/analysis/model/schema.h"
+#include "converters/analysis/model/summary.h"
 #include "converters/output/json/stream.h"
 
 /* The members of a record, into the open object, without those that only pictures need. */

@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-#include "converters/analysis/pause.h"
-#include "converters/output/escape.h"
+#include "converters/analysis/model/pause.h"
+#include "converters/base/escape.h"
 
 static void start_line(struct json_stream *json)
 {

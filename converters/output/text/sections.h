@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_TEXT_SECTIONS_H
 #define PAUSETRACE_OUTPUT_TEXT_SECTIONS_H
 
-#include "converters/analysis/summary.h"
+#include "converters/analysis/model/summary.h"
 #include "converters/output/text/terminal.h"
 
 /* `verdicts` may be NULL. */

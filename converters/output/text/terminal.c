@@ -4,7 +4,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
 
 #define MIN_WIDTH 20
 #define DEFAULT_WIDTH 100

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "converters/analysis/pause.h"
+#include "converters/analysis/model/pause.h"
 
 /* An enum part is a style too: the part's colour. */
 enum style {

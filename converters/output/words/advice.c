@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-#include "converters/analysis/duration.h"
-#include "converters/analysis/summary.h"
+#include "converters/analysis/model/summary.h"
+#include "converters/base/duration.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 

@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_ADVICE_H
 #define PAUSETRACE_OUTPUT_ADVICE_H
 
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/report.h"
 
 /* Holds other people's names unescaped, but never inside a command to copy. Free it with g_free(). */
 char *advice_for(const struct pause *pause, const struct report_process *process);

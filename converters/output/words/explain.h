@@ -5,7 +5,7 @@
 #ifndef PAUSETRACE_OUTPUT_EXPLAIN_H
 #define PAUSETRACE_OUTPUT_EXPLAIN_H
 
-#include "converters/analysis/summary.h"
+#include "converters/analysis/model/summary.h"
 
 /* "126 ms: 63 collecting, 64 waiting for CPU 1, which ran backup (977)". Slivers are left out. */
 char *explain_pause(const struct pause *pause);

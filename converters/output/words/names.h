@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_NAMES_H
 #define PAUSETRACE_OUTPUT_NAMES_H
 
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/report.h"
 
 /* By enum part: "collecting", "waiting for a CPU". */
 extern const char *const part_meanings[];

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "converters/analysis/duration.h"
-#include "converters/analysis/pause.h"
+#include "converters/analysis/model/pause.h"
+#include "converters/base/duration.h"
 
 static const struct figure unknown = {"unknown"};
 

@@ -4,11 +4,11 @@
  * A pause can be explained only a little after it has ended, so the messages that follow its end are held
  * back until then.
  */
+#include "converters/plugin/api/hooks.h"
 #include "converters/plugin/components.h"
 #include "converters/plugin/correlate/emitter.h"
-#include "converters/plugin/correlate/feed.h"
+#include "converters/plugin/correlate/intake.h"
 #include "converters/plugin/filter.h"
-#include "converters/plugin/hooks.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/record_fields.h"
 

@@ -1,7 +1,7 @@
 #include "converters/plugin/correlate/emitter.h"
 
-#include "converters/analysis/duration.h"
-#include "converters/analysis/sched_log.h"
+#include "converters/analysis/kernel/sched_log.h"
+#include "converters/base/duration.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/record_fields.h"

@@ -4,8 +4,8 @@
 
 #include <babeltrace2/babeltrace.h>
 
-#include "converters/analysis/events.h"
-#include "converters/analysis/report.h"
+#include "converters/analysis/model/events.h"
+#include "converters/analysis/model/report.h"
 #include "converters/plugin/message_queue.h"
 
 struct emitter;

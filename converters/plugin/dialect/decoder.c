@@ -1,6 +1,6 @@
 #include "converters/plugin/dialect/decoder.h"
 
-#include "converters/plugin/dialect/lookup.h"
+#include "converters/plugin/api/dialect_lookup.h"
 #include "converters/plugin/fields.h"
 
 enum slot_type {

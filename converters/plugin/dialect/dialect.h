@@ -4,7 +4,7 @@
 
 #include <babeltrace2/babeltrace.h>
 
-#include "converters/analysis/events.h"
+#include "converters/analysis/model/events.h"
 
 enum decoded_kind {
     DECODED_NOTHING,

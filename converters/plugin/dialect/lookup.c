@@ -1,4 +1,4 @@
-#include "converters/plugin/dialect/lookup.h"
+#include "converters/plugin/api/dialect_lookup.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "converters/plugin/perf/input.h"
 
-#include "converters/analysis/error.h"
-#include "converters/analysis/list.h"
+#include "converters/base/error.h"
+#include "converters/base/list.h"
 #include "converters/perf/bounds.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/perf/lttng_clock.h"

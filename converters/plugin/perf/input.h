@@ -3,7 +3,7 @@
 #define PAUSETRACE_PLUGIN_PERF_INPUT_H
 
 #include "converters/perf/file.h"
-#include "converters/plugin/perf/hooks.h"
+#include "converters/plugin/api/perf_hooks.h"
 
 #include <babeltrace2/babeltrace.h>
 

@@ -1,11 +1,11 @@
 /* Merges a file's records with the schedule of its other messages. */
 #include "converters/plugin/perf/source.h"
 
-#include "converters/analysis/list.h"
+#include "converters/base/list.h"
 #include "converters/perf/reader.h"
-#include "converters/plugin/memory.h"
+#include "converters/plugin/api/memory.h"
+#include "converters/plugin/perf/packet_plan.h"
 #include "converters/plugin/perf/payload.h"
-#include "converters/plugin/perf/schedule.h"
 #include "converters/plugin/perf/trace.h"
 
 struct iterator {

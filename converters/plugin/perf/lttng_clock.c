@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "converters/analysis/duration.h"
+#include "converters/base/duration.h"
 
 #define MAX_DEPTH 8
 /* The clock is declared ahead of the events. */

@@ -1,7 +1,7 @@
 #include "converters/plugin/perf/payload.h"
 
-#include "converters/analysis/list.h"
-#include "converters/plugin/memory.h"
+#include "converters/base/list.h"
+#include "converters/plugin/api/memory.h"
 #include "converters/plugin/mip.h"
 
 #define MAX_SIDE_FIELDS 4

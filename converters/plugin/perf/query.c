@@ -1,10 +1,10 @@
 /* Answers babeltrace2's questions: whether an input is ours, and what time it covers. */
 #include "converters/plugin/perf/source.h"
 
-#include "converters/analysis/error.h"
-#include "converters/analysis/list.h"
+#include "converters/base/error.h"
+#include "converters/base/list.h"
 #include "converters/perf/recognise.h"
-#include "converters/plugin/memory.h"
+#include "converters/plugin/api/memory.h"
 #include "converters/plugin/perf/input.h"
 
 #include <sys/stat.h>

@@ -1,8 +1,8 @@
 #include "converters/plugin/perf/trace.h"
 
-#include "converters/analysis/duration.h"
-#include "converters/analysis/list.h"
-#include "converters/plugin/memory.h"
+#include "converters/base/duration.h"
+#include "converters/base/list.h"
+#include "converters/plugin/api/memory.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/perf/payload.h"
 

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "converters/output/escape.h"
+#include "converters/base/escape.h"
 #include "converters/plugin/fields.h"
 
 void field_text_append_name(GString *text, const char *name)

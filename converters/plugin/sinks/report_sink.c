@@ -1,8 +1,8 @@
 /* sink.pausetrace.report: gathers the events of filter.pausetrace.correlate, and writes the report. */
-#include "converters/analysis/slowest.h"
+#include "converters/analysis/model/slowest.h"
 #include "converters/output/output.h"
+#include "converters/plugin/api/hooks.h"
 #include "converters/plugin/components.h"
-#include "converters/plugin/hooks.h"
 #include "converters/plugin/record_fields.h"
 #include "converters/plugin/sinks/sink.h"
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "converters/analysis/duration.h"
+#include "converters/base/duration.h"
 #include "converters/plugin/components.h"
 #include "converters/plugin/dialect/decoder.h"
 #include "converters/plugin/fields.h"

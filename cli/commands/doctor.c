@@ -1,0 +1,227 @@
+/* pausetrace doctor */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/commands/commands.h"
+#include "cli/installation.h"
+#include "cli/message.h"
+#include "cli/os/clock.h"
+#include "cli/record/kernel/perf.h"
+#include "cli/record/kernel/perf_events.h"
+#include "cli/record/lttng/daemon.h"
+#include "cli/record/target/environment.h"
+
+#define OLDEST_RUNTIME 6
+#define LOAD_LIMIT_NS (20 * SECOND_NS)
+
+static const char help[] = "Checks what pausetrace needs, and says which evidence this user will get.\n"
+                           "It fails only if nothing can be recorded.\n\n"
+                           "Usage: pausetrace doctor\n";
+
+/* What the checks have found so far. */
+struct findings {
+    struct daemon *daemon; /* Owned, or NULL. */
+    bool lttng_kernel;
+    bool perf;
+};
+
+/* Returns what it found, for g_free(); or NULL, with the cause and the remedy in the error. */
+typedef char *(*check)(struct findings *findings, GError **error);
+
+/* NULL unless it ran and succeeded. */
+static char *output_of(const char *command)
+{
+    g_autofree char *output = NULL;
+    g_autofree char *complaints = NULL;
+    int status = -1;
+
+    g_spawn_command_line_sync(command, &output, &complaints, &status, NULL);
+    return status ? NULL : g_strchomp(g_steal_pointer(&output));
+}
+
+static char *check_runtime(G_GNUC_UNUSED struct findings *findings, GError **error)
+{
+    static const char prefix[] = "Microsoft.NETCore.App ";
+    g_autofree char *list = output_of("dotnet --list-runtimes");
+    g_auto(GStrv) lines = g_strsplit(list ? list : "", "\n", -1);
+    g_autoptr(GString) found = g_string_new(NULL);
+
+    for (char **line = lines; *line; line++) {
+        const char *version = g_str_has_prefix(*line, prefix) ? *line + strlen(prefix) : "";
+        if (g_ascii_strtoll(version, NULL, 10) >= OLDEST_RUNTIME)
+            g_string_append_printf(found, "%s%.*s", found->len ? ", " : ".NET ", (int)strcspn(version, " "),
+                                   version);
+    }
+    if (!found->len)
+        g_set_error(error, PAUSETRACE_ERROR, 0,
+                    "no 'dotnet' on the PATH has .NET %d or later, so only self-contained programs run; "
+                    "see https://dot.net",
+                    OLDEST_RUNTIME);
+    return found->len ? g_strdup(found->str) : NULL;
+}
+
+static bool load(const void *path, G_GNUC_UNUSED GString *answer, GError **error)
+{
+    g_setenv("LTTNG_UST_REGISTER_TIMEOUT", "0", TRUE);
+    return dlopen(path, RTLD_NOW) ||
+           FAIL(error, "%s; on Debian or Ubuntu: sudo apt install liblttng-ust1", dlerror());
+}
+
+static char *check_profiler(G_GNUC_UNUSED struct findings *findings, GError **error)
+{
+    g_autofree char *path = installation_profiler_path(error);
+    enum child_outcome outcome = path ? child_call(load, path, LOAD_LIMIT_NS, NULL, error) : CHILD_FAILED;
+
+    if (outcome == CHILD_TIMED_OUT)
+        g_set_error(error, PAUSETRACE_ERROR, 0, "loading %s does not end", path);
+    return outcome == CHILD_SUCCEEDED ? g_steal_pointer(&path) : NULL;
+}
+
+static char *check_old_lttng(G_GNUC_UNUSED struct findings *findings, GError **error)
+{
+    if (!environment_has_old_lttng())
+        return g_strdup("not installed, so nothing clashes with the profiler");
+    g_set_error(error, PAUSETRACE_ERROR, 0,
+                "installed, and it cannot share a process with the profiler. record and env keep it out;\n"
+                "a process that you will attach to must start with DOTNET_LTTng=0");
+    return NULL;
+}
+
+static char *check_daemon(struct findings *findings, GError **error)
+{
+    findings->daemon = daemon_create(error);
+    return findings->daemon
+               ? g_strdup_printf("the session daemon answers in %s", daemon_run_folder(findings->daemon))
+               : NULL;
+}
+
+static char *check_kernel_tracer(struct findings *findings, GError **error)
+{
+    if (!findings->daemon) {
+        g_set_error(error, PAUSETRACE_ERROR, 0, "needs the session daemon");
+        return NULL;
+    }
+
+    g_auto(GStrv) tracepoints = daemon_kernel_tracepoints(findings->daemon, error);
+    findings->lttng_kernel = tracepoints != NULL;
+    return tracepoints ? g_strdup("traces the scheduler") : NULL;
+}
+
+static char *check_perf(struct findings *findings, GError **error)
+{
+    struct perf *perf = perf_create(NULL, false, error);
+
+    findings->perf = perf != NULL;
+    perf_destroy(perf);
+    if (!findings->perf)
+        return NULL;
+
+    g_autofree char *version = output_of("perf --version");
+    return g_strdup_printf("%s traces the scheduler", version ? version : "perf");
+}
+
+static char *check_tracefs(G_GNUC_UNUSED struct findings *findings, GError **error)
+{
+    const char *tracefs = perf_events_tracefs();
+    g_autofree char *events = g_build_filename(tracefs ? tracefs : "/", "events", NULL);
+
+    if (tracefs && !access(events, R_OK | X_OK))
+        return g_strdup(tracefs);
+    if (tracefs)
+        g_set_error(error, PAUSETRACE_ERROR, 0, "this user cannot read %s, which perf needs", tracefs);
+    else
+        g_set_error(error, PAUSETRACE_ERROR, 0,
+                    "not mounted: sudo mount -t tracefs tracefs /sys/kernel/tracing");
+    return NULL;
+}
+
+static char *check_plugin(G_GNUC_UNUSED struct findings *findings, GError **error)
+{
+    return installation_plugin_path(error);
+}
+
+static char *check_plugin_path(G_GNUC_UNUSED struct findings *findings, GError **error)
+{
+    g_autofree char *plugins = output_of("babeltrace2 list-plugins");
+    g_autofree char *path = installation_plugin_path(NULL);
+    g_autofree char *folder = g_path_get_dirname(path ? path : "");
+
+    if (plugins && strstr(plugins, "source.pausetrace.perf"))
+        return g_strdup("finds the plugin");
+    if (plugins)
+        g_set_error(
+            error, PAUSETRACE_ERROR, 0,
+            "does not find the plugin, which only its own use needs:\nexport BABELTRACE_PLUGIN_PATH=%s",
+            folder);
+    else
+        g_set_error(error, PAUSETRACE_ERROR, 0,
+                    "does not run, which pausetrace does not need: sudo apt install babeltrace2");
+    return NULL;
+}
+
+static const struct row {
+    const char *subject;
+    check run;
+    bool vital;
+} rows[] = {
+    {"runtime", check_runtime, false},
+    {"profiler", check_profiler, true},
+    {"liblttng-ust.so.0", check_old_lttng, false},
+    {"LTTng", check_daemon, true},
+    {"kernel tracer", check_kernel_tracer, false},
+    {"perf", check_perf, false},
+    {"tracefs", check_tracefs, false},
+    {"plugin", check_plugin, true},
+    {"babeltrace2", check_plugin_path, false},
+};
+
+/* False if something vital is missing. */
+static bool print_row(const struct row *row, struct findings *findings)
+{
+    g_autoptr(GError) error = NULL;
+    g_autofree char *found = row->run(findings, &error);
+    g_auto(GStrv) lines = g_strsplit(found ? found : error->message, "\n", -1);
+    const char *failure = row->vital ? "FAIL" : "no";
+
+    for (char **line = lines; *line; line++)
+        printf("%-5s %-18s %s\n",
+               line > lines ? ""
+               : found      ? "ok"
+                            : failure,
+               line > lines ? "" : row->subject, *line);
+    fflush(stdout);
+    return found || !row->vital;
+}
+
+static void print_evidence(const struct findings *findings, bool can_record)
+{
+    if (!can_record)
+        puts("\nEvidence: none, until each FAIL above is mended.");
+    else if (findings->lttng_kernel || findings->perf)
+        printf("\nEvidence: %s. Verdicts will name the threads that held the CPU.\n",
+               findings->lttng_kernel ? "lttng" : "perf");
+    else
+        printf("\nEvidence: counters. Verdicts will name the cause, but no culprit.\nTo name culprits, %s.\n",
+               geteuid() == 0 ? "do what the perf line says"
+                              : "run 'sudo pausetrace record', or do what the perf line says");
+}
+
+int command_doctor(int argc, char **argv)
+{
+    char **operands =
+        options_parse(&(struct command_syntax){help, (struct option_spec[]){{0}}, false}, argc, argv);
+    struct findings findings = {0};
+    bool can_record = true;
+
+    if (*operands) {
+        message("doctor takes no operand, not '%s'", *operands);
+        return EXIT_USAGE;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
+        can_record &= print_row(&rows[i], &findings);
+    print_evidence(&findings, can_record);
+    daemon_destroy(findings.daemon);
+    return can_record ? EXIT_SUCCESS : EXIT_FAILURE;
+}

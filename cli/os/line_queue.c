@@ -1,0 +1,98 @@
+#include "cli/os/line_queue.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include "cli/os/clock.h"
+
+#define TICK_US 20000
+
+/*
+ * A timer interrupts a write that blocks. O_NONBLOCK would reach the command, which shares the descriptor,
+ * and poll() is no guide: a terminal with little room passes it, and what cannot be written never does.
+ */
+struct ticker {
+    struct sigaction old_action;
+    sigset_t old_mask;
+};
+
+static void on_tick(G_GNUC_UNUSED int signal_number)
+{
+}
+
+static void ticker_start(struct ticker *ticker)
+{
+    sigset_t alarm;
+
+    sigemptyset(&alarm);
+    sigaddset(&alarm, SIGALRM);
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_tick}, &ticker->old_action);
+    sigprocmask(SIG_UNBLOCK, &alarm, &ticker->old_mask);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, TICK_US}, {0, TICK_US}}, NULL);
+}
+
+static void ticker_stop(const struct ticker *ticker)
+{
+    setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+
+    /* Discards a tick that no thread has taken yet, which the default action would make fatal. */
+    signal(SIGALRM, SIG_IGN);
+    sigaction(SIGALRM, &ticker->old_action, NULL);
+    sigprocmask(SIG_SETMASK, &ticker->old_mask, NULL);
+}
+
+void outlet_init(struct outlet *outlet, int fd)
+{
+    *outlet = (struct outlet){.fd = fd, .backlog = g_string_new(NULL)};
+}
+
+void outlet_finish(struct outlet *outlet)
+{
+    g_string_free(g_steal_pointer(&outlet->backlog), TRUE);
+}
+
+void outlet_put(struct outlet *outlet, const char *text)
+{
+    if (outlet->backlog->len + strlen(text) > OUTLET_LIMIT_BYTES)
+        outlet->dropped++;
+    else if (!outlet->failure)
+        g_string_append(outlet->backlog, text);
+}
+
+/* Whole lines that a pipe takes in one piece, so that the command's own output falls between lines. */
+static size_t piece_length(const char *text, size_t length)
+{
+    const char *last_end = memrchr(text, '\n', MIN(length, PIPE_BUF));
+
+    return last_end ? (size_t)(last_end + 1 - text) : MIN(length, PIPE_BUF);
+}
+
+size_t outlet_flush(struct outlet *outlet, int64_t limit_ns)
+{
+    GString *backlog = outlet->backlog;
+    struct pollfd room = {.fd = outlet->fd, .events = POLLOUT};
+    int64_t deadline_ns = clock_now_ns() + limit_ns;
+    size_t written = 0;
+    struct ticker ticker;
+
+    if (!backlog->len)
+        return 0;
+    ticker_start(&ticker);
+    do {
+        const char *rest = backlog->str + written;
+        ssize_t size = write(outlet->fd, rest, piece_length(rest, backlog->len - written));
+        if (size >= 0)
+            written += (size_t)size;
+        else if (errno == EAGAIN)
+            clock_poll(&room, 1, deadline_ns);
+        else if (errno != EINTR)
+            outlet->failure = errno;
+    } while (written < backlog->len && !outlet->failure && clock_now_ns() < deadline_ns);
+    ticker_stop(&ticker);
+    g_string_erase(backlog, 0, outlet->failure ? -1 : (gssize)written);
+    return written;
+}

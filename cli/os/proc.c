@@ -1,0 +1,96 @@
+#include "cli/os/proc.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+/* Counted from the state, which follows the name in /proc/PID/stat. */
+#define STAT_THREADS_INDEX 17
+#define STAT_START_INDEX 19
+
+static char *read_bytes(pid_t pid, const char *name, gsize *size)
+{
+    g_autofree char *path = g_strdup_printf("/proc/%d/%s", pid, name);
+    char *text = NULL;
+
+    return g_file_get_contents(path, &text, size, NULL) ? text : NULL;
+}
+
+char *proc_read(pid_t pid, const char *name)
+{
+    return read_bytes(pid, name, NULL);
+}
+
+GStrv proc_status(pid_t pid, const char *key)
+{
+    g_autofree char *status = proc_read(pid, "status");
+    g_autofree char *label = g_strdup_printf("\n%s:", key);
+    char *line = status ? strstr(status, label) : NULL;
+
+    if (!line)
+        return NULL;
+    line += strlen(label);
+    line[strcspn(line, "\n")] = '\0';
+    return g_strsplit_set(g_strstrip(line), " \t", -1);
+}
+
+GStrv proc_environment(pid_t pid)
+{
+    gsize size = 0;
+    g_autofree char *block = read_bytes(pid, "environ", &size);
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+
+    if (!block)
+        return NULL;
+    for (gsize at = 0; at < size; at += strlen(block + at) + 1)
+        g_strv_builder_add(builder, block + at);
+    return g_strv_builder_end(builder);
+}
+
+uint64_t proc_start_ticks(pid_t pid)
+{
+    g_autofree char *stat = proc_read(pid, "stat");
+    const char *name_end = stat ? g_strrstr(stat, ") ") : NULL;
+    g_auto(GStrv) fields = g_strsplit(name_end ? name_end + 2 : "", " ", -1);
+
+    if (g_strv_length(fields) <= STAT_START_INDEX)
+        return 0;
+    if (!strcmp(fields[0], "Z") && !strcmp(fields[STAT_THREADS_INDEX], "1"))
+        return 0;
+    return g_ascii_strtoull(fields[STAT_START_INDEX], NULL, 10);
+}
+
+uint64_t proc_pid_namespace(pid_t pid)
+{
+    g_autofree char *path = g_strdup_printf("/proc/%d/ns/pid", pid);
+    struct stat status;
+
+    return stat(path, &status) ? 0 : status.st_ino;
+}
+
+pid_t proc_inner_pid(pid_t pid)
+{
+    g_auto(GStrv) ids = proc_status(pid, "NSpid");
+    return ids && *ids ? (pid_t)g_ascii_strtoll(ids[g_strv_length(ids) - 1], NULL, 10) : pid;
+}
+
+bool proc_has_library(pid_t pid, const char *name)
+{
+    g_autofree char *maps = proc_read(pid, "maps");
+    g_autofree char *pattern = g_strconcat("/", name, NULL);
+
+    return maps && strstr(maps, pattern);
+}
+
+bool proc_has_thread(pid_t pid, const char *name)
+{
+    g_autofree char *path = g_strdup_printf("/proc/%d/task", pid);
+    g_autoptr(GDir) threads = g_dir_open(path, 0, NULL);
+
+    for (const char *tid; threads && (tid = g_dir_read_name(threads));) {
+        g_autofree char *file = g_strdup_printf("task/%s/comm", tid);
+        g_autofree char *comm = proc_read(pid, file);
+        if (comm && g_str_has_prefix(comm, name))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,257 @@
+#include "cli/record/kernel/perf.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "cli/os/child.h"
+#include "cli/os/clock.h"
+#include "cli/os/folder.h"
+#include "cli/record/kernel/perf_events.h"
+
+#define START_LIMIT_NS (60 * SECOND_NS)
+#define STOP_LIMIT_NS (30 * SECOND_NS)
+#define FLUSH_LIMIT_NS (300 * MILLISECOND_NS)
+
+/* The kernel's buffers, in MiB: for each CPU, and the most for all. */
+#define CPU_BUFFER_MIB 8
+#define ALL_BUFFERS_MIB 128
+#define RING_BYTES (128 << 20)
+
+/* Where perf finds its end of the control socket, and what it answers there. */
+#define CONTROL_FD 3
+#define CONTROL_OPTION "--control=fd:3,3"
+#define ACK "ack\n"
+
+/* Spares reading every process's memory map. perf has it from 5.16 on. */
+#define LIGHT_START_OPTION "--synth=task"
+
+struct perf {
+    pid_t pid; /* 0 once reaped. */
+    int wait_status;
+    int control_fd;
+    int log_fd;             /* Its stderr. */
+    int unanswered;         /* Commands. */
+    struct perf_ring *ring; /* Owned. */
+};
+
+static GStrv build_command(const char *output, bool interrupts, bool light_start)
+{
+    static const char *const always[] = {
+        "perf",           "record",       "--all-cpus",
+        "--clockid=mono", "--no-buildid", "--no-buildid-cache",
+        "--no-bpf-event", CONTROL_OPTION, "--output",
+    };
+    g_autoptr(GStrvBuilder) command = g_strv_builder_new();
+
+    for (size_t i = 0; i < G_N_ELEMENTS(always); i++)
+        g_strv_builder_add(command, always[i]);
+    g_strv_builder_add(command, output);
+    if (light_start)
+        g_strv_builder_add(command, LIGHT_START_OPTION);
+
+    /* Anyone else may lock no more than perf's default. */
+    if (geteuid() == 0 || perf_events_paranoia() < 0) {
+        long mib = CPU_BUFFER_MIB;
+        while (mib > 1 && mib * sysconf(_SC_NPROCESSORS_ONLN) > ALL_BUFFERS_MIB)
+            mib /= 2;
+        g_autofree char *size = g_strdup_printf("--mmap-pages=%ldM", mib);
+        g_strv_builder_add(command, size);
+    }
+    perf_events_add_options(command, interrupts);
+    return g_strv_builder_end(command);
+}
+
+static void prepare_child(void *parent)
+{
+    sigset_t none;
+
+    child_detach(*(pid_t *)parent, SIGTERM);
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+}
+
+static bool spawn(struct perf *perf, char **command, bool to_ring, GError **error)
+{
+    int ends[2];
+    int output_fd = -1;
+    pid_t parent = getpid();
+
+    perf->log_fd = memfd_create("perf's messages", MFD_CLOEXEC);
+    if (perf->log_fd < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends))
+        return FAIL(error, "cannot start perf: %s", g_strerror(errno));
+    perf->control_fd = ends[0];
+
+    GSpawnFlags flags = G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES;
+    bool spawned = g_spawn_async_with_pipes_and_fds(
+        NULL, (const char *const *)command, NULL, flags, prepare_child, &parent, -1,
+        to_ring ? -1 : perf->log_fd, perf->log_fd, &ends[1], (int[]){CONTROL_FD}, 1, &perf->pid, NULL,
+        to_ring ? &output_fd : NULL, NULL, error);
+    close(ends[1]);
+    if (spawned && to_ring)
+        perf->ring = perf_ring_create(output_fd, RING_BYTES);
+    return spawned;
+}
+
+/* False if commands are still unanswered at the deadline, or perf has gone. */
+static bool await_answers(struct perf *perf, int64_t deadline_ns)
+{
+    while (perf->unanswered && clock_await_readable(perf->control_fd, deadline_ns)) {
+        char answer[sizeof ACK];
+        if (recv(perf->control_fd, answer, sizeof answer, MSG_WAITALL) != sizeof answer)
+            return false;
+        perf->unanswered--;
+    }
+    return !perf->unanswered;
+}
+
+static bool wake(struct perf *perf, int64_t deadline_ns)
+{
+    static const char command[] = "ping\n";
+
+    if (!await_answers(perf, deadline_ns) ||
+        send(perf->control_fd, command, strlen(command), MSG_NOSIGNAL | MSG_DONTWAIT) < 0)
+        return false;
+    perf->unanswered++;
+    return await_answers(perf, deadline_ns);
+}
+
+/* The first line of its messages that says anything. */
+static char *complaint(const struct perf *perf)
+{
+    char log[4096] = "";
+
+    if (pread(perf->log_fd, log, sizeof log - 1, 0) > 0) {
+        g_auto(GStrv) lines = g_strsplit(log, "\n", -1);
+        for (char **line = lines; *line; line++)
+            if (*g_strstrip(*line) && **line != '[' && !g_str_has_suffix(*line, ":"))
+                return g_strdup(*line);
+    }
+    if (WIFSIGNALED(perf->wait_status))
+        return g_strdup(g_strsignal(WTERMSIG(perf->wait_status)));
+    return g_strdup_printf("exit status %d", WEXITSTATUS(perf->wait_status));
+}
+
+static bool explain_refusal(struct perf *perf, GError **error)
+{
+    child_reap(perf->pid, clock_now_ns() + SECOND_NS, &perf->wait_status);
+    perf->pid = 0;
+
+    g_autofree char *said = complaint(perf);
+    if (geteuid() != 0 && perf_events_paranoia() >= 0)
+        return FAIL(error,
+                    "perf is not allowed to trace the scheduler, as kernel.perf_event_paranoid is %d (%s); "
+                    "run pausetrace with sudo, or: sudo sysctl kernel.perf_event_paranoid=-1",
+                    perf_events_paranoia(), said);
+    return FAIL(error,
+                "perf does not start (%s); it must be 5.12 or later, and in a container it needs "
+                "CAP_PERFMON and CAP_IPC_LOCK",
+                said);
+}
+
+static struct perf *start(const char *output, bool interrupts, bool light_start, GError **error)
+{
+    struct perf *perf = g_new(struct perf, 1);
+    g_auto(GStrv) command = build_command(output ? output : "-", interrupts, light_start);
+
+    *perf = (struct perf){.control_fd = -1, .log_fd = -1};
+    if (spawn(perf, command, !output, error) &&
+        (wake(perf, clock_now_ns() + START_LIMIT_NS) || explain_refusal(perf, error)))
+        return perf;
+    perf_destroy(perf);
+    return NULL;
+}
+
+static char *data_path(const char *capture)
+{
+    return g_build_filename(capture, PERF_FOLDER, "perf.data", NULL);
+}
+
+struct perf *perf_create(const char *capture, bool interrupts, GError **error)
+{
+    g_autofree char *folder = capture ? g_build_filename(capture, PERF_FOLDER, NULL) : NULL;
+    g_autofree char *output = capture ? data_path(capture) : NULL;
+    g_autoptr(GError) failure = NULL;
+    struct perf *perf = NULL;
+
+    if (perf_events_check(&failure) && (!folder || perf_events_copy_formats(folder, interrupts, &failure)))
+        perf = start(output, interrupts, true, &failure);
+    if (failure && strstr(failure->message, "synth")) {
+        g_clear_error(&failure);
+        perf = start(output, interrupts, false, &failure);
+    }
+    if (failure && folder)
+        tree_remove(folder);
+    if (failure)
+        g_propagate_error(error, g_steal_pointer(&failure));
+    return perf;
+}
+
+void perf_destroy(struct perf *perf)
+{
+    if (!perf)
+        return;
+    child_kill(&perf->pid);
+    perf_ring_destroy(perf->ring);
+    close(perf->control_fd);
+    close(perf->log_fd);
+    g_free(perf);
+}
+
+static bool check_alive(struct perf *perf, GError **error)
+{
+    if (perf->pid && !waitpid(perf->pid, &perf->wait_status, WNOHANG))
+        return true;
+    perf->pid = 0;
+
+    g_autofree char *said = complaint(perf);
+    return FAIL(error, "perf ended early (%s), so later pauses have no scheduler events from it", said);
+}
+
+bool perf_nudge(struct perf *perf, GError **error)
+{
+    wake(perf, 0);
+    return check_alive(perf, error);
+}
+
+bool perf_save(struct perf *perf, const char *capture, int64_t since_ns, GError **error)
+{
+    g_autofree char *folder = g_build_filename(capture, PERF_FOLDER, NULL);
+    g_autofree char *path = data_path(capture);
+    int64_t deadline_ns = clock_now_ns() + FLUSH_LIMIT_NS;
+
+    /* perf answers first and empties the buffers next, so the second answer proves that it has. */
+    if (wake(perf, deadline_ns))
+        wake(perf, deadline_ns);
+    g_mkdir_with_parents(folder, 0700);
+    if (perf_ring_save(perf->ring, path, since_ns, error))
+        return true;
+    tree_remove(folder);
+    return false;
+}
+
+struct perf_ring *perf_borrow_ring(const struct perf *perf)
+{
+    return perf->ring;
+}
+
+bool perf_stop(struct perf *perf, GError **error)
+{
+    if (!check_alive(perf, error))
+        return false;
+    kill(perf->pid, SIGINT);
+    kill(perf->pid, SIGCONT);
+
+    bool ended = child_reap(perf->pid, clock_now_ns() + STOP_LIMIT_NS, &perf->wait_status);
+    perf->pid = 0;
+    if (ended && (!perf->wait_status || WTERMSIG(perf->wait_status) == SIGINT))
+        return true;
+
+    g_autofree char *said = ended ? complaint(perf) : g_strdup("it took too long");
+    return FAIL(error, "perf did not finish its file (%s)", said);
+}

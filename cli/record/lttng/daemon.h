@@ -1,0 +1,36 @@
+/*
+ * LTTng's session daemon. liblttng-ctl waits for ever on one that is stopped, so every request is made by
+ * daemon_call(), in a child process and with a limit.
+ */
+#ifndef PAUSETRACE_CLI_RECORD_LTTNG_DAEMON_H
+#define PAUSETRACE_CLI_RECORD_LTTNG_DAEMON_H
+
+#include "cli/os/child.h"
+
+#define DAEMON_SYSTEM_RUN_FOLDER "/var/run/lttng"
+
+struct daemon;
+
+/* Finds the daemon that this user's requests go to, or starts one. */
+struct daemon *daemon_create(GError **error);
+
+/* Ends the daemon if pausetrace started it and nothing uses it any more. Accepts NULL. */
+void daemon_destroy(struct daemon *daemon);
+
+/* Once a request has timed out, later ones fail at once. */
+bool daemon_call(struct daemon *daemon, child_work work, const void *argument, GString *answer,
+                 GError **error);
+
+/* For such work: turns a status of liblttng-ctl, negative for a failure, into "LTTng cannot WHAT: ...". */
+bool daemon_check(int status, const char *what, GError **error);
+
+/* Where its sockets are. Borrowed. */
+const char *daemon_run_folder(const struct daemon *daemon);
+
+/* The names of the kernel tracepoints that it can record, for g_strfreev(); or NULL, with the remedy. */
+GStrv daemon_kernel_tracepoints(struct daemon *daemon, GError **error);
+
+/* Whether the process has told the daemon of our tracepoints. The daemon knows it by its id out here. */
+bool daemon_hears(struct daemon *daemon, pid_t pid);
+
+#endif

@@ -1,0 +1,111 @@
+#include "cli/record/lttng/packets.h"
+
+#include <fcntl.h>
+#include <glib.h>
+#include <stdio.h>
+#include <sys/sendfile.h>
+#include <unistd.h>
+
+#define CTF_MAGIC 0xC1FC1FC1
+
+/* As both of LTTng's tracers write it on a 64-bit machine. */
+struct __attribute__((packed)) packet_header {
+    uint32_t magic;
+    uint8_t uuid[16];
+    uint32_t stream_class;
+    uint64_t stream;
+    uint64_t begin_ns;
+    uint64_t end_ns;
+    uint64_t content_bits;
+    uint64_t packet_bits;
+    uint64_t sequence;
+    uint64_t discarded_events;
+    uint32_t cpu;
+};
+
+static bool read_header(int fd, off_t offset, struct packet_header *header)
+{
+    return pread(fd, header, sizeof *header, offset) == sizeof *header && header->magic == CTF_MAGIC &&
+           header->packet_bits / 8 >= sizeof *header && header->packet_bits <= INT64_MAX / 2;
+}
+
+static void find_files(const char *folder, const char *prefix, GPtrArray *paths)
+{
+    g_autoptr(GDir) entries = g_dir_open(folder, 0, NULL);
+
+    for (const char *name; entries && (name = g_dir_read_name(entries));) {
+        g_autofree char *path = g_build_filename(folder, name, NULL);
+        if (g_file_test(path, G_FILE_TEST_IS_DIR))
+            find_files(path, prefix, paths);
+        else if (g_str_has_prefix(name, prefix))
+            g_ptr_array_add(paths, g_steal_pointer(&path));
+    }
+}
+
+static bool stream_has_events(const char *path)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    struct packet_header header;
+    bool found = false;
+
+    if (fd < 0)
+        return false;
+    for (off_t at = 0; !found && read_header(fd, at, &header); at += (off_t)(header.packet_bits / 8))
+        found = header.content_bits / 8 > sizeof header;
+    close(fd);
+    return found;
+}
+
+bool packets_have_events(const char *folder, const char *channel)
+{
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+
+    find_files(folder, channel, paths);
+    for (guint i = 0; i < paths->len; i++)
+        if (stream_has_events(paths->pdata[i]))
+            return true;
+    return false;
+}
+
+/* If the copy fails, the file stays whole. */
+static void keep_from(const char *path, int fd, off_t offset)
+{
+    g_autofree char *tail_path = g_strconcat(path, ".tail", NULL);
+    int tail = open(tail_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    ssize_t copied;
+
+    if (tail < 0)
+        return;
+    do
+        copied = sendfile(tail, fd, &offset, INT32_MAX);
+    while (copied > 0);
+    if (close(tail) || copied < 0 || rename(tail_path, path))
+        unlink(tail_path);
+}
+
+static void drop_from_stream(const char *path, int64_t time_ns)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    struct packet_header header;
+    off_t first_kept = 0;
+
+    if (fd < 0)
+        return;
+    for (off_t at = 0; read_header(fd, at, &header); at += (off_t)(header.packet_bits / 8)) {
+        first_kept = at;
+        if ((int64_t)header.end_ns >= time_ns)
+            break;
+    }
+    if (first_kept)
+        keep_from(path, fd, first_kept);
+    close(fd);
+}
+
+void packets_drop_before(const char *folder, int64_t time_ns)
+{
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+
+    find_files(folder, "", paths);
+    for (guint i = 0; i < paths->len; i++)
+        drop_from_stream(paths->pdata[i], time_ns);
+}

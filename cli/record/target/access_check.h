@@ -1,0 +1,16 @@
+/*
+ * Whether a running process, with its own user and its own view of the files, can get at what it will
+ * need.
+ */
+#ifndef PAUSETRACE_CLI_RECORD_TARGET_ACCESS_CHECK_H
+#define PAUSETRACE_CLI_RECORD_TARGET_ACCESS_CHECK_H
+
+#include <sys/types.h>
+
+#include "converters/base/error.h"
+
+/* A failure names what is out of reach, and the mount or the permission that would help. */
+bool reach_check_library(pid_t pid, const char *library, GError **error);
+bool reach_check_daemon(pid_t pid, const char *run_folder, GError **error);
+
+#endif

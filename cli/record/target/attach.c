@@ -1,0 +1,236 @@
+#include "cli/record/target/attach.h"
+
+#include <string.h>
+
+#include "cli/message.h"
+#include "cli/os/clock.h"
+#include "cli/os/proc.h"
+#include "cli/record/target/access_check.h"
+#include "cli/record/target/diagnostics.h"
+#include "cli/record/target/environment.h"
+#include "tp/launch.h"
+
+/* The profiler has threads of this name while it is attached, and only then. */
+#define PROFILER_THREAD "pausetrace"
+
+/* liblttng-ust looks for a new daemon every 5 s if it cannot be woken. */
+#define REGISTER_LIMIT_NS (12 * SECOND_NS)
+#define LEAVING_LIMIT_NS (2 * SECOND_NS)
+#define DETACH_LIMIT_NS (15 * SECOND_NS)
+
+/* The profiler takes a moment to leave, and the runtime a few more to free its slot. */
+#define SLOT_LIMIT_NS (6 * SECOND_NS)
+
+/* Each instance that the runtime does not call keeps one of its 32 notification slots: see launch.h. */
+#define MOST_UNCALLED 8
+
+static const struct refusal {
+    uint32_t result;
+    const char *cause;
+} refusals[] = {
+    {PROFILER_E_ACTIVE,
+     "the profiler slot is taken by another profiler; --ranges auto and events work beside one"},
+    {PROFILER_E_DETACHING, "the profiler of an earlier recording is still leaving; try again"},
+    {0x8007007E, "it cannot load the profiler library, or liblttng-ust.so.1 and the others that this needs; "
+                 "install or mount them where the process can read them"},
+    {0x80131371, "its runtime has not finished starting; try again"},
+    {0x8013135B, "its runtime has not finished starting; try again"},
+    {0x80131376, "callbacks cannot be had while background GC is on; use --ranges events"},
+    {0x80131379, "a background GC did not end in time; try again, or use --ranges events"},
+    {0x80131515, "its runtime does not support this profiler; .NET 6 or later is needed"},
+    {0x80004002, "its runtime does not support this profiler; .NET 6 or later is needed"},
+};
+
+/* The setting that turns off diagnostics, or this part of them, in the process's environment; or NULL. */
+static char *find_switch(char **environment, const char *part)
+{
+    static const char *const prefixes[] = {"DOTNET_", "COMPlus_"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++) {
+        g_autofree char *name = g_strconcat(prefixes[i], "EnableDiagnostics", part, NULL);
+        if (!g_strcmp0(g_environ_getenv(environment, name), "0"))
+            return g_strconcat(name, "=0", NULL);
+    }
+    return NULL;
+}
+
+static bool check_diagnostics(pid_t pid, char **environment, GError **error)
+{
+    static const char *const parts[] = {"", "_IPC", "_Profiler"};
+    g_autofree char *socket_path = diagnostics_find_socket(pid);
+
+    if (!socket_path && !proc_has_library(pid, "libcoreclr.so") && !proc_has_thread(pid, ".NET"))
+        return FAIL(error, "process %d is not a .NET process: it has not loaded CoreCLR", pid);
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
+        g_autofree char *setting = find_switch(environment, parts[i]);
+        if (setting && (!socket_path || !strcmp(parts[i], "_Profiler")))
+            return FAIL(error, "process %d has diagnostics turned off (%s); restart it without that", pid,
+                        setting);
+    }
+    return socket_path || FAIL(error,
+                               "process %d has no diagnostics socket: diagnostics are off in its "
+                               "runtimeconfig.json, or it could not write to its TMPDIR",
+                               pid);
+}
+
+static bool check_identity(pid_t pid, char **environment, GError **error)
+{
+    g_auto(GStrv) group = proc_status(pid, "Tgid");
+
+    if (!group || !*group || !proc_start_ticks(pid))
+        return FAIL(error, "there is no process %d", pid);
+    if (g_ascii_strtoll(*group, NULL, 10) != pid)
+        return FAIL(error, "%d is a thread of process %s; give --pid that", pid, *group);
+    if (!environment)
+        return FAIL(error, "no permission to attach to process %d; run pausetrace as its user, or as root",
+                    pid);
+    return true;
+}
+
+/* False if the profiler is still in the process at the limit. */
+static bool await_detach(pid_t pid, int64_t limit_ns)
+{
+    int64_t deadline_ns = clock_now_ns() + limit_ns;
+
+    while (proc_has_thread(pid, PROFILER_THREAD))
+        if (!clock_retry(deadline_ns))
+            return false;
+    return true;
+}
+
+/* Leaving the main slot, even as a refusal, silences a profiler in a notification slot: see launch.h. */
+static bool check_slots(pid_t pid, const struct settings *settings, char **environment, GError **error)
+{
+    if (!await_detach(pid, LEAVING_LIMIT_NS))
+        return FAIL(error, "the profiler slot is taken: another recording is attached to process %d", pid);
+    if (settings->ranges == RANGES_CALLBACKS && environment_has_notification_profiler(environment))
+        return FAIL(error,
+                    "process %d has another profiler, which --ranges callbacks would silence; --ranges "
+                    "events works beside it",
+                    pid);
+    return true;
+}
+
+bool attachment_init(struct attachment *attachment, const struct settings *settings, GError **error)
+{
+    pid_t pid = (pid_t)settings->pid;
+    g_auto(GStrv) environment = proc_environment(pid);
+
+    *attachment = (struct attachment){
+        .pid = pid,
+        .start_ticks = proc_start_ticks(pid),
+        .preloaded = environment_loads_profiler(environment) && proc_has_library(pid, PROFILER_LIBRARY),
+        .preloaded_tag = environment_tag(g_environ_getenv(environment, PROFILER_OPTIONS_VARIABLE)),
+    };
+    if (!check_identity(pid, environment, error))
+        return false;
+    if (attachment->preloaded) {
+        message("process %d started with the profiler, so its own --ranges and --joins hold", pid);
+        return true;
+    }
+    if (!check_diagnostics(pid, environment, error))
+        return false;
+    if (proc_has_library(pid, "liblttng-ust.so.0"))
+        return FAIL(error,
+                    "process %d has loaded liblttng-ust.so.0, which cannot share a process with the "
+                    "profiler's liblttng-ust.so.1; restart it with DOTNET_LTTng=0",
+                    pid);
+
+    if (!check_slots(pid, settings, environment, error))
+        return false;
+
+    g_autofree char *library = environment_profiler_path(settings, error);
+    return library && reach_check_library(pid, library, error);
+}
+
+bool attachment_is_alive(const struct attachment *attachment)
+{
+    return proc_start_ticks(attachment->pid) == attachment->start_ticks;
+}
+
+static bool await_registration(const struct attachment *attachment, struct daemon *daemon, GError **error)
+{
+    int64_t deadline_ns = clock_now_ns() + REGISTER_LIMIT_NS;
+
+    while (!daemon_hears(daemon, attachment->pid))
+        if (!attachment_is_alive(attachment) || !clock_retry(deadline_ns))
+            return FAIL(error, "process %d has the profiler, but does not connect to LTTng's daemon in %s",
+                        attachment->pid, daemon_run_folder(daemon));
+    return true;
+}
+
+static bool explain(pid_t pid, uint32_t result, GError **error)
+{
+    const char *cause = "its runtime refused the profiler";
+
+    for (size_t i = 0; i < G_N_ELEMENTS(refusals); i++)
+        if (refusals[i].result == result)
+            cause = refusals[i].cause;
+    return FAIL(error, "cannot attach to process %d (0x%08X): %s", pid, result, cause);
+}
+
+static bool is_passing(pid_t pid, uint32_t result, unsigned *uncalled)
+{
+    return result == PROFILER_E_DETACHING || result == PROFILER_E_USE_MAIN ||
+           (result == 0 && !proc_has_thread(pid, PROFILER_THREAD) && ++*uncalled < MOST_UNCALLED) ||
+           (result == PROFILER_E_ACTIVE && proc_has_library(pid, PROFILER_LIBRARY) &&
+            !proc_has_thread(pid, PROFILER_THREAD));
+}
+
+static bool request_attach(pid_t pid, struct attach_request *request, GError **error)
+{
+    g_autofree char *socket_path = diagnostics_find_socket(pid);
+    int64_t deadline_ns = clock_now_ns() + SLOT_LIMIT_NS;
+    uint32_t result = 0;
+    unsigned uncalled = 0;
+
+    if (!socket_path)
+        return FAIL(error, "process %d has ended", pid);
+    do {
+        if (!diagnostics_attach(pid, socket_path, request, &result, error))
+            return false;
+        if (result == PROFILER_E_USE_MAIN)
+            request->clsid = PROFILER_MAIN_CLSID;
+    } while (is_passing(pid, result, &uncalled) && clock_retry(deadline_ns));
+    return result == 0 || explain(pid, result, error);
+}
+
+bool attachment_load(struct attachment *attachment, const struct settings *settings, uint32_t tag,
+                     struct daemon *daemon, GError **error)
+{
+    pid_t pid = attachment->pid;
+
+    if (!reach_check_daemon(pid, daemon_run_folder(daemon), error))
+        return false;
+
+    /* A profiler that is loaded before its process knows of the session would detach again at once. */
+    if (proc_has_library(pid, PROFILER_LIBRARY) && !await_registration(attachment, daemon, error))
+        return false;
+    if (attachment->preloaded)
+        return true;
+
+    bool callbacks = settings->ranges == RANGES_CALLBACKS;
+    g_autofree char *library = environment_profiler_path(settings, error);
+    g_autofree char *options = environment_profiler_options(settings, tag);
+    struct attach_request request = {callbacks ? PROFILER_MAIN_CLSID : PROFILER_NOTIFICATION_CLSID, library,
+                                     options};
+    attachment->attached = library && request_attach(pid, &request, error);
+    if (!attachment->attached)
+        return false;
+    if (!proc_has_thread(pid, PROFILER_THREAD))
+        return FAIL(error,
+                    "the runtime of process %d has loaded the profiler but does not call it, as happens once "
+                    "another profiler has detached; only a restart mends that",
+                    pid);
+    if (callbacks)
+        message("--ranges callbacks turns background GC off until the recording ends");
+    return await_registration(attachment, daemon, error);
+}
+
+void attachment_finish(struct attachment *attachment)
+{
+    if (attachment->attached && !await_detach(attachment->pid, DETACH_LIMIT_NS))
+        message("the profiler is still in process %d; it leaves once no LTTng session takes its events",
+                attachment->pid);
+    attachment->attached = false;
+}

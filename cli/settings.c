@@ -1,0 +1,31 @@
+#include "cli/settings.h"
+
+#include <limits.h>
+
+#include "converters/base/error.h"
+
+const char *const ranges_choices[] = {"auto", "callbacks", "events", "off", NULL};
+const char *const kernel_choices[] = {"auto", "lttng", "perf", "lttng,perf", "none", NULL};
+const char *const joins_choices[] = {"on", "off", NULL};
+
+bool settings_complete(struct settings *settings, char **operands, GError **error)
+{
+    settings->command = *operands ? operands : NULL;
+    if (!settings->command && settings->pid < 0)
+        return FAIL(error, "name a command after --, or a running process with --pid");
+    if (settings->command && settings->pid >= 0)
+        return FAIL(error, "give a command or --pid, not both");
+    if (settings->pid == 0 || settings->pid > INT_MAX)
+        return FAIL(error, "--pid: %" G_GINT64_FORMAT " is not a process id", settings->pid);
+    if (settings->duration_ns == 0)
+        return FAIL(error, "--duration: must be more than 0");
+    if (settings->per_range && settings->ranges == RANGES_OFF)
+        return FAIL(error, "--per-range makes no sense with --ranges off");
+    if (settings->interrupts && settings->kernel == KERNEL_NONE)
+        return FAIL(error, "--interrupts needs a kernel tracer, and --kernel none has none");
+    if (settings->relay_url && !g_str_has_prefix(settings->relay_url, "net://") &&
+        !g_str_has_prefix(settings->relay_url, "net6://"))
+        return FAIL(error, "--relay: expected net://HOST[:CONTROL_PORT[:DATA_PORT]], not '%s'",
+                    settings->relay_url);
+    return true;
+}

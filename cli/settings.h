@@ -1,0 +1,77 @@
+/* What the user asks of a recording: the options that record, watch and env share. */
+#ifndef PAUSETRACE_CLI_SETTINGS_H
+#define PAUSETRACE_CLI_SETTINGS_H
+
+#include "cli/options.h"
+
+enum ranges_choice {
+    RANGES_AUTO,
+    RANGES_CALLBACKS,
+    RANGES_EVENTS,
+    RANGES_OFF,
+};
+
+enum kernel_choice {
+    KERNEL_AUTO,
+    KERNEL_LTTNG,
+    KERNEL_PERF,
+    KERNEL_BOTH,
+    KERNEL_NONE,
+};
+
+enum joins_choice {
+    JOINS_ON,
+    JOINS_OFF,
+};
+
+/* As on the command line. Each table ends with NULL. */
+extern const char *const ranges_choices[];
+extern const char *const kernel_choices[];
+extern const char *const joins_choices[];
+
+/* Strings are borrowed from argv. A string is NULL, and a number -1, unless it was given. */
+struct settings {
+    char **command;
+    int64_t pid;
+    int64_t duration_ns;
+    enum ranges_choice ranges;
+    bool per_range;
+    enum joins_choice joins;
+    enum kernel_choice kernel;
+    bool interrupts;
+    int64_t buffer_bytes;
+    const char *profiler_path; /* As the target sees it. */
+    const char *relay_url;
+};
+
+#define SETTINGS_DEFAULT ((struct settings){.pid = -1, .duration_ns = -1, .buffer_bytes = -1})
+
+/* clang-format off */
+
+/* Rows for a table of option_spec. */
+#define SETTINGS_PROFILER_OPTIONS(settings) \
+    {"ranges", 0, OPTION_CHOICE, &(settings).ranges, NULL, \
+     "where moved ranges come from; auto never changes the GC mode", ranges_choices}, \
+    {"joins", 0, OPTION_CHOICE, &(settings).joins, NULL, "trace Server GC's joins (on)", joins_choices}, \
+    {"profiler-path", 0, OPTION_STRING, &(settings).profiler_path, "FILE", \
+     "where the process finds the profiler, if it sees other paths", NULL}
+
+#define SETTINGS_OPTIONS(settings) \
+    {"pid", 'p', OPTION_COUNT, &(settings).pid, "PID", "attach to this running process", NULL}, \
+    {"duration", 'd', OPTION_DURATION, &(settings).duration_ns, "TIME", \
+     "stop recording after this long; the process goes on", NULL}, \
+    SETTINGS_PROFILER_OPTIONS(settings), \
+    {"per-range", 0, OPTION_FLAG, &(settings).per_range, NULL, \
+     "one tracepoint a range, in place of packed ones", NULL}, \
+    {"kernel", 0, OPTION_CHOICE, &(settings).kernel, NULL, \
+     "scheduler evidence; auto takes the best that is allowed", kernel_choices}, \
+    {"interrupts", 0, OPTION_FLAG, &(settings).interrupts, NULL, "trace interrupts too", NULL}, \
+    {"buffer-size", 0, OPTION_SIZE, &(settings).buffer_bytes, "SIZE", \
+     "the limit for all LTTng buffers together (256M)", NULL}
+
+/* clang-format on */
+
+/* Takes the operands as the command, and checks that the settings make sense together. */
+bool settings_complete(struct settings *settings, char **operands, GError **error);
+
+#endif

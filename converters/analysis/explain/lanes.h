@@ -1,0 +1,10 @@
+/* The lanes of a pause's picture: one for each CPU, and one for each thread that mattered. */
+#ifndef PAUSETRACE_ANALYSIS_EXPLAIN_LANES_H
+#define PAUSETRACE_ANALYSIS_EXPLAIN_LANES_H
+
+#include "converters/analysis/explain/thread_match.h"
+
+/* The pause must have its path. `straggler` may be NULL; `throttles` is a list of struct throttle. */
+void lanes_draw(struct scene *scene, const struct player *straggler, GArray *throttles, struct pause *pause);
+
+#endif

@@ -1,0 +1,162 @@
+#include "converters/analysis/kernel/sched_log.h"
+
+#include <string.h>
+
+/* Bounds the memory that a pause with no end can hold on to: 24 MB. */
+#define MAX_ENTRIES 1000000
+
+struct sched_log *sched_log_create(const struct trace_facts *trace)
+{
+    struct sched_log *log = g_new0(struct sched_log, 1);
+
+    log->trace = trace;
+    log->entries = g_array_new(FALSE, FALSE, sizeof(struct sched_entry));
+    log->tasks = g_hash_table_new_full(NULL, NULL, NULL, g_free);
+    log->running = g_hash_table_new(NULL, NULL);
+    log->covered = (struct span){FOREVER, FOREVER};
+    return log;
+}
+
+void sched_log_destroy(struct sched_log *log)
+{
+    if (!log)
+        return;
+    list_clear(&log->entries);
+    list_clear(&log->cpus);
+    list_clear(&log->losses);
+    g_hash_table_unref(log->tasks);
+    g_hash_table_unref(log->running);
+    g_free(log);
+}
+
+static int16_t checked_cpu(int64_t cpu)
+{
+    return (int16_t)(cpu >= 0 && cpu < MAX_CPUS ? cpu : UNKNOWN);
+}
+
+static int32_t checked_tid(int64_t tid)
+{
+    return (int32_t)(tid >= 0 && tid <= INT32_MAX ? tid : UNKNOWN);
+}
+
+static struct log_cpu *reach_cpu(struct sched_log *log, int16_t number)
+{
+    while (list_length(log->cpus) <= (guint)number)
+        *LIST_ADD(log->cpus, struct log_cpu) = (struct log_cpu){.tid = UNKNOWN};
+    return LIST_AT(log->cpus, struct log_cpu, number);
+}
+
+const struct task *sched_log_task(const struct sched_log *log, int64_t tid)
+{
+    return g_hash_table_lookup(log->tasks, GINT_TO_POINTER(checked_tid(tid)));
+}
+
+static void learn_task(struct sched_log *log, int64_t tid, int64_t pid, const char *comm)
+{
+    if (checked_tid(tid) <= IDLE_TID || (!comm && pid <= 0))
+        return;
+
+    struct task *task = g_hash_table_lookup(log->tasks, GINT_TO_POINTER(tid));
+    if (!task) {
+        task = g_new0(struct task, 1);
+        task->pid = UNKNOWN;
+        g_hash_table_insert(log->tasks, GINT_TO_POINTER(tid), task);
+    }
+    if (pid > 0)
+        task->pid = checked_tid(pid);
+    if (comm && strcmp(task->comm, comm) != 0)
+        g_strlcpy(task->comm, comm, sizeof task->comm);
+}
+
+void sched_log_add(struct sched_log *log, const struct sched_event *event)
+{
+    learn_task(log, event->tid, event->pid, event->comm);
+    if (event->type == SCHED_TASK)
+        return;
+    if (event->type == SCHED_SWITCH)
+        learn_task(log, event->next_tid, UNKNOWN, event->next_comm);
+
+    struct sched_entry entry = {
+        .time_ns = event->time_ns,
+        .tid = checked_tid(event->tid),
+        .other = event->type == SCHED_SWITCH ? checked_tid(event->next_tid) : checked_cpu(event->from_cpu),
+        .cpu = checked_cpu(event->cpu),
+        .to_cpu = checked_cpu(event->to_cpu),
+        .type = (uint8_t)event->type,
+        .departure = (uint8_t)event->departure,
+    };
+    if (entry.cpu != UNKNOWN)
+        reach_cpu(log, entry.cpu);
+    g_array_append_val(log->entries, entry);
+}
+
+void sched_log_cover(struct sched_log *log, int64_t cpu, struct span span)
+{
+    if (checked_cpu(cpu) != UNKNOWN) {
+        struct log_cpu *covered = reach_cpu(log, checked_cpu(cpu));
+        covered->traced = true;
+        covered->covered = span;
+    }
+
+    log->covered = (struct span){MIN(log->covered.start_ns, span.start_ns), span.end_ns};
+    LIST_EACH(const struct log_cpu, other, log->cpus)
+        if (other->traced)
+            log->covered.end_ns = MAX(log->covered.end_ns, other->covered.end_ns);
+}
+
+void sched_log_lose(struct sched_log *log, int64_t cpu, struct span span)
+{
+    /* The ends of a loss are inclusive, and may be one instant. */
+    span.end_ns = MAX(span.start_ns, span.end_ns) + 1;
+    *LIST_ADD(log->losses, struct loss) = (struct loss){span, checked_cpu(cpu)};
+}
+
+static void forget_entry(struct sched_log *log, const struct sched_entry *entry)
+{
+    if (entry->type != SCHED_SWITCH)
+        return;
+    if (entry->cpu != UNKNOWN) {
+        struct log_cpu *cpu = LIST_AT(log->cpus, struct log_cpu, entry->cpu);
+        cpu->tid = entry->other;
+        cpu->since_ns = entry->time_ns;
+    } else {
+        g_hash_table_remove(log->running, GINT_TO_POINTER(entry->tid));
+        if (entry->other > IDLE_TID)
+            g_hash_table_add(log->running, GINT_TO_POINTER(entry->other));
+    }
+}
+
+/* A loss that is over still makes what was known of its CPU stale. */
+static void forget_loss(struct sched_log *log, const struct loss *loss)
+{
+    for (guint number = 0; number < list_length(log->cpus); number++) {
+        struct log_cpu *cpu = LIST_AT(log->cpus, struct log_cpu, number);
+        if ((loss->cpu == UNKNOWN || loss->cpu == number) && cpu->since_ns < loss->span.end_ns - 1)
+            cpu->tid = UNKNOWN;
+    }
+    g_hash_table_remove_all(log->running);
+}
+
+void sched_log_forget_before(struct sched_log *log, int64_t time_ns)
+{
+    for (; log->first < log->entries->len; log->first++) {
+        const struct sched_entry *entry = LIST_AT(log->entries, struct sched_entry, log->first);
+        if (entry->time_ns >= time_ns && log->entries->len - log->first <= MAX_ENTRIES)
+            break;
+        if (entry->time_ns >= time_ns)
+            log->covered.start_ns = MAX(log->covered.start_ns, entry->time_ns + 1);
+        forget_entry(log, entry);
+    }
+    if (log->first > log->entries->len / 2) {
+        g_array_remove_range(log->entries, 0, log->first);
+        log->first = 0;
+    }
+
+    for (guint i = list_length(log->losses); i-- > 0;) {
+        const struct loss *loss = LIST_AT(log->losses, struct loss, i);
+        if (loss->span.end_ns <= time_ns) {
+            forget_loss(log, loss);
+            g_array_remove_index_fast(log->losses, i);
+        }
+    }
+}

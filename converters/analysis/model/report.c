@@ -1,0 +1,147 @@
+#include "converters/analysis/model/report.h"
+
+#include "converters/analysis/model/work.h"
+
+static bool within(int64_t low, int64_t high)
+{
+    return low == UNKNOWN || high == UNKNOWN || low < high;
+}
+
+bool pause_filter_accepts(const struct pause_filter *filter, const struct pause *pause)
+{
+    return (filter->pid == UNKNOWN || filter->pid == pause->pid || filter->pid == pause->host_pid) &&
+           (filter->gc == UNKNOWN || pause_find_gc(pause, filter->gc)) &&
+           within(filter->slower_than_ns, pause->duration_ns) &&
+           within(filter->ending_after_ns, pause->start_ns + pause->duration_ns) &&
+           within(pause->start_ns, filter->starting_before_ns);
+}
+
+struct report *report_create(void)
+{
+    return g_new0(struct report, 1);
+}
+
+void report_destroy(struct report *report)
+{
+    if (!report)
+        return;
+    LIST_EACH(struct pause, pause, report->pauses)
+        pause_finish(pause);
+    list_clear(&report->pauses);
+    list_clear(&report->processes);
+    list_clear(&report->warnings);
+    list_clear(&report->inputs);
+    g_free(report);
+}
+
+void report_warn(struct report *report, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *raw = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+
+    g_autofree char *valid = g_utf8_make_valid(raw, -1);
+    const char *text = g_intern_string(valid);
+    LIST_EACH(const char *, warning, report->warnings)
+        if (*warning == text)
+            return;
+    *LIST_ADD(report->warnings, const char *) = text;
+}
+
+/* Returns the index that the process has in the report, which may know it from another capture. */
+static int64_t adopt_process(struct report *report, const struct report_process *process)
+{
+    LIST_EACH(struct report_process, known, report->processes) {
+        if (process->id && known->id == process->id && known->boot_id == process->boot_id) {
+            known->first_ns = MIN(known->first_ns, process->first_ns);
+            known->last_ns = MAX(known->last_ns, process->last_ns);
+            known->host_pid = MAX(known->host_pid, process->host_pid);
+            return known->process;
+        }
+    }
+
+    struct report_process *added = LIST_ADD(report->processes, struct report_process);
+    *added = *process;
+    added->process = report->processes->len - 1;
+    return added->process;
+}
+
+void report_merge(struct report *report, struct report *other)
+{
+    report->evidence = MAX(report->evidence, other->evidence);
+    LIST_EACH(const struct report_input, input, other->inputs)
+        *LIST_ADD(report->inputs, struct report_input) = *input;
+    LIST_EACH(const char *, warning, other->warnings)
+        report_warn(report, "%s", *warning);
+    LIST_EACH(struct report_process, process, other->processes)
+        process->process = adopt_process(report, process);
+    LIST_EACH(struct pause, pause, other->pauses)
+        pause->process = report_process_of(other, pause)->process;
+    if (!report->pauses)
+        report->pauses = g_steal_pointer(&other->pauses);
+    else if (other->pauses)
+        g_array_append_vals(report->pauses, other->pauses->data, other->pauses->len);
+    list_clear(&other->pauses);
+    report_destroy(other);
+}
+
+const struct report_process *report_process_of(const struct report *report, const struct pause *pause)
+{
+    return LIST_AT(report->processes, struct report_process, pause->process);
+}
+
+static int compare_starts(const void *left, const void *right, void *report)
+{
+    const struct pause *a = left;
+    const struct pause *b = right;
+
+    return COMPARE(a->start_ns + report_process_of(report, a)->epoch_offset_ns,
+                   b->start_ns + report_process_of(report, b)->epoch_offset_ns);
+}
+
+/* Captures that overlap hold some pauses twice. The better explained copy stays. */
+static void drop_repeats(GArray *pauses)
+{
+    guint kept = 0;
+
+    LIST_EACH(struct pause, pause, pauses) {
+        struct pause *last = kept ? LIST_AT(pauses, struct pause, kept - 1) : NULL;
+        if (!last || last->process != pause->process || last->start_ns != pause->start_ns) {
+            *LIST_AT(pauses, struct pause, kept++) = *pause;
+        } else if (last->unfinished ||
+                   (!pause->unfinished && pause->parts_ns[PART_UNKNOWN] < last->parts_ns[PART_UNKNOWN])) {
+            pause_finish(last);
+            *last = *pause;
+        } else {
+            pause_finish(pause);
+        }
+    }
+    g_array_set_size(pauses, kept);
+}
+
+void report_conclude(struct report *report)
+{
+    if (!list_length(report->pauses))
+        return;
+    g_array_sort_with_data(report->pauses, compare_starts, report);
+    drop_repeats(report->pauses);
+    report->evidence = EVIDENCE_NONE;
+    LIST_EACH(const struct pause, pause, report->pauses)
+        report->evidence = MAX(report->evidence, pause->evidence);
+    work_compare(report->pauses);
+}
+
+void report_filter(struct report *report, const struct pause_filter *filter)
+{
+    guint kept = 0;
+
+    LIST_EACH(struct pause, pause, report->pauses) {
+        if (pause_filter_accepts(filter, pause))
+            *LIST_AT(report->pauses, struct pause, kept++) = *pause;
+        else
+            pause_finish(pause);
+    }
+    if (report->pauses)
+        g_array_set_size(report->pauses, kept);
+}

@@ -1,0 +1,262 @@
+#include "converters/analysis/model/summary.h"
+
+static const struct pause *pause_at(const void *slot)
+{
+    return *(const struct pause *const *)slot;
+}
+
+static int compare_order(const void *left, const void *right)
+{
+    return COMPARE(pause_at(left), pause_at(right));
+}
+
+static int compare_slowest(const void *left, const void *right)
+{
+    int order = COMPARE(pause_at(right)->duration_ns, pause_at(left)->duration_ns);
+
+    return order ? order : compare_order(left, right);
+}
+
+GPtrArray *summary_slowest(const struct report *report, int64_t count)
+{
+    GPtrArray *pauses = g_ptr_array_sized_new(list_length(report->pauses));
+
+    LIST_EACH(struct pause, pause, report->pauses)
+        g_ptr_array_add(pauses, pause);
+    g_ptr_array_sort(pauses, compare_slowest);
+    if (count != UNKNOWN && count < pauses->len)
+        g_ptr_array_set_size(pauses, (int)count);
+    return pauses;
+}
+
+GPtrArray *summary_slowest_in_order(const struct report *report, int64_t count)
+{
+    GPtrArray *pauses = summary_slowest(report, count);
+
+    g_ptr_array_sort(pauses, compare_order);
+    return pauses;
+}
+
+static int64_t percentile(const GPtrArray *slowest, int64_t percent)
+{
+    if (!slowest->len)
+        return UNKNOWN;
+    int64_t rank = (slowest->len * percent + 99) / 100;
+    return pause_at(&slowest->pdata[slowest->len - rank])->duration_ns;
+}
+
+static struct totals add_up(const GPtrArray *slowest)
+{
+    struct totals totals = {
+        .pauses = slowest->len,
+        .p50_ns = percentile(slowest, 50),
+        .p90_ns = percentile(slowest, 90),
+        .p99_ns = percentile(slowest, 99),
+        .max_ns = percentile(slowest, 100),
+    };
+
+    for (guint i = 0; i < slowest->len; i++) {
+        const struct pause *pause = slowest->pdata[i];
+        totals.total_ns += pause->duration_ns;
+        totals.verdicts[pause->verdict]++;
+        for (enum part part = 0; part < PART_COUNT; part++)
+            totals.parts_ns[part] += pause->parts_ns[part];
+    }
+    return totals;
+}
+
+int64_t totals_mean_ns(const struct totals *totals, enum part part)
+{
+    return totals->pauses ? totals->parts_ns[part] / totals->pauses : UNKNOWN;
+}
+
+/* For each process, the index of the first on the same boot of the same host. */
+static guint *number_machines(const struct report *report)
+{
+    guint *machines = g_new(guint, list_length(report->processes) + 1);
+    g_autoptr(GHashTable) first = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+
+    for (guint i = 0; i < list_length(report->processes); i++) {
+        const struct report_process *process = LIST_AT(report->processes, struct report_process, i);
+        char *key = g_strdup_printf("%p %p", (const void *)process->host, (const void *)process->boot_id);
+        const guint *known = g_hash_table_lookup(first, key);
+        machines[i] = known ? *known : i;
+        g_hash_table_insert(first, key, &machines[i]);
+    }
+    return machines;
+}
+
+static int compare_groups(const void *left, const void *right)
+{
+    const struct group_totals *a = left;
+    const struct group_totals *b = right;
+
+    return COMPARE(b->totals.total_ns, a->totals.total_ns);
+}
+
+/* By process, or by what `group_of` maps the process to. */
+static GArray *rank_groups(const struct report *report, const GPtrArray *slowest, const guint *group_of)
+{
+    GPtrArray **members = g_new0(GPtrArray *, list_length(report->processes) + 1);
+    GArray *groups = NULL;
+
+    for (guint i = 0; i < slowest->len; i++) {
+        struct pause *pause = slowest->pdata[i];
+        GPtrArray **group = &members[group_of ? group_of[pause->process] : pause->process];
+        if (!*group)
+            *group = g_ptr_array_new();
+        g_ptr_array_add(*group, pause);
+    }
+    for (guint i = 0; i < list_length(report->processes); i++) {
+        if (!members[i])
+            continue;
+        *LIST_ADD(groups, struct group_totals) =
+            (struct group_totals){LIST_AT(report->processes, struct report_process, i), add_up(members[i])};
+        g_ptr_array_unref(members[i]);
+    }
+    g_free(members);
+    list_sort(groups, compare_groups);
+    return groups;
+}
+
+const struct gc *summary_main_gc(const struct pause *pause)
+{
+    LIST_EACH(const struct gc, gc, pause->gcs)
+        if (gc->kind != GC_BACKGROUND)
+            return gc;
+    return LIST_LAST(pause->gcs, const struct gc);
+}
+
+/* A thread whose process is not known stands alone. */
+static int compare_owners(const struct culprit *a, const struct culprit *b)
+{
+    if (a->kind != b->kind)
+        return COMPARE(a->kind, b->kind);
+    return a->pid == UNKNOWN && b->pid == UNKNOWN ? COMPARE(a->tid, b->tid) : COMPARE(a->pid, b->pid);
+}
+
+bool summary_main_culprit(const struct pause *pause, struct culprit *culprit)
+{
+    *culprit = (struct culprit){0};
+    LIST_EACH(const struct culprit, candidate, pause->culprits) {
+        int64_t ns = 0;
+        LIST_EACH(const struct culprit, other, pause->culprits)
+            ns += compare_owners(candidate, other) == 0 ? other->ns : 0;
+        if (ns > culprit->ns) {
+            *culprit = *candidate;
+            culprit->ns = ns;
+        }
+    }
+    return culprit->ns > 0;
+}
+
+struct sighting {
+    guint machine;
+    const struct pause *pause;
+    const struct culprit *culprit;
+};
+
+static int compare_sightings(const void *left, const void *right)
+{
+    const struct sighting *a = left;
+    const struct sighting *b = right;
+
+    return a->machine != b->machine ? COMPARE(a->machine, b->machine)
+                                    : compare_owners(a->culprit, b->culprit);
+}
+
+static int compare_culprit_totals(const void *left, const void *right)
+{
+    const struct culprit_total *a = left;
+    const struct culprit_total *b = right;
+
+    return COMPARE(b->culprit.ns, a->culprit.ns);
+}
+
+static struct culprit_total add_sightings(const struct report *report, const struct sighting *sightings,
+                                          guint count)
+{
+    struct culprit_total total = {.host = report_process_of(report, sightings->pause)->host};
+    int64_t ns = 0;
+
+    for (guint i = 0; i < count; i++) {
+        ns += sightings[i].culprit->ns;
+        total.pauses += i == 0 || sightings[i].pause != sightings[i - 1].pause;
+        if (i == 0 || sightings[i].culprit->ns > total.culprit.ns)
+            total.culprit = *sightings[i].culprit;
+    }
+    total.culprit.ns = ns;
+    return total;
+}
+
+static GArray *rank_culprits(const struct report *report, const guint *machines)
+{
+    g_autoptr(GArray) sightings = NULL;
+    GArray *totals = NULL;
+
+    LIST_EACH(const struct pause, pause, report->pauses)
+        LIST_EACH(const struct culprit, culprit, pause->culprits)
+            *LIST_ADD(sightings, struct sighting) =
+                (struct sighting){machines[pause->process], pause, culprit};
+    /* The sort is stable, so that the sightings in one pause stay together. */
+    list_sort(sightings, compare_sightings);
+
+    for (guint first = 0, end = 0; first < list_length(sightings); first = end) {
+        const struct sighting *run = LIST_AT(sightings, struct sighting, first);
+        while (end < sightings->len && compare_sightings(run, LIST_AT(sightings, struct sighting, end)) == 0)
+            end++;
+        *LIST_ADD(totals, struct culprit_total) = add_sightings(report, run, end - first);
+    }
+    list_sort(totals, compare_culprit_totals);
+    return totals;
+}
+
+/* Only a background GC is in several pauses, and a process runs one at a time. */
+static int64_t count_gcs(const struct report *report)
+{
+    const struct gc **background = g_new0(const struct gc *, list_length(report->processes) + 1);
+    int64_t count = 0;
+
+    LIST_EACH(const struct pause, pause, report->pauses)
+        LIST_EACH(const struct gc, gc, pause->gcs) {
+            const struct gc **running = &background[pause->process];
+            count += !*running || (*running)->number != gc->number;
+            if (gc->kind == GC_BACKGROUND)
+                *running = gc;
+        }
+    g_free(background);
+    return count;
+}
+
+static int64_t traced_ns(const struct summary *summary)
+{
+    if (list_length(summary->processes) != 1)
+        return UNKNOWN;
+    const struct report_process *process = LIST_AT(summary->processes, struct group_totals, 0)->process;
+    if (process->first_ns == UNKNOWN || process->last_ns == UNKNOWN)
+        return UNKNOWN;
+    return MAX(process->last_ns - process->first_ns, summary->totals.total_ns);
+}
+
+void summary_init(struct summary *summary, const struct report *report)
+{
+    g_autoptr(GPtrArray) slowest = summary_slowest(report, UNKNOWN);
+    guint *machines = number_machines(report);
+
+    *summary = (struct summary){
+        .totals = add_up(slowest),
+        .gcs = count_gcs(report),
+        .culprits = rank_culprits(report, machines),
+        .processes = rank_groups(report, slowest, NULL),
+        .hosts = rank_groups(report, slowest, machines),
+    };
+    summary->traced_ns = traced_ns(summary);
+    g_free(machines);
+}
+
+void summary_finish(struct summary *summary)
+{
+    list_clear(&summary->culprits);
+    list_clear(&summary->processes);
+    list_clear(&summary->hosts);
+}

@@ -1,0 +1,59 @@
+/* Statistics over the pauses of a report. The conventions are those of pause.h. */
+#ifndef PAUSETRACE_ANALYSIS_MODEL_SUMMARY_H
+#define PAUSETRACE_ANALYSIS_MODEL_SUMMARY_H
+
+#include "converters/analysis/model/report.h"
+
+/* The percentiles are by nearest rank, so each is the length of a real pause; UNKNOWN with no pause. */
+struct totals {
+    int64_t pauses;
+    int64_t total_ns;
+    int64_t p50_ns;
+    int64_t p90_ns;
+    int64_t p99_ns;
+    int64_t max_ns;
+    int64_t parts_ns[PART_COUNT];
+    int64_t verdicts[PART_COUNT]; /* How many pauses got each. */
+};
+
+/* How much of the average pause went to a part; UNKNOWN with no pause. */
+int64_t totals_mean_ns(const struct totals *totals, enum part part);
+
+/* The culprit threads of one process and kind, together. */
+struct culprit_total {
+    struct culprit culprit; /* Its largest thread, but with the `ns` of them all. */
+    const char *host;
+    int64_t pauses;
+};
+
+/* The pauses of one process, or of one boot of one host. */
+struct group_totals {
+    const struct report_process *process; /* Borrowed. For a host, the first of its processes. */
+    struct totals totals;
+};
+
+struct summary {
+    struct totals totals;
+    int64_t gcs;       /* Distinct ones: a background GC counts once. */
+    int64_t traced_ns; /* For how long the trace shows the process, if only one paused. */
+    GArray *culprits;  /* struct culprit_total, largest first */
+    GArray *processes; /* struct group_totals, of those that paused, the most paused first */
+    GArray *hosts;     /* Likewise. */
+};
+
+void summary_init(struct summary *summary, const struct report *report);
+void summary_finish(struct summary *summary);
+
+/* The GC that a pause was spent on: one that blocks, before a background one that it starts. Or NULL. */
+const struct gc *summary_main_gc(const struct pause *pause);
+
+/* The process and kind that kept one pause waiting longest, as in a culprit_total. False if none did. */
+bool summary_main_culprit(const struct pause *pause, struct culprit *culprit);
+
+/* At most `count` of the slowest pauses (borrowed), the slowest first; the earlier wins a tie. */
+GPtrArray *summary_slowest(const struct report *report, int64_t count);
+
+/* The same pauses in the report's order. An UNKNOWN `count` takes them all. */
+GPtrArray *summary_slowest_in_order(const struct report *report, int64_t count);
+
+#endif

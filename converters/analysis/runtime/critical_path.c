@@ -1,0 +1,131 @@
+#include "converters/analysis/runtime/critical_path.h"
+
+/* gc_join_scan_dependent_handles, the first join after the marking. */
+#define JOIN_AFTER_MARKING 4
+
+/* Arrivals count as together if they span no more than this fraction of the work before them. */
+#define TOGETHER_DIVISOR 8
+
+bool actor_is_joining(const struct actor *actor, int64_t time_ns)
+{
+    guint index = span_search(actor->waits, time_ns);
+
+    return index < list_length(actor->waits) &&
+           span_holds(LIST_AT(actor->waits, struct join_wait, index)->span, time_ns);
+}
+
+/* The thread's last wait that began before `time_ns`. */
+static const struct join_wait *wait_before(const struct actor *actor, int64_t time_ns)
+{
+    for (guint i = list_length(actor->waits); i-- > 0;)
+        if (LIST_AT(actor->waits, struct join_wait, i)->span.start_ns < time_ns)
+            return LIST_AT(actor->waits, struct join_wait, i);
+    return NULL;
+}
+
+/* The last release of that join by another thread, up to `time_ns`. */
+static const struct join *release_before(const struct suspension *suspension, int64_t tid, int64_t id,
+                                         int64_t time_ns)
+{
+    for (guint i = list_length(suspension->releases); i-- > 0;) {
+        const struct join *release = LIST_AT(suspension->releases, struct join, i);
+        if (release->time_ns < time_ns && release->id == id && release->tid != tid)
+            return release;
+    }
+    return NULL;
+}
+
+/* Puts a leg in front of the path, taking it from the end of `rest`. */
+static void step_back(GArray *legs, struct span *rest, int64_t to_ns, const struct actor *actor,
+                      enum leg_kind kind)
+{
+    struct leg leg = {{CLAMP(to_ns, rest->start_ns, rest->end_ns), rest->end_ns}, actor, kind};
+
+    if (span_length(leg.span))
+        g_array_prepend_val(legs, leg);
+    rest->end_ns = leg.span.start_ns;
+}
+
+/* A thread that was not the suspender slept until the GC began, and has no work before its first join. */
+static void step_to_start(GArray *legs, struct span *rest, const struct suspension *suspension,
+                          const struct actor *actor)
+{
+    int64_t first_event_ns = -FOREVER;
+
+    if (actor->tid != suspension->suspender && actor->heap != UNKNOWN && list_length(actor->sightings) &&
+        !suspension->starts_background_gc)
+        first_event_ns = LIST_AT(actor->sightings, struct sighting, 0)->time_ns;
+    step_back(legs, rest, first_event_ns, actor, LEG_WORKING);
+    step_back(legs, rest, -FOREVER, actor, LEG_WAKING);
+}
+
+/* The thread's CPU time between its first sample in the span and the first after it. */
+static int64_t cpu_time_ns(const struct actor *actor, struct span span)
+{
+    const struct counter_sample *first = NULL;
+
+    LIST_EACH(const struct counter_sample, sample, actor->samples) {
+        if (first && sample->time_ns >= span.end_ns)
+            return sample->counters.cpu_ns - first->counters.cpu_ns;
+        if (!first && sample->time_ns >= span.start_ns)
+            first = sample;
+    }
+    return 0;
+}
+
+/*
+ * In a large full GC, threads that have marked their share spin and take work from the others, and all
+ * leave together when none is left. Who is last then says nothing, so the busiest stands for them all.
+ * Returns that one, or NULL if this join did not end such a phase.
+ */
+static const struct actor *busiest_marker(const struct suspension *suspension, const struct join *release)
+{
+    if (release->id != JOIN_AFTER_MARKING || release->first_tid == UNKNOWN ||
+        release == LIST_AT(suspension->releases, struct join, 0))
+        return NULL;
+
+    struct span marking = {release[-1].time_ns, release->first_ns};
+    const struct actor *busiest = NULL;
+    int64_t most_ns = 0;
+    if (release->time_ns - release->first_ns >= span_length(marking) / TOGETHER_DIVISOR)
+        return NULL;
+    ACTOR_EACH(actor, suspension) {
+        if (actor->heap != UNKNOWN && cpu_time_ns(actor, marking) > most_ns) {
+            most_ns = cpu_time_ns(actor, marking);
+            busiest = actor;
+        }
+    }
+    return busiest;
+}
+
+GArray *critical_path(const struct suspension *suspension, const struct actor *actor, struct span span)
+{
+    GArray *legs = g_array_new(FALSE, FALSE, sizeof(struct leg));
+
+    while (span_length(span)) {
+        const struct join_wait *wait = wait_before(actor, span.end_ns);
+        if (!wait) {
+            step_to_start(legs, &span, suspension, actor);
+            break;
+        }
+
+        step_back(legs, &span, wait->span.end_ns, actor, LEG_WORKING);
+        const struct join *release = release_before(suspension, actor->tid, wait->id, span.end_ns);
+        if (!release) {
+            step_back(legs, &span, wait->span.start_ns, actor, LEG_LOST);
+        } else if (release->time_ns < wait->span.start_ns) {
+            /* It was held up between counting itself in and saying so, and never had to wait. */
+            step_back(legs, &span, wait->span.start_ns, actor, LEG_WORKING);
+        } else {
+            step_back(legs, &span, release->time_ns, actor, LEG_WAKING);
+            actor = suspension_actor(suspension, release->tid);
+
+            const struct actor *marker = busiest_marker(suspension, release);
+            if (marker) {
+                step_back(legs, &span, release->first_ns, actor, LEG_WORKING);
+                actor = marker;
+            }
+        }
+    }
+    return legs;
+}

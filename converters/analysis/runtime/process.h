@@ -1,0 +1,37 @@
+/* Follows one traced process through its events, and cuts them into suspensions. */
+#ifndef PAUSETRACE_ANALYSIS_RUNTIME_PROCESS_H
+#define PAUSETRACE_ANALYSIS_RUNTIME_PROCESS_H
+
+#include "converters/analysis/model/report.h"
+#include "converters/analysis/runtime/collection.h"
+#include "converters/analysis/runtime/suspension.h"
+
+struct process {
+    struct report_process record;
+    int64_t pid_namespace;
+    bool server;
+    bool ranges_seen;
+    struct suspension *open; /* Owned, or NULL. */
+    int64_t last_end_ns;
+    GPtrArray *collections;        /* Owned struct collection: those of the open suspension. */
+    struct collection *background; /* Owned: the background GC that is running, or NULL. */
+    GArray *requests;              /* struct runtime_event: suspensions that are waiting their turn */
+    GArray *last_samples;          /* struct counter_sample: the latest of each Server GC thread */
+};
+
+struct process *process_create(const struct trace_facts *trace, int64_t index);
+void process_destroy(struct process *process);
+
+/*
+ * Takes an event. `losses` is a list of the struct span in which its trace may lack events.
+ * Returns the suspension that the event ended, which the caller then owns, or NULL.
+ */
+struct suspension *process_add(struct process *process, const struct runtime_event *event, GArray *losses);
+
+/* The start of the earliest suspension that has not ended, or FOREVER. */
+int64_t process_needs_from_ns(const struct process *process);
+
+/* At the end of the trace: the suspension that was still going on, or NULL. */
+struct suspension *process_end(struct process *process, GArray *losses);
+
+#endif

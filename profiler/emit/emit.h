@@ -1,0 +1,28 @@
+/* Writing events: their origin, and the time that they cost. */
+#ifndef PAUSETRACE_PROFILER_EMIT_EMIT_H
+#define PAUSETRACE_PROFILER_EMIT_EMIT_H
+
+#include "profiler/emit/process.h"
+#include "profiler/system.h"
+#include "tp/pausetrace.h"
+
+#define ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace, event)
+
+/* The arguments are evaluated only if the event is enabled. */
+#define EMIT(event, ...) lttng_ust_tracepoint(pausetrace, event, process_id(), this_tid(), ##__VA_ARGS__)
+
+/* A stretch of one thread's time in the profiler, which ends as a tracer_time event. Spans do not nest. */
+struct span {
+    int64_t start_ns; /* 0 if nobody listens. */
+    int64_t start_cpu_ns;
+};
+
+/* For a few microseconds of work. */
+struct span span_begin(void);
+
+/* For work that can sleep, or is long enough to be preempted in. */
+struct span span_begin_with_cpu(void);
+
+void span_end(struct span span);
+
+#endif
