@@ -99,7 +99,7 @@ static bool is_repeat(const void *payload, size_t size)
     return repeat;
 }
 
-void events_deliver(uintptr_t provider, uint32_t id, const uint8_t *payload, uint32_t size)
+void runtime_events_deliver(uintptr_t provider, uint32_t id, const uint8_t *payload, uint32_t size)
 {
     if (id >= sizeof decoders / sizeof *decoders)
         return;

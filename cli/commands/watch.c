@@ -33,12 +33,12 @@ struct watch {
     const char *label;
 
     struct recording recording;
-    struct feed feed;
+    struct live_pauses live;
     struct prometheus *metrics; /* Owned, as is the next. */
     char *metrics_path;
     int metrics_folder_fd;
     int64_t lost_events; /* That the user has been told of. */
-    struct outlet lines;
+    struct line_queue lines;
 };
 
 static char *default_label(const struct settings *settings)
@@ -74,7 +74,7 @@ static void queue_line(struct watch *watch, const struct report *report, const s
 {
     g_autofree char *line = output_line(report, pause, watch->format, STDOUT_FILENO);
 
-    outlet_put(&watch->lines, line);
+    line_queue_put(&watch->lines, line);
     if (watch->lines.dropped)
         recording_warn(&watch->recording, "the reader of stdout is too far behind, so lines are left out");
 }
@@ -108,10 +108,10 @@ static void account(struct watch *watch)
         recording_warn(recording, error->message);
 }
 
-static void take(struct watch *watch, struct report *(*next)(struct feed *, GError **))
+static void take(struct watch *watch, struct report *(*next)(struct live_pauses *, GError **))
 {
     g_autoptr(GError) error = NULL;
-    struct report *report = next(&watch->feed, &error);
+    struct report *report = next(&watch->live, &error);
 
     if (error)
         recording_fail(&watch->recording, error->message);
@@ -119,13 +119,13 @@ static void take(struct watch *watch, struct report *(*next)(struct feed *, GErr
         show(watch, report);
         report_destroy(report);
     }
-    outlet_flush(&watch->lines, PERIOD_NS / 2);
+    line_queue_flush(&watch->lines, PERIOD_NS / 2);
 }
 
 /* A reader that leaves, as `head` does, is no failure. */
 static void finish_lines(struct watch *watch)
 {
-    struct outlet *lines = &watch->lines;
+    struct line_queue *lines = &watch->lines;
 
     recording_drain(&watch->recording, lines);
     for (const char *end = lines->backlog->str; (end = strchr(end, '\n')); end++)
@@ -136,7 +136,7 @@ static void finish_lines(struct watch *watch)
         g_autofree char *text = g_strconcat("cannot write to stdout: ", g_strerror(lines->failure), NULL);
         recording_fail(&watch->recording, text);
     }
-    outlet_finish(lines);
+    line_queue_finish(lines);
 }
 
 static void run(struct watch *watch)
@@ -146,20 +146,20 @@ static void run(struct watch *watch)
 
     if (!recording->settings->command)
         message("watching process %" PRId64, recording->settings->pid);
-    feed_init(&watch->feed, recording);
-    outlet_init(&watch->lines, STDOUT_FILENO);
+    live_pauses_init(&watch->live, recording);
+    line_queue_init(&watch->lines, STDOUT_FILENO);
     while (!watch->lines.failure && recording_wait(recording, -1, due_ns) != WAKE_END) {
         due_ns = clock_now_ns() + PERIOD_NS;
-        take(watch, feed_next);
+        take(watch, live_pauses_next);
         account(watch);
     }
     if (!recording->failed && !watch->lines.failure)
-        take(watch, feed_last);
+        take(watch, live_pauses_last);
     recording_stop(recording);
     account(watch);
     if (!recording->failed && !recording->heard_profiler)
         recording_warn_of_silence(recording);
-    feed_finish(&watch->feed);
+    live_pauses_finish(&watch->live);
     folder_discard(recording->folder);
     finish_lines(watch);
 }

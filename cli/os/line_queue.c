@@ -45,22 +45,22 @@ static void ticker_stop(const struct ticker *ticker)
     sigprocmask(SIG_SETMASK, &ticker->old_mask, NULL);
 }
 
-void outlet_init(struct outlet *outlet, int fd)
+void line_queue_init(struct line_queue *queue, int fd)
 {
-    *outlet = (struct outlet){.fd = fd, .backlog = g_string_new(NULL)};
+    *queue = (struct line_queue){.fd = fd, .backlog = g_string_new(NULL)};
 }
 
-void outlet_finish(struct outlet *outlet)
+void line_queue_finish(struct line_queue *queue)
 {
-    g_string_free(g_steal_pointer(&outlet->backlog), TRUE);
+    g_string_free(g_steal_pointer(&queue->backlog), TRUE);
 }
 
-void outlet_put(struct outlet *outlet, const char *text)
+void line_queue_put(struct line_queue *queue, const char *text)
 {
-    if (outlet->backlog->len + strlen(text) > OUTLET_LIMIT_BYTES)
-        outlet->dropped++;
-    else if (!outlet->failure)
-        g_string_append(outlet->backlog, text);
+    if (queue->backlog->len + strlen(text) > LINE_QUEUE_LIMIT_BYTES)
+        queue->dropped++;
+    else if (!queue->failure)
+        g_string_append(queue->backlog, text);
 }
 
 /* Whole lines that a pipe takes in one piece, so that the command's own output falls between lines. */
@@ -71,10 +71,10 @@ static size_t piece_length(const char *text, size_t length)
     return last_end ? (size_t)(last_end + 1 - text) : MIN(length, PIPE_BUF);
 }
 
-size_t outlet_flush(struct outlet *outlet, int64_t limit_ns)
+size_t line_queue_flush(struct line_queue *queue, int64_t limit_ns)
 {
-    GString *backlog = outlet->backlog;
-    struct pollfd room = {.fd = outlet->fd, .events = POLLOUT};
+    GString *backlog = queue->backlog;
+    struct pollfd room = {.fd = queue->fd, .events = POLLOUT};
     int64_t deadline_ns = clock_now_ns() + limit_ns;
     size_t written = 0;
     struct ticker ticker;
@@ -84,15 +84,15 @@ size_t outlet_flush(struct outlet *outlet, int64_t limit_ns)
     ticker_start(&ticker);
     do {
         const char *rest = backlog->str + written;
-        ssize_t size = write(outlet->fd, rest, piece_length(rest, backlog->len - written));
+        ssize_t size = write(queue->fd, rest, piece_length(rest, backlog->len - written));
         if (size >= 0)
             written += (size_t)size;
         else if (errno == EAGAIN)
             clock_poll(&room, 1, deadline_ns);
         else if (errno != EINTR)
-            outlet->failure = errno;
-    } while (written < backlog->len && !outlet->failure && clock_now_ns() < deadline_ns);
+            queue->failure = errno;
+    } while (written < backlog->len && !queue->failure && clock_now_ns() < deadline_ns);
     ticker_stop(&ticker);
-    g_string_erase(backlog, 0, outlet->failure ? -1 : (gssize)written);
+    g_string_erase(backlog, 0, queue->failure ? -1 : (gssize)written);
     return written;
 }

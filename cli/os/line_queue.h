@@ -9,22 +9,22 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define OUTLET_LIMIT_BYTES (16 << 20)
+#define LINE_QUEUE_LIMIT_BYTES (16 << 20)
 
-struct outlet {
+struct line_queue {
     int fd;           /* Borrowed. */
     GString *backlog; /* Owned. */
     int64_t dropped;  /* Texts that found the backlog full. */
     int failure;      /* The errno after which nothing more is written, or 0. */
 };
 
-void outlet_init(struct outlet *outlet, int fd);
-void outlet_finish(struct outlet *outlet);
+void line_queue_init(struct line_queue *queue, int fd);
+void line_queue_finish(struct line_queue *queue);
 
 /* Adds whole lines to the backlog. */
-void outlet_put(struct outlet *outlet, const char *text);
+void line_queue_put(struct line_queue *queue, const char *text);
 
 /* Writes until the backlog is empty, or for about `limit_ns`. Returns the bytes written. Main thread only. */
-size_t outlet_flush(struct outlet *outlet, int64_t limit_ns);
+size_t line_queue_flush(struct line_queue *queue, int64_t limit_ns);
 
 #endif

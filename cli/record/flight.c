@@ -42,7 +42,7 @@ struct flight {
     const struct flight_limits *limits; /* Borrowed. */
     struct recording recording;
     struct trigger trigger;
-    struct shelf shelf;
+    struct retention retention;
     int64_t saved_until_ns; /* Long pauses that end by then are dealt with. */
     int64_t saved_count;
     int64_t drafted_ns; /* When the rings had last been copied. */
@@ -159,7 +159,7 @@ static bool keep(struct flight *flight, const char *draft_path, const struct win
     tree_make_private(draft_path);
     if (rename(draft_path, path))
         return FAIL(error, "cannot write in %s: %s", folder->name, g_strerror(errno));
-    if (!shelf_add(&flight->shelf, path, window->longest_ns))
+    if (!retention_add(&flight->retention, path, window->longest_ns))
         return FAIL(error, "--max-captures and --max-disk leave no room for it");
     message("saved %s/%s", folder->name, name);
     return true;
@@ -271,7 +271,7 @@ static void run(struct flight *flight)
     trigger_finish(&flight->trigger);
     recording_stop(recording);
     if (flight->saved_count)
-        message("kept %u of %" PRId64 " captures in %s", list_length(flight->shelf.captures),
+        message("kept %u of %" PRId64 " captures in %s", list_length(flight->retention.captures),
                 flight->saved_count, recording->folder->name);
     else if (recording->heard_profiler)
         message("no pause over %g ms was saved", limit_ms);
@@ -281,8 +281,9 @@ static void run(struct flight *flight)
 
 int flight_record(const struct settings *settings, const struct flight_limits *limits, const char *output)
 {
-    struct flight flight = {
-        .limits = limits, .trigger = TRIGGER_NONE, .shelf = {limits->max_captures, limits->max_bytes, NULL}};
+    struct flight flight = {.limits = limits,
+                            .trigger = TRIGGER_NONE,
+                            .retention = {limits->max_captures, limits->max_bytes, NULL}};
     struct recording *recording = &flight.recording;
     g_autoptr(GError) error = NULL;
 
@@ -294,6 +295,6 @@ int flight_record(const struct settings *settings, const struct flight_limits *l
     else
         recording_abandon(recording, error);
     trigger_finish(&flight.trigger);
-    shelf_finish(&flight.shelf);
+    retention_finish(&flight.retention);
     return recording_finish(recording);
 }

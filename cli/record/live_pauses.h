@@ -8,7 +8,7 @@
 #include "cli/record/recording.h"
 #include "converters/analysis/model/report.h"
 
-struct feed {
+struct live_pauses {
     struct recording *recording; /* Borrowed; in RECORDING_SCRATCH mode. */
     GArray *chunks;              /* Owned; those still needed, oldest first. */
     int64_t given_until_ns;      /* Pauses that end by then have been given. */
@@ -17,14 +17,14 @@ struct feed {
     int64_t background_start_ns; /* Of a background GC whose later pause is still to come, or UNKNOWN. */
 };
 
-void feed_init(struct feed *feed, struct recording *recording);
-void feed_finish(struct feed *feed);
+void live_pauses_init(struct live_pauses *live, struct recording *recording);
+void live_pauses_finish(struct live_pauses *live);
 
 /*
  * A report, for report_destroy(), that holds the pauses not given before; NULL if there is none, or on
  * failure. The last call also gives a pause that the process died in.
  */
-struct report *feed_next(struct feed *feed, GError **error);
-struct report *feed_last(struct feed *feed, GError **error);
+struct report *live_pauses_next(struct live_pauses *live, GError **error);
+struct report *live_pauses_last(struct live_pauses *live, GError **error);
 
 #endif

@@ -192,12 +192,12 @@ static bool start_tracers(struct recording *recording, GError **error)
 /* A reader that is behind already is not waited for again. */
 static void send_message(void *context, const char *lines)
 {
-    struct outlet *messages = context;
+    struct line_queue *messages = context;
     bool behind = messages->backlog->len > 0;
 
-    outlet_put(messages, lines);
+    line_queue_put(messages, lines);
     if (!behind)
-        outlet_flush(messages, MESSAGE_LIMIT_NS);
+        line_queue_flush(messages, MESSAGE_LIMIT_NS);
 }
 
 bool recording_init(struct recording *recording, const struct settings *settings, enum recording_mode mode,
@@ -211,7 +211,7 @@ bool recording_init(struct recording *recording, const struct settings *settings
         .started_epoch_us = g_get_real_time(),
     };
     g_ptr_array_add(recording->warnings, NULL);
-    outlet_init(&recording->messages, STDERR_FILENO);
+    line_queue_init(&recording->messages, STDERR_FILENO);
     message_divert(send_message, &recording->messages);
     recording->session = session_name(recording->tag);
     if (!target_init(&recording->target, settings, recording->tag, error) ||
@@ -260,7 +260,7 @@ static void check_tracers(struct recording *recording, int64_t now_ns)
     check_disk(recording);
     if (check % CHECKS_PER_SESSION_CHECK == 0)
         check_session(recording);
-    outlet_flush(&recording->messages, MESSAGE_LIMIT_NS);
+    line_queue_flush(&recording->messages, MESSAGE_LIMIT_NS);
     recording->next_check_ns = now_ns + CHECK_PERIOD_NS;
 }
 
@@ -340,12 +340,12 @@ void recording_abandon(struct recording *recording, const GError *error)
     folder_discard(recording->folder);
 }
 
-void recording_drain(struct recording *recording, struct outlet *outlet)
+void recording_drain(struct recording *recording, struct line_queue *queue)
 {
     int64_t read_ns = clock_now_ns();
 
-    while (outlet->backlog->len && !(recording->target.signalled && clock_now_ns() > read_ns + PATIENCE_NS)) {
-        if (outlet_flush(outlet, CHECK_PERIOD_NS))
+    while (queue->backlog->len && !(recording->target.signalled && clock_now_ns() > read_ns + PATIENCE_NS)) {
+        if (line_queue_flush(queue, CHECK_PERIOD_NS))
             read_ns = clock_now_ns();
         target_take_signals(&recording->target);
     }
@@ -359,7 +359,7 @@ int recording_finish(struct recording *recording)
     daemon_destroy(recording->daemon);
     recording_drain(recording, &recording->messages);
     message_divert(NULL, NULL);
-    outlet_finish(&recording->messages);
+    line_queue_finish(&recording->messages);
     folder_destroy(recording->folder);
     g_ptr_array_unref(recording->warnings);
     g_free(recording->session);

@@ -30,11 +30,11 @@ struct recording {
     struct target target;
     struct folder *folder; /* NULL if all goes to a relay. */
     struct daemon *daemon;
-    struct perf *perf;         /* Or NULL. */
-    enum kernel_choice kernel; /* The tracers that run; never KERNEL_AUTO. */
-    pid_t guardian;            /* Ends the session if we are killed; 0 if there is no session. */
-    GPtrArray *warnings;       /* Ends with NULL. */
-    struct outlet messages;    /* To stderr. */
+    struct perf *perf;          /* Or NULL. */
+    enum kernel_choice kernel;  /* The tracers that run; never KERNEL_AUTO. */
+    pid_t guardian;             /* Ends the session if we are killed; 0 if there is no session. */
+    GPtrArray *warnings;        /* Ends with NULL. */
+    struct line_queue messages; /* To stderr. */
     int64_t started_epoch_us;
     int64_t deadline_ns;
     int64_t next_check_ns;
@@ -75,8 +75,8 @@ void recording_stop(struct recording *recording);
 /* For a recording that never began: stops it, removes its folder and says why. */
 void recording_abandon(struct recording *recording, const GError *error);
 
-/* Once stopped: waits for the outlet's reader to take the rest, but after a signal only while it reads. */
-void recording_drain(struct recording *recording, struct outlet *outlet);
+/* Once stopped: waits for the queue's reader to take the rest, but after a signal only while it reads. */
+void recording_drain(struct recording *recording, struct line_queue *queue);
 
 /* Waits for the command, and returns the exit status: the command's, or else whether all went well. */
 int recording_finish(struct recording *recording);

@@ -9,51 +9,51 @@ struct shelved {
     int64_t pause_ns;
 };
 
-static bool is_within_limits(const struct shelf *shelf)
+static bool is_within_limits(const struct retention *retention)
 {
     int64_t bytes = 0;
 
-    LIST_EACH(struct shelved, capture, shelf->captures)
+    LIST_EACH(struct shelved, capture, retention->captures)
         bytes += capture->bytes;
-    return list_length(shelf->captures) <= shelf->max_captures && bytes <= shelf->max_bytes;
+    return list_length(retention->captures) <= retention->max_captures && bytes <= retention->max_bytes;
 }
 
-static guint choose_victim(const struct shelf *shelf)
+static guint choose_victim(const struct retention *retention)
 {
-    const struct shelved *oldest = LIST_AT(shelf->captures, struct shelved, 0);
+    const struct shelved *oldest = LIST_AT(retention->captures, struct shelved, 0);
 
-    LIST_EACH(struct shelved, capture, shelf->captures)
+    LIST_EACH(struct shelved, capture, retention->captures)
         if (capture->pause_ns > oldest->pause_ns)
             return 0;
-    return shelf->captures->len > 1 ? 1 : 0;
+    return retention->captures->len > 1 ? 1 : 0;
 }
 
-static void delete_at(struct shelf *shelf, guint index)
+static void delete_at(struct retention *retention, guint index)
 {
-    struct shelved *capture = LIST_AT(shelf->captures, struct shelved, index);
+    struct shelved *capture = LIST_AT(retention->captures, struct shelved, index);
 
     tree_remove(capture->path);
     g_free(capture->path);
-    g_array_remove_index(shelf->captures, index);
+    g_array_remove_index(retention->captures, index);
 }
 
-bool shelf_add(struct shelf *shelf, const char *path, int64_t pause_ns)
+bool retention_add(struct retention *retention, const char *path, int64_t pause_ns)
 {
     int64_t bytes = tree_bytes(path);
 
-    *LIST_ADD(shelf->captures, struct shelved) = (struct shelved){g_strdup(path), bytes, pause_ns};
+    *LIST_ADD(retention->captures, struct shelved) = (struct shelved){g_strdup(path), bytes, pause_ns};
 
     /* One that can never fit must not cost the others their place. */
-    if (bytes > shelf->max_bytes)
-        delete_at(shelf, shelf->captures->len - 1);
-    while (!is_within_limits(shelf))
-        delete_at(shelf, choose_victim(shelf));
+    if (bytes > retention->max_bytes)
+        delete_at(retention, retention->captures->len - 1);
+    while (!is_within_limits(retention))
+        delete_at(retention, choose_victim(retention));
     return g_file_test(path, G_FILE_TEST_EXISTS);
 }
 
-void shelf_finish(struct shelf *shelf)
+void retention_finish(struct retention *retention)
 {
-    LIST_EACH(struct shelved, capture, shelf->captures)
+    LIST_EACH(struct shelved, capture, retention->captures)
         g_free(capture->path);
-    list_clear(&shelf->captures);
+    list_clear(&retention->captures);
 }

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-struct shelf {
+struct retention {
     int64_t max_captures;
     int64_t max_bytes;
     GArray *captures; /* Owned; oldest first. */
@@ -16,9 +16,9 @@ struct shelf {
  * Takes in a capture whose longest pause is `pause_ns`, and deletes captures until the limits hold: the
  * oldest first, but the one with the longest pause last. Returns whether the new one stayed.
  */
-bool shelf_add(struct shelf *shelf, const char *path, int64_t pause_ns);
+bool retention_add(struct retention *retention, const char *path, int64_t pause_ns);
 
 /* Forgets the captures, and leaves them on the disk. */
-void shelf_finish(struct shelf *shelf);
+void retention_finish(struct retention *retention);
 
 #endif

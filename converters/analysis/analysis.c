@@ -156,8 +156,8 @@ static void trim(struct analysis *analysis)
     for (guint i = 0; i < analysis->inputs->len; i++) {
         struct input *input = analysis->inputs->pdata[i];
         int64_t time_ns = horizon - input->facts.epoch_offset_ns;
-        if (input->witness.log)
-            sched_log_forget_before(input->witness.log, time_ns);
+        if (input->kernel_trace.log)
+            sched_log_forget_before(input->kernel_trace.log, time_ns);
         for (guint loss = list_length(input->losses); loss-- > 0;)
             if (LIST_AT(input->losses, struct span, loss)->end_ns < time_ns)
                 g_array_remove_index_fast(input->losses, loss);
@@ -166,9 +166,9 @@ static void trim(struct analysis *analysis)
 
 void analysis_add_sched_event(struct analysis *analysis, struct input *input, const struct sched_event *event)
 {
-    if (!input->witness.log)
+    if (!input->kernel_trace.log)
         return;
-    sched_log_add(input->witness.log, event);
+    sched_log_add(input->kernel_trace.log, event);
     if (analysis->until_trim-- == 0)
         trim(analysis);
 }
@@ -210,18 +210,18 @@ static bool is_ready(const struct analysis *analysis, const struct pending *pend
            (now_ns > suspension_settled_ns(suspension) || analysis->now_ns == FOREVER);
 }
 
-static GPtrArray *list_witnesses(const struct analysis *analysis, const struct process *process)
+static GPtrArray *list_kernel_traces(const struct analysis *analysis, const struct process *process)
 {
-    GPtrArray *witnesses = g_ptr_array_new();
+    GPtrArray *kernel_traces = g_ptr_array_new();
 
     for (enum evidence evidence = analysis->options.best_evidence; evidence > EVIDENCE_COUNTERS; evidence--) {
         for (guint i = 0; i < analysis->inputs->len; i++) {
             struct input *input = analysis->inputs->pdata[i];
             if (input->facts.evidence == evidence && input_accept(input, &process->record))
-                g_ptr_array_add(witnesses, &input->witness);
+                g_ptr_array_add(kernel_traces, &input->kernel_trace);
         }
     }
-    return witnesses;
+    return kernel_traces;
 }
 
 static bool wants_detail(struct analysis *analysis, const struct suspension *suspension)
@@ -248,9 +248,9 @@ bool analysis_take_pause(struct analysis *analysis, struct pause *pause)
         return false;
 
     struct process *process = pending->tracked->process;
-    g_autoptr(GPtrArray) witnesses = list_witnesses(analysis, process);
+    g_autoptr(GPtrArray) kernel_traces = list_kernel_traces(analysis, process);
     trim(analysis);
-    attribute_pause(process, pending->suspension, witnesses, wants_detail(analysis, pending->suspension),
+    attribute_pause(process, pending->suspension, kernel_traces, wants_detail(analysis, pending->suspension),
                     pause);
     count_shortfalls(analysis, process, pause);
 

@@ -9,7 +9,7 @@ struct input *input_create(const struct trace_facts *facts)
     input->facts = *facts;
     input->counts = (struct report_input){.path = facts->path, .kind = facts->kind, .host = facts->host};
     if (facts->evidence != EVIDENCE_NONE)
-        input->witness.log = sched_log_create(&input->facts);
+        input->kernel_trace.log = sched_log_create(&input->facts);
     return input;
 }
 
@@ -17,7 +17,7 @@ void input_destroy(struct input *input)
 {
     if (!input)
         return;
-    sched_log_destroy(input->witness.log);
+    sched_log_destroy(input->kernel_trace.log);
     list_clear(&input->losses);
     g_free(input);
 }
@@ -58,7 +58,7 @@ static const char *plural(int64_t count)
 
 static const char *effect_of_losses(const struct input *input)
 {
-    if (input->witness.log)
+    if (input->kernel_trace.log)
         return "what the scheduler did meanwhile is unknown";
     if (input->lost_runtime_events)
         return "pauses may be missing, or partly unknown";
@@ -83,7 +83,7 @@ static void warn_of_losses(const struct input *input, struct report *report)
 
 void input_report(const struct input *input, struct report *report)
 {
-    const struct witness *witness = &input->witness;
+    const struct kernel_trace *kernel_trace = &input->kernel_trace;
     const char *path = input->counts.path;
 
     *LIST_ADD(report->inputs, struct report_input) = input->counts;
@@ -91,17 +91,17 @@ void input_report(const struct input *input, struct report *report)
     if (input->refused)
         report_warn(report, "%s was not joined with %" PRId64 " pause%s: %s", path, input->refused,
                     plural(input->refused), input->why);
-    if (witness->unseen && !witness->explained)
+    if (kernel_trace->unseen && !kernel_trace->explained)
         report_warn(report,
                     "%s does not overlap the pauses, or does not show their process, and was not used", path);
-    else if (witness->unseen)
-        report_warn(report, "%s does not cover %" PRId64 " pause%s", path, witness->unseen,
-                    plural(witness->unseen));
-    if (witness->contradicted)
+    else if (kernel_trace->unseen)
+        report_warn(report, "%s does not cover %" PRId64 " pause%s", path, kernel_trace->unseen,
+                    plural(kernel_trace->unseen));
+    if (kernel_trace->contradicted)
         report_warn(report,
                     "%s contradicts the runtime's own events or counters in %" PRId64
                     " pause%s, and was not used "
                     "there%s",
-                    path, witness->contradicted, plural(witness->contradicted),
-                    witness->explained ? "" : ": it may be from another boot or clock");
+                    path, kernel_trace->contradicted, plural(kernel_trace->contradicted),
+                    kernel_trace->explained ? "" : ": it may be from another boot or clock");
 }

@@ -12,9 +12,9 @@
 
 struct input {
     struct trace_facts facts;
-    struct report_input counts; /* For its reader to keep. */
-    struct witness witness;     /* With no log unless the trace has the scheduler's switches. */
-    GArray *losses;             /* struct span; of the runtime's events, and only those that still matter */
+    struct report_input counts;       /* For its reader to keep. */
+    struct kernel_trace kernel_trace; /* With no log unless the trace has the scheduler's switches. */
+    GArray *losses; /* struct span; of the runtime's events, and only those that still matter */
     bool has_runtime_events;
     bool lost_runtime_events;
     int64_t refused; /* Pauses that it could not be joined with, */

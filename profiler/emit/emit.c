@@ -1,5 +1,15 @@
 #include "profiler/emit/emit.h"
 
+#include "tp/pausetrace_packed.h"
+
+#define PACKED_ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace_packed, event)
+
+bool ranges_wanted(void)
+{
+    return ENABLED(gc_end) || ENABLED(moved_range) || ENABLED(surviving_range) ||
+           PACKED_ENABLED(moved_ranges) || PACKED_ENABLED(surviving_ranges);
+}
+
 struct span span_begin(void)
 {
     return (struct span){ENABLED(tracer_time) ? clock_ns(CLOCK_MONOTONIC) : 0, TP_UNKNOWN};

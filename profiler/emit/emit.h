@@ -11,6 +11,9 @@
 /* The arguments are evaluated only if the event is enabled. */
 #define EMIT(event, ...) lttng_ust_tracepoint(pausetrace, event, process_id(), this_tid(), ##__VA_ARGS__)
 
+/* Whether any session takes ranges, or their totals. */
+bool ranges_wanted(void);
+
 /* A stretch of one thread's time in the profiler, which ends as a tracer_time event. Spans do not nest. */
 struct span {
     int64_t start_ns; /* 0 if nobody listens. */

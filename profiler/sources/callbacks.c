@@ -3,7 +3,7 @@
 #include <stdatomic.h>
 
 #include "profiler/clr/runtime.h"
-#include "profiler/trace/ranges.h"
+#include "profiler/emit/emit.h"
 
 #define ALWAYS (MONITOR_SUSPENDS | MONITOR_THREADS | MONITOR_EVENT_PIPE)
 #define BETWEEN_GCS (ALWAYS | MONITOR_BASIC_GC)

@@ -74,12 +74,12 @@ static void *serve(void *helper)
     return NULL;
 }
 
-static struct ticket assign(struct helper *helper, void (*run)(void *), void *argument)
+static struct pending_call assign(struct helper *helper, void (*run)(void *), void *argument)
 {
     helper->run = run;
     helper->argument = argument;
     helper->call += CALL_IN_EFFECT;
-    return (struct ticket){(uint32_t)(helper - helpers) + 1, helper->call};
+    return (struct pending_call){(uint32_t)(helper - helpers) + 1, helper->call};
 }
 
 void helpers_start(void)
@@ -87,11 +87,11 @@ void helpers_start(void)
     for (struct helper *helper = helpers; helper < helpers + HELPERS; helper++) {
         if (helper->started)
             continue;
-        struct ticket ticket = assign(helper, prepare, NULL);
+        struct pending_call pending = assign(helper, prepare, NULL);
         sem_init(&helper->called, 0, 0);
         helper->started = start_thread(&helper->thread, "pausetrace-pipe", serve, helper);
         if (helper->started)
-            helpers_await(ticket, CALL_IN_EFFECT, START_LIMIT_NS);
+            helpers_await(pending, CALL_IN_EFFECT, START_LIMIT_NS);
     }
 }
 
@@ -104,33 +104,33 @@ unsigned helpers_idle(void)
     return count;
 }
 
-static struct ticket hand_over(struct helper *helper, void (*run)(void *), void *argument)
+static struct pending_call hand_over(struct helper *helper, void (*run)(void *), void *argument)
 {
     if (!atomic_exchange(&helper->idle, false))
-        return (struct ticket){0};
-    struct ticket ticket = assign(helper, run, argument);
+        return (struct pending_call){0};
+    struct pending_call pending = assign(helper, run, argument);
 
     sem_post(&helper->called);
-    return ticket;
+    return pending;
 }
 
-struct ticket helpers_call(void (*run)(void *), void *argument)
+struct pending_call helpers_call(void (*run)(void *), void *argument)
 {
-    struct ticket ticket = {0};
+    struct pending_call pending = {0};
 
-    for (size_t i = 0; i < HELPERS && !ticket.helper; i++)
-        ticket = hand_over(&helpers[i], run, argument);
-    return ticket;
+    for (size_t i = 0; i < HELPERS && !pending.helper; i++)
+        pending = hand_over(&helpers[i], run, argument);
+    return pending;
 }
 
-bool helpers_await(struct ticket ticket, enum call_stage stage, int64_t limit_ns)
+bool helpers_await(struct pending_call pending, enum call_stage stage, int64_t limit_ns)
 {
-    if (!ticket.helper)
+    if (!pending.helper)
         return true;
-    _Atomic uint32_t *progress = &helpers[ticket.helper - 1].progress;
+    _Atomic uint32_t *progress = &helpers[pending.helper - 1].progress;
     int64_t deadline_ns = clock_ns(CLOCK_MONOTONIC) + limit_ns;
 
-    for (uint32_t seen; (int32_t)((seen = *progress) - (ticket.call + stage)) < 0;) {
+    for (uint32_t seen; (int32_t)((seen = *progress) - (pending.call + stage)) < 0;) {
         int64_t left_ns = deadline_ns - clock_ns(CLOCK_MONOTONIC);
         if (left_ns <= 0)
             return false;

@@ -13,7 +13,7 @@
 #include <stdint.h>
 
 /* A call that was handed to a helper. All zeros is none. */
-struct ticket {
+struct pending_call {
     uint32_t helper; /* From 1. */
     uint32_t call;
 };
@@ -28,11 +28,11 @@ void helpers_start(void);
 
 unsigned helpers_idle(void);
 
-/* Has an idle helper call `run`, and never waits. Returns no ticket if none is idle. */
-struct ticket helpers_call(void (*run)(void *), void *argument);
+/* Has an idle helper call `run`, and never waits. Returns none if none is idle. */
+struct pending_call helpers_call(void (*run)(void *), void *argument);
 
-/* Returns whether the call reached the stage within the limit, which may be 0. True of no ticket. */
-bool helpers_await(struct ticket ticket, enum call_stage stage, int64_t limit_ns);
+/* Returns whether the call reached the stage within the limit, which may be 0. True if there is no call. */
+bool helpers_await(struct pending_call pending, enum call_stage stage, int64_t limit_ns);
 
 /* The runtime has suspended the calling thread. Returns whether that is a helper. */
 bool helpers_note_suspension(void);

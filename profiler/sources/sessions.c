@@ -3,7 +3,6 @@
 #include "profiler/clr/runtime.h"
 #include "profiler/emit/emit.h"
 #include "profiler/sources/helpers.h"
-#include "profiler/trace/ranges.h"
 
 /* How long a GC waits for a helper that is sure to give a sign, and for one that may be stuck without. */
 #define LIMIT_NS (10 * NS_PER_MS)
@@ -24,7 +23,7 @@ struct session {
     uint64_t keywords;
     enum event_level level;
     _Atomic enum session_state state; /* Whoever makes it OPENING or CLOSING has a helper finish that. */
-    _Atomic struct ticket last_change;
+    _Atomic struct pending_call last_change;
     uint64_t id;
 };
 
@@ -38,7 +37,7 @@ static struct session idle = {.keywords = 0, .level = LEVEL_CRITICAL};
 static bool avoiding_third_pause;
 static atomic_bool frozen;
 static atomic_bool dodging; /* A background GC may be about to look at the keyword. */
-static struct ticket dodge;
+static struct pending_call dodge;
 
 static void open_now(void *argument)
 {
@@ -58,42 +57,42 @@ static void close_now(void *argument)
     runtime_stop_session(id);
 }
 
-static struct ticket change(struct session *session, bool open)
+static struct pending_call change(struct session *session, bool open)
 {
     enum session_state from = open ? CLOSED : OPEN;
 
     if (frozen || !atomic_compare_exchange_strong(&session->state, &from, open ? OPENING : CLOSING))
-        return (struct ticket){0};
-    struct ticket ticket = helpers_call(open ? open_now : close_now, session);
-    if (ticket.helper)
-        session->last_change = ticket;
+        return (struct pending_call){0};
+    struct pending_call pending = helpers_call(open ? open_now : close_now, session);
+    if (pending.helper)
+        session->last_change = pending;
     else
         session->state = from;
-    return ticket;
+    return pending;
 }
 
-static struct ticket refresh_keywords(void)
+static struct pending_call refresh_keywords(void)
 {
     return change(&idle, idle.state == CLOSED);
 }
 
 /* A call that begins in a pause cannot get as far as allocating. */
-static void await_in_pause(struct ticket ticket, bool begun_earlier)
+static void await_in_pause(struct pending_call pending, bool begun_earlier)
 {
-    helpers_await(ticket, CALL_IN_EFFECT, begun_earlier ? GRACE_NS : LIMIT_NS);
+    helpers_await(pending, CALL_IN_EFFECT, begun_earlier ? GRACE_NS : LIMIT_NS);
 }
 
-static void await_while_running(struct ticket ticket)
+static void await_while_running(struct pending_call pending)
 {
-    if (helpers_await(ticket, CALL_BEGUN, LIMIT_NS))
-        helpers_await(ticket, CALL_IN_EFFECT, GRACE_NS);
+    if (helpers_await(pending, CALL_BEGUN, LIMIT_NS))
+        helpers_await(pending, CALL_IN_EFFECT, GRACE_NS);
 }
 
 static void open_in_pause(struct session *session)
 {
     if (session->state == OPENING) {
-        struct ticket ticket = session->last_change;
-        await_in_pause(ticket, helpers_await(ticket, CALL_BEGUN, 0));
+        struct pending_call pending = session->last_change;
+        await_in_pause(pending, helpers_await(pending, CALL_BEGUN, 0));
     } else {
         await_in_pause(change(session, true), false);
     }
@@ -120,10 +119,10 @@ bool sessions_init(bool avoid_third_pause)
 
 static void adjust(struct session *session, bool wanted)
 {
-    struct ticket ticket = change(session, wanted);
+    struct pending_call pending = change(session, wanted);
 
-    helpers_await(ticket, CALL_IN_EFFECT, ADJUST_LIMIT_NS);
-    if (ticket.helper && !wanted)
+    helpers_await(pending, CALL_IN_EFFECT, ADJUST_LIMIT_NS);
+    if (pending.helper && !wanted)
         helpers_await(refresh_keywords(), CALL_IN_EFFECT, ADJUST_LIMIT_NS);
 }
 
@@ -148,7 +147,7 @@ void sessions_gc_starting(void)
 void sessions_second_pause_started(void)
 {
     dodging = avoiding_third_pause && helpers_idle() >= CALLS_PER_DODGE;
-    dodge = dodging ? change(&ranges, false) : (struct ticket){0};
+    dodge = dodging ? change(&ranges, false) : (struct pending_call){0};
 }
 
 void sessions_second_pause_ended(void)

@@ -6,20 +6,12 @@
 
 _Static_assert(sizeof(uintptr_t) == sizeof(uint64_t), "the runtime's arrays are read as 64-bit columns");
 
-#define PACKED_ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace_packed, event)
-
 struct batch {
     enum range_kind kind;
     struct range_columns columns;
     size_t count;
     bool legacy; /* A length of 0xFFFFFFFF was clamped. */
 };
-
-bool ranges_wanted(void)
-{
-    return ENABLED(gc_end) || ENABLED(moved_range) || ENABLED(surviving_range) ||
-           PACKED_ENABLED(moved_ranges) || PACKED_ENABLED(surviving_ranges);
-}
 
 static void emit_packed(uint64_t gc, const struct batch *batch)
 {

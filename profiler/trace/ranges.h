@@ -4,9 +4,6 @@
 
 #include "tp/packing.h"
 
-/* Whether any session takes ranges, or their totals. */
-bool ranges_wanted(void);
-
 void ranges_from_arrays(enum range_kind kind, size_t count, const uintptr_t *old_starts,
                         const uintptr_t *new_starts, const size_t *lengths);
 

@@ -11,35 +11,35 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#define SPOOL_BLOCK_BYTES (1 << 20)
+#define BLOCK_BUFFER_BLOCK_BYTES (1 << 20)
 
-struct spool {
+struct block_buffer {
     GPtrArray *blocks; /* Owned, as are the spare ones; oldest first. */
     GPtrArray *spare;
     uint64_t start; /* Of the first block. */
     uint64_t end;   /* Of all that has been read. */
 };
 
-/* Bytes that stay as they are until spool_return(), even if the spool forgets them. */
-struct spool_loan {
+/* Bytes that stay as they are until block_buffer_return(), even if the buffer forgets them. */
+struct block_buffer_loan {
     const uint8_t *bytes;
     size_t size;
-    struct spool_block *block;
+    struct block_buffer_block *block;
 };
 
-void spool_init(struct spool *spool);
-void spool_finish(struct spool *spool);
+void block_buffer_init(struct block_buffer *buffer);
+void block_buffer_finish(struct block_buffer *buffer);
 
 /* One read(), with its result. */
-ssize_t spool_read(struct spool *spool, int fd);
+ssize_t block_buffer_read(struct block_buffer *buffer, int fd);
 
 /* False if those bytes have not all arrived. They must not have been forgotten. */
-bool spool_copy(const struct spool *spool, uint64_t offset, void *to, size_t size);
+bool block_buffer_copy(const struct block_buffer *buffer, uint64_t offset, void *to, size_t size);
 
-void spool_forget_before(struct spool *spool, uint64_t offset);
+void block_buffer_forget_before(struct block_buffer *buffer, uint64_t offset);
 
-/* A list of struct spool_loan, in order, which spool_return() frees. */
-GArray *spool_lend(struct spool *spool, uint64_t start, uint64_t end);
-void spool_return(struct spool *spool, GArray *loans);
+/* A list of struct block_buffer_loan, in order, which block_buffer_return() frees. */
+GArray *block_buffer_lend(struct block_buffer *buffer, uint64_t start, uint64_t end);
+void block_buffer_return(struct block_buffer *buffer, GArray *loans);
 
 #endif

@@ -30,7 +30,7 @@ struct perf_ring {
     pthread_t reader;
 
     /* The lock guards the rest, and reading from `fd`. */
-    struct spool spool;
+    struct block_buffer buffer;
     uint64_t scanned;    /* The end of the last whole record, */
     uint64_t rounds_end; /* and of the last whole round. */
     GBytes *prologue;    /* All before the first sample: attributes, formats and the threads that ran then. */
@@ -70,14 +70,14 @@ static uint64_t start_since(const struct perf_ring *ring, int64_t since_ns)
 static void drop_oldest(struct perf_ring *ring)
 {
     g_free(g_queue_pop_head(&ring->rounds));
-    spool_forget_before(&ring->spool, start_since(ring, 0));
+    block_buffer_forget_before(&ring->buffer, start_since(ring, 0));
 }
 
 static void close_prologue(struct perf_ring *ring)
 {
     void *bytes = g_malloc(ring->scanned);
 
-    spool_copy(&ring->spool, 0, bytes, ring->scanned);
+    block_buffer_copy(&ring->buffer, 0, bytes, ring->scanned);
     ring->prologue = g_bytes_new_take(bytes, ring->scanned);
     ring->rounds_end = ring->scanned;
 }
@@ -96,7 +96,7 @@ static void close_round(struct perf_ring *ring)
 /* Copies bytes from the record being scanned. False if they have not arrived. */
 static bool peek(const struct perf_ring *ring, size_t offset, void *value, size_t size)
 {
-    return spool_copy(&ring->spool, ring->scanned + offset, value, size);
+    return block_buffer_copy(&ring->buffer, ring->scanned + offset, value, size);
 }
 
 /* False if the next record is not whole yet. */
@@ -113,7 +113,7 @@ static bool scan_record(struct perf_ring *ring)
         return false;
 
     size_t size = MAX(header.size, sizeof header) + trailing_bytes;
-    if (ring->scanned + size > ring->spool.end)
+    if (ring->scanned + size > ring->buffer.end)
         return false;
     if (header.type == PERF_RECORD_LOST && peek(ring, sizeof header + sizeof(uint64_t), &lost, sizeof lost))
         ring->lost_events += lost;
@@ -128,12 +128,12 @@ static bool scan_record(struct perf_ring *ring)
 /* Reads as much as the pipe can hold. False at its end. */
 static bool drain(struct perf_ring *ring)
 {
-    uint64_t until = ring->spool.end + PIPE_BYTES;
+    uint64_t until = ring->buffer.end + PIPE_BYTES;
     ssize_t size;
 
     do
-        size = spool_read(&ring->spool, ring->fd);
-    while (size > 0 && ring->spool.end < until);
+        size = block_buffer_read(&ring->buffer, ring->fd);
+    while (size > 0 && ring->buffer.end < until);
 
     bool open = size > 0 || (size < 0 && errno == EAGAIN);
     while (scan_record(ring))
@@ -159,7 +159,7 @@ struct perf_ring *perf_ring_create(int fd, size_t limit_bytes)
     struct perf_ring *ring = g_new(struct perf_ring, 1);
 
     *ring = (struct perf_ring){.fd = fd, .limit_bytes = limit_bytes, .scanned = FILE_HEADER_BYTES};
-    spool_init(&ring->spool);
+    block_buffer_init(&ring->buffer);
     fcntl(fd, F_SETFL, O_NONBLOCK);
     fcntl(fd, F_SETPIPE_SZ, PIPE_BYTES);
     if (pthread_create(&ring->reader, NULL, read_pipe, ring))
@@ -174,7 +174,7 @@ void perf_ring_destroy(struct perf_ring *ring)
     pthread_join(ring->reader, NULL);
     perf_ring_forget(ring, NEVER_NS);
     g_bytes_unref(ring->prologue);
-    spool_finish(&ring->spool);
+    block_buffer_finish(&ring->buffer);
     close(ring->fd);
     g_free(ring);
 }
@@ -184,7 +184,7 @@ static bool write_file(const char *path, GBytes *prologue, const GArray *rounds,
     FILE *file = fopen(path, "we");
     bool written = file && fwrite(g_bytes_get_data(prologue, NULL), g_bytes_get_size(prologue), 1, file);
 
-    LIST_EACH(const struct spool_loan, piece, rounds)
+    LIST_EACH(const struct block_buffer_loan, piece, rounds)
         written = written && fwrite(piece->bytes, piece->size, 1, file);
     if (file && fclose(file))
         written = false;
@@ -196,14 +196,14 @@ bool perf_ring_save(struct perf_ring *ring, const char *path, int64_t since_ns, 
 {
     lock();
     drain(ring);
-    GArray *rounds = spool_lend(&ring->spool, start_since(ring, since_ns), ring->rounds_end);
+    GArray *rounds = block_buffer_lend(&ring->buffer, start_since(ring, since_ns), ring->rounds_end);
     unlock();
     if (!rounds)
         return FAIL(error, "perf has delivered no events of that time");
 
     bool written = write_file(path, ring->prologue, rounds, error);
     lock();
-    spool_return(&ring->spool, rounds);
+    block_buffer_return(&ring->buffer, rounds);
     unlock();
     return written;
 }

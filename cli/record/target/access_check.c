@@ -71,7 +71,7 @@ static int failure_of(const struct look *look)
     return (int)g_ascii_strtoll(answer->str, NULL, 10);
 }
 
-bool reach_check_library(pid_t pid, const char *library, GError **error)
+bool access_check_library(pid_t pid, const char *library, GError **error)
 {
     int failure = failure_of(&(struct look){pid, library, R_OK, NULL});
 
@@ -110,7 +110,7 @@ static char *find_socket(const char *run_folder, struct stat *status)
     return NULL;
 }
 
-bool reach_check_daemon(pid_t pid, const char *run_folder, GError **error)
+bool access_check_daemon(pid_t pid, const char *run_folder, GError **error)
 {
     struct stat ours;
     g_autofree char *name = find_socket(run_folder, &ours);

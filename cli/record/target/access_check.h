@@ -10,7 +10,7 @@
 #include "converters/base/error.h"
 
 /* A failure names what is out of reach, and the mount or the permission that would help. */
-bool reach_check_library(pid_t pid, const char *library, GError **error);
-bool reach_check_daemon(pid_t pid, const char *run_folder, GError **error);
+bool access_check_library(pid_t pid, const char *library, GError **error);
+bool access_check_daemon(pid_t pid, const char *run_folder, GError **error);
 
 #endif

@@ -140,7 +140,7 @@ bool attachment_init(struct attachment *attachment, const struct settings *setti
         return false;
 
     g_autofree char *library = environment_profiler_path(settings, error);
-    return library && reach_check_library(pid, library, error);
+    return library && access_check_library(pid, library, error);
 }
 
 bool attachment_is_alive(const struct attachment *attachment)
@@ -200,7 +200,7 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
 {
     pid_t pid = attachment->pid;
 
-    if (!reach_check_daemon(pid, daemon_run_folder(daemon), error))
+    if (!access_check_daemon(pid, daemon_run_folder(daemon), error))
         return false;
 
     /* A profiler that is loaded before its process knows of the session would detach again at once. */

@@ -24,22 +24,22 @@ static bool is_doubtful(const struct pause *pause, const struct suspension *susp
     return pause->parts_ns[PART_UNKNOWN] * 5 >= span_length(suspension->span);
 }
 
-static bool ask_witness(struct witness *witness, const struct process *process,
-                        const struct suspension *suspension, bool detail, struct pause *pause)
+static bool ask_kernel_trace(struct kernel_trace *kernel_trace, const struct process *process,
+                             const struct suspension *suspension, bool detail, struct pause *pause)
 {
-    struct scene scene;
-    enum scene_fit fit = SCENE_UNSEEN;
+    struct thread_match match;
+    enum thread_match_fit fit = MATCH_UNSEEN;
 
-    if (span_overlap(witness->log->covered, suspension->span)) {
-        fit = scene_init(&scene, process, suspension, witness->log);
-        if (fit == SCENE_FITS && !explain_by_schedule(&scene, detail, pause))
-            fit = SCENE_CONTRADICTS;
-        scene_finish(&scene);
+    if (span_overlap(kernel_trace->log->covered, suspension->span)) {
+        fit = thread_match_init(&match, process, suspension, kernel_trace->log);
+        if (fit == MATCH_FITS && !explain_by_schedule(&match, detail, pause))
+            fit = MATCH_CONTRADICTS;
+        thread_match_finish(&match);
     }
-    (*(fit == SCENE_FITS     ? &witness->explained
-       : fit == SCENE_UNSEEN ? &witness->unseen
-                             : &witness->contradicted))++;
-    return fit == SCENE_FITS;
+    (*(fit == MATCH_FITS     ? &kernel_trace->explained
+       : fit == MATCH_UNSEEN ? &kernel_trace->unseen
+                             : &kernel_trace->contradicted))++;
+    return fit == MATCH_FITS;
 }
 
 /*
@@ -61,7 +61,7 @@ static void keep_better(struct pause *best, struct pause *other, const struct su
 }
 
 static void find_parts(const struct process *process, const struct suspension *suspension,
-                       GPtrArray *witnesses, bool detail, struct pause *pause)
+                       GPtrArray *kernel_traces, bool detail, struct pause *pause)
 {
     struct pause attempt;
 
@@ -72,9 +72,10 @@ static void find_parts(const struct process *process, const struct suspension *s
         return;
     }
     for (guint i = 0;
-         i < witnesses->len && (pause->evidence == EVIDENCE_NONE || is_doubtful(pause, suspension)); i++) {
+         i < kernel_traces->len && (pause->evidence == EVIDENCE_NONE || is_doubtful(pause, suspension));
+         i++) {
         pause_init(&attempt);
-        if (ask_witness(witnesses->pdata[i], process, suspension, detail, &attempt))
+        if (ask_kernel_trace(kernel_traces->pdata[i], process, suspension, detail, &attempt))
             keep_better(pause, &attempt, suspension);
         else
             pause_finish(&attempt);
@@ -119,10 +120,10 @@ static void allow_for_losses(const struct suspension *suspension, struct pause *
 
 static void name_late_heap(const struct suspension *suspension, struct pause *pause)
 {
-    ACTOR_EACH(actor, suspension) {
-        if (actor->late_ns > MAX(pause->late_heap_ns, 0) && actor->heap >= 0 && !suspension->losses) {
-            pause->late_heap = actor->heap;
-            pause->late_heap_ns = actor->late_ns;
+    RUNTIME_THREAD_EACH(thread, suspension) {
+        if (thread->late_ns > MAX(pause->late_heap_ns, 0) && thread->heap >= 0 && !suspension->losses) {
+            pause->late_heap = thread->heap;
+            pause->late_heap_ns = thread->late_ns;
         }
     }
 }
@@ -146,21 +147,22 @@ static int64_t since(int64_t start_ns, int64_t time_ns)
     return time_ns == UNKNOWN ? UNKNOWN : MAX(time_ns - start_ns, 0);
 }
 
-void attribute_pause(struct process *process, struct suspension *suspension, GPtrArray *witnesses,
+void attribute_pause(struct process *process, struct suspension *suspension, GPtrArray *kernel_traces,
                      bool detail, struct pause *pause)
 {
     struct span span = suspension->span;
     int64_t reason = suspension->reason;
 
     pause_init(pause);
-    find_parts(process, suspension, witnesses, detail, pause);
+    find_parts(process, suspension, kernel_traces, detail, pause);
     if (suspension->added)
         give_all_to(pause, PART_TRACER, span_length(span));
     else
         allow_for_losses(suspension, pause);
 
-    pause->best_evidence =
-        witnesses->len ? ((struct witness *)witnesses->pdata[0])->log->trace->evidence : pause->evidence;
+    pause->best_evidence = kernel_traces->len
+                               ? ((struct kernel_trace *)kernel_traces->pdata[0])->log->trace->evidence
+                               : pause->evidence;
     if (pause->host_pid != UNKNOWN)
         process->record.host_pid = pause->host_pid;
     pause->host_pid = process->record.host_pid;

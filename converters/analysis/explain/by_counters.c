@@ -42,12 +42,12 @@ static struct shares between(const struct counter_sample *before, const struct c
  * Of an amount between two samples, all that cannot have fitted outside the span lies inside it.
  * A thread that is `waking` has nothing to do but get a CPU, so its run delay is taken to lie inside.
  */
-static struct shares shares_within(const struct actor *actor, struct span span, bool waking)
+static struct shares shares_within(const struct runtime_thread *thread, struct span span, bool waking)
 {
     struct shares total = {0};
 
-    for (guint i = 1; i < list_length(actor->samples); i++) {
-        const struct counter_sample *after = LIST_AT(actor->samples, struct counter_sample, i);
+    for (guint i = 1; i < list_length(thread->samples); i++) {
+        const struct counter_sample *after = LIST_AT(thread->samples, struct counter_sample, i);
         struct span sampled = {after[-1].time_ns, after->time_ns};
         int64_t inside_ns = span_overlap(sampled, span);
         if (!inside_ns)
@@ -70,11 +70,11 @@ static struct shares shares_within(const struct actor *actor, struct span span, 
     return total;
 }
 
-static int64_t tracer_cpu_ns(const struct actor *actor, struct span span)
+static int64_t tracer_cpu_ns(const struct runtime_thread *thread, struct span span)
 {
     int64_t total_ns = 0;
 
-    SPAN_EACH(const struct tracer_span, callback, actor->tracer, span) {
+    SPAN_EACH(const struct tracer_span, callback, thread->tracer, span) {
         int64_t length_ns = span_length(callback->span);
         int64_t inside_ns = span_overlap(callback->span, span);
         if (callback->cpu_ns != UNKNOWN)
@@ -85,9 +85,10 @@ static int64_t tracer_cpu_ns(const struct actor *actor, struct span span)
     return total_ns;
 }
 
-static void book_cpu(struct pause *pause, const struct actor *actor, struct span span, int64_t cpu_ns)
+static void book_cpu(struct pause *pause, const struct runtime_thread *thread, struct span span,
+                     int64_t cpu_ns)
 {
-    int64_t tracer_ns = MIN(tracer_cpu_ns(actor, span), cpu_ns);
+    int64_t tracer_ns = MIN(tracer_cpu_ns(thread, span), cpu_ns);
 
     pause->parts_ns[PART_TRACER] += tracer_ns;
     pause->parts_ns[PART_GC] += cpu_ns - tracer_ns;
@@ -95,21 +96,21 @@ static void book_cpu(struct pause *pause, const struct actor *actor, struct span
 
 /* What is certain of the GC threads together, `except` one, with no knowledge of which of them matters. */
 static struct shares consensus(const struct suspension *suspension, struct span span,
-                               const struct actor *except, const struct actor **busiest)
+                               const struct runtime_thread *except, const struct runtime_thread **busiest)
 {
     struct shares most = {0};
     struct shares sum = {0};
     int64_t most_delayed_cpu_ns = 0;
 
-    ACTOR_EACH(actor, suspension) {
-        if (!actor->collects || actor == except)
+    RUNTIME_THREAD_EACH(thread, suspension) {
+        if (!thread->collects || thread == except)
             continue;
-        struct shares shares = shares_within(actor, span, false);
+        struct shares shares = shares_within(thread, span, false);
         sum.cpu_ns += shares.cpu_ns;
         sum.delay_ns += shares.delay_ns;
         if (shares.cpu_ns > most.cpu_ns) {
             most.cpu_ns = shares.cpu_ns;
-            *busiest = actor;
+            *busiest = thread;
         }
         if (shares.delay_ns > most.delay_ns) {
             most.delay_ns = shares.delay_ns;
@@ -126,10 +127,10 @@ static struct shares consensus(const struct suspension *suspension, struct span 
 }
 
 /* Books at most `limit_ns` of the span by what the GC threads other than `except` agree on. */
-static void book_consensus(const struct suspension *suspension, struct span span, const struct actor *except,
-                           int64_t limit_ns, struct pause *pause)
+static void book_consensus(const struct suspension *suspension, struct span span,
+                           const struct runtime_thread *except, int64_t limit_ns, struct pause *pause)
 {
-    const struct actor *busiest = NULL;
+    const struct runtime_thread *busiest = NULL;
     struct shares shares = consensus(suspension, span, except, &busiest);
     int64_t elsewhere_ns = span_length(span) - limit_ns;
     int64_t cpu_ns = MAX(shares.cpu_ns - elsewhere_ns, 0);
@@ -139,10 +140,10 @@ static void book_consensus(const struct suspension *suspension, struct span span
     pause->parts_ns[PART_RUNQUEUE] += CLAMP(shares.delay_ns - elsewhere_ns, 0, limit_ns - cpu_ns);
 }
 
-static void book_shares(struct pause *pause, const struct actor *actor, struct span span,
+static void book_shares(struct pause *pause, const struct runtime_thread *thread, struct span span,
                         const struct shares *shares)
 {
-    book_cpu(pause, actor, span, shares->cpu_ns + shares->stolen_ns);
+    book_cpu(pause, thread, span, shares->cpu_ns + shares->stolen_ns);
     pause->parts_ns[PART_RUNQUEUE] += shares->delay_ns;
     pause->steal_ns += shares->stolen_ns;
 }
@@ -151,10 +152,11 @@ static void book_shares(struct pause *pause, const struct actor *actor, struct s
  * Time off the CPU inside a callback, beyond all the run delay, was a wait for the profiler's helper. If the
  * thread never slept, it was preempted while being sampled, and that is no steal.
  */
-static void allow_for_callbacks(struct pause *pause, const struct actor *actor, struct span span,
+static void allow_for_callbacks(struct pause *pause, const struct runtime_thread *thread, struct span span,
                                 struct shares *shares)
 {
-    int64_t off_cpu_ns = MAX(actor_tracer_ns(actor, span) - tracer_cpu_ns(actor, span) - shares->delay_ns, 0);
+    int64_t off_cpu_ns =
+        MAX(runtime_thread_tracer_ns(thread, span) - tracer_cpu_ns(thread, span) - shares->delay_ns, 0);
     int64_t helper_ns = shares->faulted ? 0 : MIN(off_cpu_ns, shares->asleep_ns);
 
     pause->parts_ns[PART_TRACER] += helper_ns;
@@ -164,23 +166,23 @@ static void allow_for_callbacks(struct pause *pause, const struct actor *actor, 
 
 static void book_leg(const struct suspension *suspension, const struct leg *leg, struct pause *pause)
 {
-    struct shares shares = shares_within(leg->actor, leg->span, leg->kind == LEG_WAKING);
+    struct shares shares = shares_within(leg->thread, leg->span, leg->kind == LEG_WAKING);
 
-    allow_for_callbacks(pause, leg->actor, leg->span, &shares);
-    book_shares(pause, leg->actor, leg->span, &shares);
+    allow_for_callbacks(pause, leg->thread, leg->span, &shares);
+    book_shares(pause, leg->thread, leg->span, &shares);
     /* Where other threads collect too, a sleep may be a wait for them. */
     if (shares.faulted || !(suspension->server || suspension->starts_background_gc))
         pause->parts_ns[PART_BLOCKED] += shares.asleep_ns;
     else
-        book_consensus(suspension, leg->span, leg->actor, shares.asleep_ns, pause);
+        book_consensus(suspension, leg->span, leg->thread, shares.asleep_ns, pause);
 }
 
 /* The counters are the suspender's, so they say nothing of time that it spent waiting for another thread. */
-static void book_stopping(const struct suspension *suspension, const struct actor *suspender,
+static void book_stopping(const struct suspension *suspension, const struct runtime_thread *suspender,
                           struct pause *pause)
 {
     struct span span = {suspension->span.start_ns, suspension_collecting(suspension).start_ns};
-    const struct actor *last = straggler_guess(suspension);
+    const struct runtime_thread *last = straggler_guess(suspension);
     struct shares shares = shares_within(suspender, span, false);
     bool waited = shares.asleep_ns > 0 || shares.cpu_ns > SUSPENDER_POLL_NS;
 
@@ -193,7 +195,7 @@ static void book_stopping(const struct suspension *suspension, const struct acto
 }
 
 /* The edges of a pause lie just outside its samples, and inside the callbacks that take them. */
-static void book_edges(const struct suspension *suspension, const struct actor *suspender,
+static void book_edges(const struct suspension *suspension, const struct runtime_thread *suspender,
                        struct pause *pause)
 {
     struct span head = {suspension->span.start_ns,
@@ -211,7 +213,7 @@ static void book_edges(const struct suspension *suspension, const struct actor *
 
 void explain_by_counters(const struct suspension *suspension, struct pause *pause)
 {
-    const struct actor *suspender = suspension_actor(suspension, suspension->suspender);
+    const struct runtime_thread *suspender = suspension_thread(suspension, suspension->suspender);
     struct span collecting = suspension_collecting(suspension);
     int64_t *parts_ns = pause->parts_ns;
 
@@ -257,9 +259,9 @@ static void add_growth(int64_t *total, int64_t before, int64_t after)
 
 void add_counter_totals(const struct suspension *suspension, struct pause *pause)
 {
-    ACTOR_EACH(actor, suspension) {
-        for (guint i = 1; i < list_length(actor->samples); i++) {
-            const struct counter_sample *sample = LIST_AT(actor->samples, struct counter_sample, i);
+    RUNTIME_THREAD_EACH(thread, suspension) {
+        for (guint i = 1; i < list_length(thread->samples); i++) {
+            const struct counter_sample *sample = LIST_AT(thread->samples, struct counter_sample, i);
             const struct thread_counters *before = &sample[-1].counters;
             if (sample[-1].time_ns < suspension->span.start_ns)
                 continue;

@@ -14,130 +14,131 @@
 /* The trace is doubted when the counters show this much more, and a tenth of the pause. */
 #define COUNTER_TOLERANCE_NS (2 * MILLISECOND_NS)
 
-static void book_state(struct ledger *ledger, struct span span, const struct player *player,
+static void book_state(struct time_account *account, struct span span, const struct matched_thread *matched,
                        const struct state_span *state, enum part running_part)
 {
     if (state->state == THREAD_RUNNING)
-        ledger_book_running(ledger, span, player, state->cpu, running_part);
+        time_account_book_running(account, span, matched, state->cpu, running_part);
     else if (state->state == THREAD_RUNNABLE)
-        ledger_book_waiting(ledger, span, player, state->cpu);
+        time_account_book_waiting(account, span, matched, state->cpu);
     else
-        ledger_book(ledger, span, player, UNKNOWN,
-                    state->state == THREAD_BLOCKED ? PART_BLOCKED : PART_UNKNOWN);
+        time_account_book(account, span, matched, UNKNOWN,
+                          state->state == THREAD_BLOCKED ? PART_BLOCKED : PART_UNKNOWN);
 }
 
 /* Whether the trace, with no hole in it, shows nothing at all of the thread: it has no part in this GC. */
-static bool is_absent(struct scene *scene, const struct player *player)
+static bool is_absent(struct thread_match *match, const struct matched_thread *matched)
 {
-    GArray *states = schedule_thread(&scene->schedule, player->host_tid);
+    GArray *states = schedule_thread(&match->schedule, matched->host_tid);
 
-    if (player->host_tid == UNKNOWN)
-        return !player->actor->sightings && scene->host_pid != UNKNOWN;
+    if (matched->host_tid == UNKNOWN)
+        return !matched->runtime->sightings && match->host_pid != UNKNOWN;
     return states->len == 1 && LIST_AT(states, struct state_span, 0)->state == THREAD_UNKNOWN &&
-           schedule_first_hole(scene->schedule.holes, scene->schedule.window) == FOREVER;
+           schedule_first_hole(match->schedule.holes, match->schedule.window) == FOREVER;
 }
 
 /*
  * Books time in which any GC thread may be the one that matters, as far as they agree. Those that sleep
  * interruptibly or wait in a join are taken to be waiting for the others.
  */
-static void book_consensus(struct ledger *ledger, struct span span, enum part if_all_wait)
+static void book_consensus(struct time_account *account, struct span span, enum part if_all_wait)
 {
-    struct scene *scene = ledger->scene;
+    struct thread_match *match = account->match;
 
     while (span_length(span)) {
         struct span step = span;
-        const struct player *speaker = NULL;
+        const struct matched_thread *speaker = NULL;
         const struct state_span *said = NULL;
         bool agreed = true;
 
-        LIST_EACH(const struct player, player, scene->players) {
-            if (!player->collects || is_absent(scene, player))
+        LIST_EACH(const struct matched_thread, matched, match->threads) {
+            if (!matched->collects || is_absent(match, matched))
                 continue;
             const struct state_span *state =
-                schedule_state_at(&scene->schedule, player->host_tid, span.start_ns);
+                schedule_state_at(&match->schedule, matched->host_tid, span.start_ns);
             step.end_ns = MIN(step.end_ns, state->span.end_ns);
             if ((state->state == THREAD_BLOCKED && state->interruptible) ||
-                (player->actor && actor_is_joining(player->actor, span.start_ns)))
+                (matched->runtime && runtime_thread_is_joining(matched->runtime, span.start_ns)))
                 continue;
             agreed &= !said || said->state == state->state;
             if (!said) {
-                speaker = player;
+                speaker = matched;
                 said = state;
             }
         }
         if (said && agreed)
-            book_state(ledger, step, speaker, said, PART_GC);
+            book_state(account, step, speaker, said, PART_GC);
         else
-            ledger_book(ledger, step, NULL, UNKNOWN, said ? PART_UNKNOWN : if_all_wait);
+            time_account_book(account, step, NULL, UNKNOWN, said ? PART_UNKNOWN : if_all_wait);
         span.start_ns = step.end_ns;
     }
 }
 
-static void book_collector(struct ledger *ledger, const struct player *player, struct span span,
-                           int handovers);
+static void book_collector(struct time_account *account, const struct matched_thread *matched,
+                           struct span span, int handovers);
 
 /*
  * A GC thread sleeps. That is `blocked` unless it is waiting for another one, which then is on the path,
  * or for the profiler's helper.
  */
-static void book_sleep(struct ledger *ledger, const struct leg *leg, const struct player *player,
-                       const struct state_span *state, int handovers)
+static void book_sleep(struct time_account *account, const struct leg *leg,
+                       const struct matched_thread *matched, const struct state_span *state, int handovers)
 {
-    const struct suspension *suspension = ledger->scene->suspension;
-    const struct player *waker = scene_find_player(ledger->scene, state->waker);
+    const struct suspension *suspension = account->match->suspension;
+    const struct matched_thread *waker = thread_match_find(account->match, state->waker);
     struct span span = span_clip(state->span, leg->span);
 
-    if (player->actor && actor_tracer_ns(player->actor, span) == span_length(span))
-        ledger_book(ledger, span, player, UNKNOWN, PART_TRACER);
-    else if (waker && waker->collects && waker != player && handovers < MAX_HANDOVERS)
-        book_collector(ledger, waker, span, handovers + 1);
+    if (matched->runtime && runtime_thread_tracer_ns(matched->runtime, span) == span_length(span))
+        time_account_book(account, span, matched, UNKNOWN, PART_TRACER);
+    else if (waker && waker->collects && waker != matched && handovers < MAX_HANDOVERS)
+        book_collector(account, waker, span, handovers + 1);
     else if (suspension->starts_background_gc || leg->kind == LEG_WAKING)
-        book_consensus(ledger, span, PART_UNKNOWN);
+        book_consensus(account, span, PART_UNKNOWN);
     else if (suspension->server && span_length(state->span) < POLL_SLEEP_NS)
-        book_consensus(ledger, span, PART_BLOCKED);
+        book_consensus(account, span, PART_BLOCKED);
     else
-        book_state(ledger, span, player, state, PART_GC);
+        book_state(account, span, matched, state, PART_GC);
 }
 
-static void book_leg(struct ledger *ledger, const struct leg *leg, const struct player *player, int handovers)
+static void book_leg(struct time_account *account, const struct leg *leg,
+                     const struct matched_thread *matched, int handovers)
 {
-    GArray *states = schedule_thread(&ledger->scene->schedule, player->host_tid);
+    GArray *states = schedule_thread(&account->match->schedule, matched->host_tid);
 
     if (leg->kind == LEG_LOST) {
-        ledger_book(ledger, leg->span, NULL, UNKNOWN, PART_UNKNOWN);
+        time_account_book(account, leg->span, NULL, UNKNOWN, PART_UNKNOWN);
         return;
     }
     SPAN_EACH(const struct state_span, state, states, leg->span) {
         if (state->state == THREAD_BLOCKED && state->interruptible)
-            book_sleep(ledger, leg, player, state, handovers);
+            book_sleep(account, leg, matched, state, handovers);
         else
-            book_state(ledger, span_clip(state->span, leg->span), player, state, PART_GC);
+            book_state(account, span_clip(state->span, leg->span), matched, state, PART_GC);
     }
 }
 
 /* Books the path that ends with this thread at the end of the span. */
-static void book_collector(struct ledger *ledger, const struct player *player, struct span span,
-                           int handovers)
+static void book_collector(struct time_account *account, const struct matched_thread *matched,
+                           struct span span, int handovers)
 {
-    if (!player->actor) {
-        book_leg(ledger, &(struct leg){span, NULL, LEG_WORKING}, player, handovers);
+    if (!matched->runtime) {
+        book_leg(account, &(struct leg){span, NULL, LEG_WORKING}, matched, handovers);
         return;
     }
 
-    g_autoptr(GArray) legs = critical_path(ledger->scene->suspension, player->actor, span);
+    g_autoptr(GArray) legs = critical_path(account->match->suspension, matched->runtime, span);
     LIST_EACH(const struct leg, leg, legs)
-        book_leg(ledger, leg, scene_player_of(ledger->scene, leg->actor), handovers);
+        book_leg(account, leg, thread_match_of(account->match, leg->thread), handovers);
 }
 
 /*
  * Books the suspender's share of the time to suspend. It naps between looks at the other threads, so its
  * naps are `nap_part`; so is its spinning, if it went on for longer than its own work could.
  */
-static void book_suspender(struct ledger *ledger, struct span span, enum part nap_part)
+static void book_suspender(struct time_account *account, struct span span, enum part nap_part)
 {
-    struct schedule *schedule = &ledger->scene->schedule;
-    const struct player *suspender = scene_suspender(ledger->scene);
+    struct schedule *schedule = &account->match->schedule;
+    const struct matched_thread *suspender = thread_match_suspender(account->match);
     GArray *states = schedule_thread(schedule, suspender->host_tid);
     bool spun = schedule_time_in(schedule, suspender->host_tid, span, THREAD_RUNNING) > SUSPENDER_POLL_NS &&
                 schedule_time_in(schedule, suspender->host_tid, span, THREAD_BLOCKED) > SUSPENDER_POLL_NS;
@@ -146,13 +147,13 @@ static void book_suspender(struct ledger *ledger, struct span span, enum part na
         struct span piece = span_clip(state->span, span);
         if (state->state == THREAD_BLOCKED && state->interruptible &&
             span_length(state->span) < POLL_SLEEP_NS)
-            ledger_book(ledger, piece, suspender, UNKNOWN, nap_part);
+            time_account_book(account, piece, suspender, UNKNOWN, nap_part);
         else
-            book_state(ledger, piece, suspender, state, spun ? nap_part : PART_GC);
+            book_state(account, piece, suspender, state, spun ? nap_part : PART_GC);
     }
 }
 
-static void book_straggler(struct ledger *ledger, const struct straggler *straggler)
+static void book_straggler(struct time_account *account, const struct straggler *straggler)
 {
     static const enum thread_state state_of_part[PART_COUNT] = {
         [PART_STRAGGLER] = THREAD_RUNNING,
@@ -160,12 +161,12 @@ static void book_straggler(struct ledger *ledger, const struct straggler *stragg
         [PART_THROTTLED] = THREAD_THROTTLED,
         [PART_BLOCKED] = THREAD_BLOCKED,
     };
-    struct pause *pause = ledger->pause;
-    GArray *states = schedule_thread(&ledger->scene->schedule, straggler->player.host_tid);
+    struct pause *pause = account->pause;
+    GArray *states = schedule_thread(&account->match->schedule, straggler->matched.host_tid);
     struct pause before = *pause;
 
     SPAN_EACH(const struct state_span, state, states, straggler->span)
-        book_state(ledger, span_clip(state->span, straggler->span), &straggler->player, state,
+        book_state(account, span_clip(state->span, straggler->span), &straggler->matched, state,
                    PART_STRAGGLER);
 
     enum part most = PART_STRAGGLER;
@@ -173,59 +174,59 @@ static void book_straggler(struct ledger *ledger, const struct straggler *stragg
         if (pause->parts_ns[part] - before.parts_ns[part] > pause->parts_ns[most] - before.parts_ns[most])
             most = part;
     pause->last_to_stop = (struct last_thread){
-        .tid = scene_own_tid(ledger->scene, &straggler->player),
-        .name = scene_name_of(ledger->scene, &straggler->player),
-        .ns = straggler->span.end_ns - ledger->scene->suspension->span.start_ns,
+        .tid = thread_match_own_tid(account->match, &straggler->matched),
+        .name = thread_match_name_of(account->match, &straggler->matched),
+        .ns = straggler->span.end_ns - account->match->suspension->span.start_ns,
         .state = state_of_part[most],
     };
 }
 
-static void book_pause(struct ledger *ledger, const struct straggler *straggler)
+static void book_pause(struct time_account *account, const struct straggler *straggler)
 {
-    const struct suspension *suspension = ledger->scene->suspension;
+    const struct suspension *suspension = account->match->suspension;
     struct span collecting = suspension_collecting(suspension);
     struct span stopping = {suspension->span.start_ns, collecting.start_ns};
 
     if (straggler) {
-        book_suspender(ledger, (struct span){stopping.start_ns, straggler->span.start_ns}, PART_UNKNOWN);
-        book_straggler(ledger, straggler);
-        book_suspender(ledger, (struct span){straggler->span.end_ns, stopping.end_ns}, PART_STRAGGLER);
+        book_suspender(account, (struct span){stopping.start_ns, straggler->span.start_ns}, PART_UNKNOWN);
+        book_straggler(account, straggler);
+        book_suspender(account, (struct span){straggler->span.end_ns, stopping.end_ns}, PART_STRAGGLER);
     } else {
-        book_suspender(ledger, stopping, PART_UNKNOWN);
+        book_suspender(account, stopping, PART_UNKNOWN);
     }
 
     if (suspension_lacks_joins(suspension))
-        book_consensus(ledger, collecting, PART_UNKNOWN);
+        book_consensus(account, collecting, PART_UNKNOWN);
     else
-        book_collector(ledger, scene_suspender(ledger->scene), collecting, 0);
+        book_collector(account, thread_match_suspender(account->match), collecting, 0);
 }
 
 /* Sets the steal, and says whether the counters agree with the trace. */
-static bool compare_with_counters(const struct ledger *ledger, const struct player *player)
+static bool compare_with_counters(const struct time_account *account, const struct matched_thread *matched)
 {
-    struct scene *scene = ledger->scene;
+    struct thread_match *match = account->match;
     const struct counter_sample *first = NULL;
-    const struct counter_sample *last = LIST_LAST(player->actor->samples, struct counter_sample);
+    const struct counter_sample *last = LIST_LAST(matched->runtime->samples, struct counter_sample);
 
-    LIST_EACH(const struct counter_sample, sample, player->actor->samples)
-        if (!first && sample->time_ns >= scene->suspension->span.start_ns)
+    LIST_EACH(const struct counter_sample, sample, matched->runtime->samples)
+        if (!first && sample->time_ns >= match->suspension->span.start_ns)
             first = sample;
     if (!first || first == last)
         return true;
 
     struct span span = {first->time_ns, last->time_ns};
-    int64_t running_ns = schedule_time_in(&scene->schedule, player->host_tid, span, THREAD_RUNNING);
-    int64_t unknown_ns = schedule_time_in(&scene->schedule, player->host_tid, span, THREAD_UNKNOWN);
-    int64_t runnable_ns = schedule_time_in(&scene->schedule, player->host_tid, span, THREAD_RUNNABLE);
+    int64_t running_ns = schedule_time_in(&match->schedule, matched->host_tid, span, THREAD_RUNNING);
+    int64_t unknown_ns = schedule_time_in(&match->schedule, matched->host_tid, span, THREAD_UNKNOWN);
+    int64_t runnable_ns = schedule_time_in(&match->schedule, matched->host_tid, span, THREAD_RUNNABLE);
     int64_t cpu_ns = last->counters.cpu_ns - first->counters.cpu_ns;
     if (!unknown_ns && running_ns) {
-        double on_path = MIN((double)ledger_running_ns(ledger, player) / (double)running_ns, 1.0);
-        ledger->pause->steal_ns =
-            MAX(ledger->pause->steal_ns, 0) + (int64_t)(on_path * (double)MAX(running_ns - cpu_ns, 0));
+        double on_path = MIN((double)time_account_running_ns(account, matched) / (double)running_ns, 1.0);
+        account->pause->steal_ns =
+            MAX(account->pause->steal_ns, 0) + (int64_t)(on_path * (double)MAX(running_ns - cpu_ns, 0));
     }
 
     /* Run delay is booked when a wait ends, so only a thread's own samples are up to date. */
-    int64_t tolerance_ns = unknown_ns + MAX(COUNTER_TOLERANCE_NS, span_length(scene->suspension->span) / 10);
+    int64_t tolerance_ns = unknown_ns + MAX(COUNTER_TOLERANCE_NS, span_length(match->suspension->span) / 10);
     bool own_samples =
         first->counters.voluntary_switches != UNKNOWN && first->counters.run_delay_ns != UNKNOWN;
     return cpu_ns <= running_ns + tolerance_ns &&
@@ -233,41 +234,41 @@ static bool compare_with_counters(const struct ledger *ledger, const struct play
             last->counters.run_delay_ns - first->counters.run_delay_ns <= runnable_ns + tolerance_ns);
 }
 
-static int64_t restart_wait_ns(struct scene *scene)
+static int64_t restart_wait_ns(struct thread_match *match)
 {
     int64_t longest_ns = UNKNOWN;
 
-    LIST_EACH(const struct player, player, scene->players) {
-        if (!player->actor || player->actor->resumed_ns == UNKNOWN)
+    LIST_EACH(const struct matched_thread, matched, match->threads) {
+        if (!matched->runtime || matched->runtime->resumed_ns == UNKNOWN)
             continue;
-        struct span span = {scene->suspension->span.end_ns, player->actor->resumed_ns};
-        if (!schedule_time_in(&scene->schedule, player->host_tid, span, THREAD_UNKNOWN))
+        struct span span = {match->suspension->span.end_ns, matched->runtime->resumed_ns};
+        if (!schedule_time_in(&match->schedule, matched->host_tid, span, THREAD_UNKNOWN))
             longest_ns =
-                MAX(longest_ns, schedule_time_in(&scene->schedule, player->host_tid, span, THREAD_RUNNABLE));
+                MAX(longest_ns, schedule_time_in(&match->schedule, matched->host_tid, span, THREAD_RUNNABLE));
     }
     return longest_ns;
 }
 
-bool explain_by_schedule(struct scene *scene, bool detail, struct pause *pause)
+bool explain_by_schedule(struct thread_match *match, bool detail, struct pause *pause)
 {
     struct straggler found;
-    const struct straggler *straggler = straggler_find(scene, &found) ? &found : NULL;
-    struct ledger ledger;
+    const struct straggler *straggler = straggler_find(match, &found) ? &found : NULL;
+    struct time_account account;
     bool agrees = true;
 
-    ledger_init(&ledger, scene, straggler ? &straggler->player : NULL, pause);
-    book_pause(&ledger, straggler);
-    LIST_EACH(const struct player, player, scene->players)
-        if (player->actor && player->collects)
-            agrees &= compare_with_counters(&ledger, player);
+    time_account_init(&account, match, straggler ? &straggler->matched : NULL, pause);
+    book_pause(&account, straggler);
+    LIST_EACH(const struct matched_thread, matched, match->threads)
+        if (matched->runtime && matched->collects)
+            agrees &= compare_with_counters(&account, matched);
     if (detail)
-        lanes_draw(scene, straggler ? &straggler->player : NULL, ledger.throttles, pause);
+        lanes_draw(match, straggler ? &straggler->matched : NULL, account.throttles, pause);
     else
         list_clear(&pause->path);
-    ledger_finish(&ledger);
+    time_account_finish(&account);
 
-    pause->evidence = scene->schedule.log->trace->evidence;
-    pause->host_pid = scene->host_pid;
-    pause->restart_wait_ns = restart_wait_ns(scene);
+    pause->evidence = match->schedule.log->trace->evidence;
+    pause->host_pid = match->host_pid;
+    pause->restart_wait_ns = restart_wait_ns(match);
     return agrees;
 }

@@ -5,9 +5,9 @@
 #include "converters/analysis/explain/thread_match.h"
 
 /*
- * Sets the parts, the culprits, the path and all else that the scene shows; with `detail`, the lanes too.
+ * Sets the parts, the culprits, the path and all else that the match shows; with `detail`, the lanes too.
  * False if the threads' own counters contradict the trace, and then the pause must not be used.
  */
-bool explain_by_schedule(struct scene *scene, bool detail, struct pause *pause);
+bool explain_by_schedule(struct thread_match *match, bool detail, struct pause *pause);
 
 #endif

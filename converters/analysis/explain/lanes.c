@@ -13,21 +13,22 @@ static bool cut_at(struct span *span, struct span other)
     return inside;
 }
 
-static void draw_thread(struct scene *scene, const struct player *player, GArray *throttles,
+static void draw_thread(struct thread_match *match, const struct matched_thread *matched, GArray *throttles,
                         struct pause *pause)
 {
-    struct span rest = scene->suspension->span;
-    GArray *waits = player->actor ? player->actor->waits : NULL;
+    struct span rest = match->suspension->span;
+    GArray *waits = matched->runtime ? matched->runtime->waits : NULL;
     struct thread_span lane = {
-        .tid = scene_own_tid(scene, player),
-        .name = scene_name_of(scene, player),
-        .heap = player->actor ? player->actor->heap : UNKNOWN,
+        .tid = thread_match_own_tid(match, matched),
+        .name = thread_match_name_of(match, matched),
+        .heap = matched->runtime ? matched->runtime->heap : UNKNOWN,
     };
 
-    if (schedule_time_in(&scene->schedule, player->host_tid, rest, THREAD_UNKNOWN) == span_length(rest))
+    if (schedule_time_in(&match->schedule, matched->host_tid, rest, THREAD_UNKNOWN) == span_length(rest))
         return;
     while (span_length(rest)) {
-        const struct state_span *state = schedule_state_at(&scene->schedule, player->host_tid, rest.start_ns);
+        const struct state_span *state =
+            schedule_state_at(&match->schedule, matched->host_tid, rest.start_ns);
         struct span step = span_clip(state->span, rest);
 
         lane.state = state->state;
@@ -53,11 +54,11 @@ static bool was_awaited(const struct pause *pause, int64_t cpu, struct span span
     return false;
 }
 
-static void draw_cpu(const struct scene *scene, int64_t cpu, struct pause *pause)
+static void draw_cpu(const struct thread_match *match, int64_t cpu, struct pause *pause)
 {
-    struct span whole = scene->suspension->span;
+    struct span whole = match->suspension->span;
 
-    SPAN_EACH(const struct occupancy, occupant, schedule_lane(&scene->schedule, cpu)->occupants, whole) {
+    SPAN_EACH(const struct occupancy, occupant, schedule_lane(&match->schedule, cpu)->occupants, whole) {
         if (occupant->tid <= IDLE_TID)
             continue;
         struct span span = span_clip(occupant->span, whole);
@@ -65,22 +66,23 @@ static void draw_cpu(const struct scene *scene, int64_t cpu, struct pause *pause
             .start_ns = span.start_ns,
             .end_ns = span.end_ns,
             .cpu = cpu,
-            .pid = scene_pid_of(scene, occupant->tid),
+            .pid = thread_match_pid_of(match, occupant->tid),
             .tid = occupant->tid,
-            .comm = scene_comm_of(scene, occupant->tid),
-            .kind = scene_kind_of(scene, occupant->tid),
+            .comm = thread_match_comm_of(match, occupant->tid),
+            .kind = thread_match_kind_of(match, occupant->tid),
             .culprit = was_awaited(pause, cpu, span),
         };
     }
 }
 
-void lanes_draw(struct scene *scene, const struct player *straggler, GArray *throttles, struct pause *pause)
+void lanes_draw(struct thread_match *match, const struct matched_thread *straggler, GArray *throttles,
+                struct pause *pause)
 {
-    LIST_EACH(const struct player, player, scene->players)
-        if (player->collects)
-            draw_thread(scene, player, throttles, pause);
+    LIST_EACH(const struct matched_thread, matched, match->threads)
+        if (matched->collects)
+            draw_thread(match, matched, throttles, pause);
     if (straggler && !straggler->collects)
-        draw_thread(scene, straggler, throttles, pause);
-    for (guint cpu = 0; cpu < list_length(scene->schedule.lanes); cpu++)
-        draw_cpu(scene, cpu, pause);
+        draw_thread(match, straggler, throttles, pause);
+    for (guint cpu = 0; cpu < list_length(match->schedule.lanes); cpu++)
+        draw_cpu(match, cpu, pause);
 }

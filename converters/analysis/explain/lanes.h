@@ -5,6 +5,7 @@
 #include "converters/analysis/explain/thread_match.h"
 
 /* The pause must have its path. `straggler` may be NULL; `throttles` is a list of struct throttle. */
-void lanes_draw(struct scene *scene, const struct player *straggler, GArray *throttles, struct pause *pause);
+void lanes_draw(struct thread_match *match, const struct matched_thread *straggler, GArray *throttles,
+                struct pause *pause);
 
 #endif

@@ -37,16 +37,16 @@ static struct signalled *find_signalled(GArray *list, int64_t host_tid)
     return NULL;
 }
 
-static GArray *list_signalled(const struct scene *scene)
+static GArray *list_signalled(const struct thread_match *match)
 {
-    const struct schedule *schedule = &scene->schedule;
-    int64_t end_ns = stopping_phase(scene->suspension).end_ns;
+    const struct schedule *schedule = &match->schedule;
+    int64_t end_ns = stopping_phase(match->suspension).end_ns;
     GArray *list = NULL;
 
     for (const struct sched_entry *entry = schedule->first; entry < schedule->end && entry->time_ns < end_ns;
          entry++) {
-        if (entry->type != SCHED_SIGNAL ||
-            schedule_occupant(schedule, entry->cpu, entry->time_ns) != scene_suspender(scene)->host_tid)
+        if (entry->type != SCHED_SIGNAL || schedule_occupant(schedule, entry->cpu, entry->time_ns) !=
+                                               thread_match_suspender(match)->host_tid)
             continue;
         struct signalled *signalled = find_signalled(list, entry->tid);
         if (!signalled) {
@@ -59,10 +59,10 @@ static GArray *list_signalled(const struct scene *scene)
 }
 
 /* The time from `from_ns` on in which the suspender was polling, not being kept from it. */
-static int64_t polling_ns(struct scene *scene, int64_t from_ns)
+static int64_t polling_ns(struct thread_match *match, int64_t from_ns)
 {
-    struct span span = {from_ns, stopping_phase(scene->suspension).end_ns};
-    GArray *states = schedule_thread(&scene->schedule, scene_suspender(scene)->host_tid);
+    struct span span = {from_ns, stopping_phase(match->suspension).end_ns};
+    GArray *states = schedule_thread(&match->schedule, thread_match_suspender(match)->host_tid);
     int64_t total_ns = 0;
 
     /* A long sleep is a late timer or a stopped process, and was still only one poll. */
@@ -73,9 +73,9 @@ static int64_t polling_ns(struct scene *scene, int64_t from_ns)
     return total_ns;
 }
 
-static int64_t first_sleep_ns(struct scene *scene, int64_t host_tid, struct span span)
+static int64_t first_sleep_ns(struct thread_match *match, int64_t host_tid, struct span span)
 {
-    GArray *states = schedule_thread(&scene->schedule, host_tid);
+    GArray *states = schedule_thread(&match->schedule, host_tid);
 
     SPAN_EACH(const struct state_span, state, states, span)
         if (state->interruptible)
@@ -84,14 +84,14 @@ static int64_t first_sleep_ns(struct scene *scene, int64_t host_tid, struct span
 }
 
 /* With no signal to go by: the suspender had asked by the time that it first slept, or last got a CPU. */
-static int64_t asked_by_ns(struct scene *scene, int64_t stop_ns)
+static int64_t asked_by_ns(struct thread_match *match, int64_t stop_ns)
 {
-    int64_t suspender = scene_suspender(scene)->host_tid;
-    struct span span = {scene->suspension->span.start_ns, stop_ns};
-    GArray *states = schedule_thread(&scene->schedule, suspender);
+    int64_t suspender = thread_match_suspender(match)->host_tid;
+    struct span span = {match->suspension->span.start_ns, stop_ns};
+    GArray *states = schedule_thread(&match->schedule, suspender);
     int64_t asked_ns = span.start_ns;
 
-    span.end_ns = MIN(stop_ns, first_sleep_ns(scene, suspender, span));
+    span.end_ns = MIN(stop_ns, first_sleep_ns(match, suspender, span));
     SPAN_EACH(const struct state_span, state, states, span)
         if (state->state == THREAD_RUNNABLE)
             asked_ns = MIN(state->span.end_ns, stop_ns);
@@ -99,24 +99,24 @@ static int64_t asked_by_ns(struct scene *scene, int64_t stop_ns)
 }
 
 /* When the thread stopped by its own report, or UNKNOWN if that cannot be what ended the suspension. */
-static int64_t reported_stop_ns(struct scene *scene, const struct player *player)
+static int64_t reported_stop_ns(struct thread_match *match, const struct matched_thread *matched)
 {
-    struct span phase = stopping_phase(scene->suspension);
-    int64_t reported_ns = player && player->actor ? player->actor->stopped_ns : UNKNOWN;
+    struct span phase = stopping_phase(match->suspension);
+    int64_t reported_ns = matched && matched->runtime ? matched->runtime->stopped_ns : UNKNOWN;
 
     if (reported_ns == UNKNOWN)
         return UNKNOWN;
     if (reported_ns <= phase.end_ns)
-        return polling_ns(scene, reported_ns) <= SUSPENDER_POLL_NS ? reported_ns : UNKNOWN;
+        return polling_ns(match, reported_ns) <= SUSPENDER_POLL_NS ? reported_ns : UNKNOWN;
 
     /* A late report counts if the thread lost its CPU, or barely ran, between stopping and saying so. */
     struct span late = {phase.end_ns, reported_ns};
     int64_t not_runnable_ns =
-        span_length(late) - schedule_time_in(&scene->schedule, player->host_tid, late, THREAD_RUNNABLE);
+        span_length(late) - schedule_time_in(&match->schedule, matched->host_tid, late, THREAD_RUNNABLE);
     if (not_runnable_ns > REPORT_LAG_NS)
         return UNKNOWN;
 
-    const struct state_span *state = schedule_state_at(&scene->schedule, player->host_tid, phase.end_ns);
+    const struct state_span *state = schedule_state_at(&match->schedule, matched->host_tid, phase.end_ns);
     int64_t stop_ns = state->state == THREAD_RUNNABLE ? state->span.start_ns : phase.end_ns;
     return stop_ns > phase.start_ns ? stop_ns : UNKNOWN;
 }
@@ -127,78 +127,81 @@ static void consider(struct candidate *best, struct candidate other)
         *best = other;
 }
 
-static void consider_signalled(struct scene *scene, const struct signalled *signalled, struct candidate *best)
+static void consider_signalled(struct thread_match *match, const struct signalled *signalled,
+                               struct candidate *best)
 {
-    const struct player *known = scene_find_player(scene, signalled->host_tid);
-    struct player player = known ? *known : (struct player){signalled->host_tid, NULL, false};
-    int64_t stop_ns = reported_stop_ns(scene, known);
+    const struct matched_thread *known = thread_match_find(match, signalled->host_tid);
+    struct matched_thread matched =
+        known ? *known : (struct matched_thread){signalled->host_tid, NULL, false};
+    int64_t stop_ns = reported_stop_ns(match, known);
 
     if (stop_ns != UNKNOWN) {
-        consider(best, (struct candidate){FIT_SIGNALLED, stop_ns, {player, {signalled->first_ns, stop_ns}}});
+        consider(best, (struct candidate){FIT_SIGNALLED, stop_ns, {matched, {signalled->first_ns, stop_ns}}});
         return;
     }
 
     /* It left for native code, by the time that it slept at the latest. */
-    struct span since = {signalled->last_ns, stopping_phase(scene->suspension).end_ns};
-    stop_ns = MIN(since.end_ns, first_sleep_ns(scene, player.host_tid, since));
-    if (known && known->actor && known->actor->stopped_ns != UNKNOWN)
-        stop_ns = MIN(stop_ns, known->actor->stopped_ns);
-    if (polling_ns(scene, stop_ns) > SUSPENDER_POLL_NS)
+    struct span since = {signalled->last_ns, stopping_phase(match->suspension).end_ns};
+    stop_ns = MIN(since.end_ns, first_sleep_ns(match, matched.host_tid, since));
+    if (known && known->runtime && known->runtime->stopped_ns != UNKNOWN)
+        stop_ns = MIN(stop_ns, known->runtime->stopped_ns);
+    if (polling_ns(match, stop_ns) > SUSPENDER_POLL_NS)
         return;
 
     /* The suspender's own waits for a CPU at the end are not known to be this thread's doing. */
-    GArray *states = schedule_thread(&scene->schedule, scene_suspender(scene)->host_tid);
+    GArray *states = schedule_thread(&match->schedule, thread_match_suspender(match)->host_tid);
     SPAN_EACH(const struct state_span, state, states, since)
-        if (state->state == THREAD_RUNNABLE && polling_ns(scene, state->span.end_ns) < REPORT_LAG_NS)
+        if (state->state == THREAD_RUNNABLE && polling_ns(match, state->span.end_ns) < REPORT_LAG_NS)
             stop_ns = MIN(stop_ns, state->span.start_ns);
     consider(best,
-             (struct candidate){FIT_SILENT, signalled->last_ns, {player, {signalled->first_ns, stop_ns}}});
+             (struct candidate){FIT_SILENT, signalled->last_ns, {matched, {signalled->first_ns, stop_ns}}});
 }
 
-static void consider_unsignalled(struct scene *scene, const struct player *player, struct candidate *best)
+static void consider_unsignalled(struct thread_match *match, const struct matched_thread *matched,
+                                 struct candidate *best)
 {
-    int64_t stop_ns = reported_stop_ns(scene, player);
+    int64_t stop_ns = reported_stop_ns(match, matched);
     if (stop_ns == UNKNOWN)
         return;
 
-    struct span span = {scene->suspension->span.start_ns, stop_ns};
-    bool slept = first_sleep_ns(scene, player->host_tid, span) != FOREVER;
-    if (slept && polling_ns(scene, span.start_ns) <= SUSPENDER_POLL_NS)
+    struct span span = {match->suspension->span.start_ns, stop_ns};
+    bool slept = first_sleep_ns(match, matched->host_tid, span) != FOREVER;
+    if (slept && polling_ns(match, span.start_ns) <= SUSPENDER_POLL_NS)
         return;
 
-    enum fit fit = slept || scene->schedule.log->trace->has_signals ? FIT_SLEEPER : FIT_REPORTED;
-    consider(best, (struct candidate){fit, stop_ns, {*player, {asked_by_ns(scene, stop_ns), stop_ns}}});
+    enum fit fit = slept || match->schedule.log->trace->has_signals ? FIT_SLEEPER : FIT_REPORTED;
+    consider(best, (struct candidate){fit, stop_ns, {*matched, {asked_by_ns(match, stop_ns), stop_ns}}});
 }
 
-bool straggler_find(struct scene *scene, struct straggler *straggler)
+bool straggler_find(struct thread_match *match, struct straggler *straggler)
 {
-    g_autoptr(GArray) signalled = list_signalled(scene);
+    g_autoptr(GArray) signalled = list_signalled(match);
     struct candidate best = {.fit = FIT_NONE};
 
     LIST_EACH(const struct signalled, thread, signalled)
-        consider_signalled(scene, thread, &best);
+        consider_signalled(match, thread, &best);
 
     /* A thread is not signalled again while it is still inside the handler from the last pause. */
-    if (!scene->schedule.log->trace->has_signals ||
-        polling_ns(scene, scene->suspension->span.start_ns) > SUSPENDER_POLL_NS)
-        LIST_EACH(const struct player, player, scene->players)
-            if (!find_signalled(signalled, player->host_tid))
-                consider_unsignalled(scene, player, &best);
+    if (!match->schedule.log->trace->has_signals ||
+        polling_ns(match, match->suspension->span.start_ns) > SUSPENDER_POLL_NS)
+        LIST_EACH(const struct matched_thread, matched, match->threads)
+            if (!find_signalled(signalled, matched->host_tid))
+                consider_unsignalled(match, matched, &best);
 
     *straggler = best.straggler;
     straggler->span.start_ns = MIN(straggler->span.start_ns, straggler->span.end_ns);
     return best.fit != FIT_NONE;
 }
 
-const struct actor *straggler_guess(const struct suspension *suspension)
+const struct runtime_thread *straggler_guess(const struct suspension *suspension)
 {
     struct span phase = stopping_phase(suspension);
-    const struct actor *last = NULL;
+    const struct runtime_thread *last = NULL;
 
-    ACTOR_EACH(actor, suspension)
-        if (actor->stopped_ns != UNKNOWN && actor->stopped_ns <= phase.end_ns + REPORT_LAG_NS &&
-            actor->stopped_ns >= phase.end_ns - SUSPENDER_POLL_NS &&
-            (!last || actor->stopped_ns > last->stopped_ns))
-            last = actor;
+    RUNTIME_THREAD_EACH(thread, suspension)
+        if (thread->stopped_ns != UNKNOWN && thread->stopped_ns <= phase.end_ns + REPORT_LAG_NS &&
+            thread->stopped_ns >= phase.end_ns - SUSPENDER_POLL_NS &&
+            (!last || thread->stopped_ns > last->stopped_ns))
+            last = thread;
     return last;
 }

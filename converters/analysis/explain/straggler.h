@@ -14,14 +14,14 @@
 #define SUSPENDER_POLL_NS (1500 * MICROSECOND_NS)
 
 struct straggler {
-    struct player player;
+    struct matched_thread matched;
     struct span span; /* From when it was asked to stop until it did. */
 };
 
 /* False if the suspension waited for no thread, or for none that can be named. */
-bool straggler_find(struct scene *scene, struct straggler *straggler);
+bool straggler_find(struct thread_match *match, struct straggler *straggler);
 
 /* By the threads' reports alone, for want of a kernel trace. NULL if none fits. */
-const struct actor *straggler_guess(const struct suspension *suspension);
+const struct runtime_thread *straggler_guess(const struct suspension *suspension);
 
 #endif

@@ -23,15 +23,15 @@ static void add_gap(GArray **gaps, struct span span, int64_t cpu)
 }
 
 /* Adds the parts of a wait in which the CPU ran nothing of the process. */
-static void add_gaps(GArray **gaps, const struct scene *scene, struct span wait, int64_t cpu)
+static void add_gaps(GArray **gaps, const struct thread_match *match, struct span wait, int64_t cpu)
 {
-    const struct cpu_lane *lane = schedule_lane(&scene->schedule, cpu);
+    const struct cpu_lane *lane = schedule_lane(&match->schedule, cpu);
     GArray *occupants = lane ? lane->occupants : NULL;
     int64_t start_ns = wait.start_ns;
 
     SPAN_EACH(const struct occupancy, occupant, occupants, wait) {
         if (occupant->tid > IDLE_TID && span_length(occupant->span) > BRIEF_RUN_NS &&
-            scene_kind_of(scene, occupant->tid) != CULPRIT_PROCESS) {
+            thread_match_kind_of(match, occupant->tid) != CULPRIT_PROCESS) {
             add_gap(gaps, (struct span){start_ns, occupant->span.start_ns}, cpu);
             start_ns = occupant->span.end_ns;
         }
@@ -40,9 +40,9 @@ static void add_gaps(GArray **gaps, const struct scene *scene, struct span wait,
 }
 
 /* Until when the CPU idled inside the gap, if it did so for long enough to prove throttling. */
-static int64_t idle_until_ns(const struct scene *scene, const struct throttle *gap)
+static int64_t idle_until_ns(const struct thread_match *match, const struct throttle *gap)
 {
-    const struct cpu_lane *lane = schedule_lane(&scene->schedule, gap->cpu);
+    const struct cpu_lane *lane = schedule_lane(&match->schedule, gap->cpu);
     GArray *occupants = lane ? lane->occupants : NULL;
     int64_t idle_ns = 0;
     int64_t until_ns = gap->span.start_ns;
@@ -56,15 +56,16 @@ static int64_t idle_until_ns(const struct scene *scene, const struct throttle *g
     return idle_ns >= TELLING_IDLE_NS ? until_ns : gap->span.start_ns;
 }
 
-static void add_waits(GArray **gaps, struct scene *scene, const struct player *player, bool counted)
+static void add_waits(GArray **gaps, struct thread_match *match, const struct matched_thread *matched,
+                      bool counted)
 {
-    struct span pause = scene->suspension->span;
-    GArray *states = schedule_thread(&scene->schedule, player->host_tid);
+    struct span pause = match->suspension->span;
+    GArray *states = schedule_thread(&match->schedule, matched->host_tid);
 
     /* A CPU can be slow to come out of idle for a thread that was woken, quota or not. */
     SPAN_EACH(const struct state_span, state, states, pause)
         if (state->state == THREAD_RUNNABLE && (counted || state->preempted))
-            add_gaps(gaps, scene, span_clip(state->span, pause), state->cpu);
+            add_gaps(gaps, match, span_clip(state->span, pause), state->cpu);
 }
 
 static int compare_lengths(const void *left, const void *right)
@@ -83,9 +84,9 @@ static int64_t count_on_cpu(GArray *gaps, guint count, int64_t cpu)
 }
 
 /* Keeps the longest gaps, at most one for each period on a CPU, and shortens them to the budget. */
-static void spend_budget(GArray *gaps, const struct scene *scene, int64_t budget_ns)
+static void spend_budget(GArray *gaps, const struct thread_match *match, int64_t budget_ns)
 {
-    const struct suspension *suspension = scene->suspension;
+    const struct suspension *suspension = match->suspension;
     int64_t periods =
         MAX(suspension->cgroup_after.throttled_periods - suspension->cgroup_before.throttled_periods, 1);
     int64_t total_ns = 0;
@@ -105,28 +106,28 @@ static void spend_budget(GArray *gaps, const struct scene *scene, int64_t budget
     LIST_EACH(struct throttle, gap, gaps) {
         double share = (double)span_length(gap->span) / (double)total_ns;
         gap->span.end_ns =
-            MAX(gap->span.start_ns + (int64_t)(share * (double)budget_ns), idle_until_ns(scene, gap));
+            MAX(gap->span.start_ns + (int64_t)(share * (double)budget_ns), idle_until_ns(match, gap));
     }
 }
 
-GArray *throttling_find(struct scene *scene, const struct player *straggler)
+GArray *throttling_find(struct thread_match *match, const struct matched_thread *straggler)
 {
-    int64_t budget_ns = suspension_throttled_ns(scene->suspension);
+    int64_t budget_ns = suspension_throttled_ns(match->suspension);
     GArray *gaps = NULL;
 
     if (budget_ns == 0)
         return NULL;
-    LIST_EACH(const struct player, player, scene->players)
-        if (player->collects)
-            add_waits(&gaps, scene, player, budget_ns != UNKNOWN);
+    LIST_EACH(const struct matched_thread, matched, match->threads)
+        if (matched->collects)
+            add_waits(&gaps, match, matched, budget_ns != UNKNOWN);
     if (straggler)
-        add_waits(&gaps, scene, straggler, budget_ns != UNKNOWN);
+        add_waits(&gaps, match, straggler, budget_ns != UNKNOWN);
 
     if (gaps && budget_ns != UNKNOWN)
-        spend_budget(gaps, scene, budget_ns);
+        spend_budget(gaps, match, budget_ns);
     else
         LIST_EACH(struct throttle, gap, gaps)
-            gap->span.end_ns = idle_until_ns(scene, gap);
+            gap->span.end_ns = idle_until_ns(match, gap);
     list_sort(gaps, span_compare_starts);
     return gaps;
 }

@@ -16,6 +16,6 @@ struct throttle {
 };
 
 /* A list of struct throttle in time order, which the caller owns. `straggler` may be NULL. */
-GArray *throttling_find(struct scene *scene, const struct player *straggler);
+GArray *throttling_find(struct thread_match *match, const struct matched_thread *straggler);
 
 #endif

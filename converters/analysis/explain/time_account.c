@@ -2,12 +2,13 @@
 
 #include "converters/analysis/explain/throttling.h"
 
-void ledger_init(struct ledger *ledger, struct scene *scene, const struct player *straggler,
-                 struct pause *pause)
+void time_account_init(struct time_account *account, struct thread_match *match,
+                       const struct matched_thread *straggler, struct pause *pause)
 {
-    const struct trace_facts *trace = scene->schedule.log->trace;
+    const struct trace_facts *trace = match->schedule.log->trace;
 
-    *ledger = (struct ledger){.scene = scene, .pause = pause, .throttles = throttling_find(scene, straggler)};
+    *account =
+        (struct time_account){.match = match, .pause = pause, .throttles = throttling_find(match, straggler)};
     pause->idle_cpu_ns = trace->system_wide ? 0 : UNKNOWN;
     pause->interrupt_ns = trace->has_interrupts ? 0 : UNKNOWN;
 }
@@ -23,12 +24,12 @@ static void tally(GArray **list, int64_t tid, int64_t cpu, int64_t ns)
     *LIST_ADD(*list, struct culprit) = (struct culprit){.tid = tid, .cpu = cpu, .ns = ns};
 }
 
-void ledger_book(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu,
-                 enum part part)
+void time_account_book(struct time_account *account, struct span span, const struct matched_thread *matched,
+                       int64_t cpu, enum part part)
 {
-    struct pause *pause = ledger->pause;
+    struct pause *pause = account->pause;
     struct path_span *last = LIST_LAST(pause->path, struct path_span);
-    int64_t tid = player ? scene_own_tid(ledger->scene, player) : UNKNOWN;
+    int64_t tid = matched ? thread_match_own_tid(account->match, matched) : UNKNOWN;
 
     if (!span_length(span))
         return;
@@ -40,31 +41,31 @@ void ledger_book(struct ledger *ledger, struct span span, const struct player *p
             (struct path_span){span.start_ns, span.end_ns, tid, cpu, part};
 }
 
-static void book_outside_profiler(struct ledger *ledger, struct span span, const struct player *player,
-                                  int64_t cpu, enum part part)
+static void book_outside_profiler(struct time_account *account, struct span span,
+                                  const struct matched_thread *matched, int64_t cpu, enum part part)
 {
-    GArray *tracer = player->actor ? player->actor->tracer : NULL;
+    GArray *tracer = matched->runtime ? matched->runtime->tracer : NULL;
     int64_t done_ns = span.start_ns;
 
     SPAN_EACH(const struct tracer_span, callback, tracer, span) {
         struct span inside = span_clip(callback->span, span);
-        ledger_book(ledger, (struct span){done_ns, inside.start_ns}, player, cpu, part);
-        ledger_book(ledger, inside, player, cpu, PART_TRACER);
+        time_account_book(account, (struct span){done_ns, inside.start_ns}, matched, cpu, part);
+        time_account_book(account, inside, matched, cpu, PART_TRACER);
         done_ns = inside.end_ns;
     }
-    ledger_book(ledger, (struct span){done_ns, span.end_ns}, player, cpu, part);
+    time_account_book(account, (struct span){done_ns, span.end_ns}, matched, cpu, part);
 }
 
-void ledger_book_running(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu,
-                         enum part part)
+void time_account_book_running(struct time_account *account, struct span span,
+                               const struct matched_thread *matched, int64_t cpu, enum part part)
 {
-    const struct cpu_lane *lane = schedule_lane(&ledger->scene->schedule, cpu);
+    const struct cpu_lane *lane = schedule_lane(&account->match->schedule, cpu);
 
-    book_outside_profiler(ledger, span, player, cpu, part);
-    tally(&ledger->runs, player->host_tid, UNKNOWN, span_length(span));
-    if (lane && ledger->pause->interrupt_ns != UNKNOWN)
+    book_outside_profiler(account, span, matched, cpu, part);
+    tally(&account->runs, matched->host_tid, UNKNOWN, span_length(span));
+    if (lane && account->pause->interrupt_ns != UNKNOWN)
         SPAN_EACH(const struct span, interrupt, lane->interrupts, span)
-            ledger->pause->interrupt_ns += span_overlap(*interrupt, span);
+            account->pause->interrupt_ns += span_overlap(*interrupt, span);
 }
 
 /* How much of the span had some CPU other than `cpu` idle. */
@@ -86,42 +87,44 @@ static int64_t idle_elsewhere_ns(const struct schedule *schedule, struct span sp
     return total_ns;
 }
 
-static void book_runqueue(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu)
+static void book_runqueue(struct time_account *account, struct span span,
+                          const struct matched_thread *matched, int64_t cpu)
 {
-    const struct schedule *schedule = &ledger->scene->schedule;
+    const struct schedule *schedule = &account->match->schedule;
     const struct cpu_lane *lane = schedule_lane(schedule, cpu);
 
-    ledger_book(ledger, span, player, cpu, PART_RUNQUEUE);
+    time_account_book(account, span, matched, cpu, PART_RUNQUEUE);
     if (!lane || !span_length(span))
         return;
-    tally(&ledger->waits, UNKNOWN, cpu, span_length(span));
+    tally(&account->waits, UNKNOWN, cpu, span_length(span));
     SPAN_EACH(const struct occupancy, occupant, lane->occupants, span) {
-        if (occupant->tid <= IDLE_TID || occupant->tid == player->host_tid)
+        if (occupant->tid <= IDLE_TID || occupant->tid == matched->host_tid)
             continue;
         struct span taken = span_clip(occupant->span, span);
-        tally(&ledger->blames, occupant->tid, cpu, span_length(taken));
-        if (ledger->pause->idle_cpu_ns != UNKNOWN)
-            ledger->pause->idle_cpu_ns += idle_elsewhere_ns(schedule, taken, cpu);
+        tally(&account->blames, occupant->tid, cpu, span_length(taken));
+        if (account->pause->idle_cpu_ns != UNKNOWN)
+            account->pause->idle_cpu_ns += idle_elsewhere_ns(schedule, taken, cpu);
     }
 }
 
-void ledger_book_waiting(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu)
+void time_account_book_waiting(struct time_account *account, struct span span,
+                               const struct matched_thread *matched, int64_t cpu)
 {
-    LIST_EACH(const struct throttle, throttle, ledger->throttles) {
+    LIST_EACH(const struct throttle, throttle, account->throttles) {
         struct span throttled = span_clip(throttle->span, span);
         if (throttle->cpu != cpu || !span_length(throttled))
             continue;
-        book_runqueue(ledger, (struct span){span.start_ns, throttled.start_ns}, player, cpu);
-        ledger_book(ledger, throttled, player, cpu, PART_THROTTLED);
+        book_runqueue(account, (struct span){span.start_ns, throttled.start_ns}, matched, cpu);
+        time_account_book(account, throttled, matched, cpu, PART_THROTTLED);
         span.start_ns = throttled.end_ns;
     }
-    book_runqueue(ledger, span, player, cpu);
+    book_runqueue(account, span, matched, cpu);
 }
 
-int64_t ledger_running_ns(const struct ledger *ledger, const struct player *player)
+int64_t time_account_running_ns(const struct time_account *account, const struct matched_thread *matched)
 {
-    LIST_EACH(const struct culprit, run, ledger->runs)
-        if (run->tid == player->host_tid)
+    LIST_EACH(const struct culprit, run, account->runs)
+        if (run->tid == matched->host_tid)
             return run->ns;
     return 0;
 }
@@ -135,35 +138,35 @@ static int compare_largest_first(const void *left, const void *right)
 }
 
 /* Blames come largest first, so a thread's first one names the CPU where most of its time was. */
-static void add_culprit(struct ledger *ledger, const struct culprit *blame)
+static void add_culprit(struct time_account *account, const struct culprit *blame)
 {
-    LIST_EACH(struct culprit, culprit, ledger->pause->culprits) {
+    LIST_EACH(struct culprit, culprit, account->pause->culprits) {
         if (culprit->tid == blame->tid) {
             culprit->ns += blame->ns;
             return;
         }
     }
 
-    struct culprit *culprit = LIST_ADD(ledger->pause->culprits, struct culprit);
+    struct culprit *culprit = LIST_ADD(account->pause->culprits, struct culprit);
     *culprit = *blame;
-    culprit->comm = scene_comm_of(ledger->scene, blame->tid);
-    culprit->pid = scene_pid_of(ledger->scene, blame->tid);
-    culprit->kind = scene_kind_of(ledger->scene, blame->tid);
+    culprit->comm = thread_match_comm_of(account->match, blame->tid);
+    culprit->pid = thread_match_pid_of(account->match, blame->tid);
+    culprit->kind = thread_match_kind_of(account->match, blame->tid);
 }
 
-void ledger_finish(struct ledger *ledger)
+void time_account_finish(struct time_account *account)
 {
-    list_sort(ledger->blames, compare_largest_first);
-    LIST_EACH(const struct culprit, blame, ledger->blames)
-        add_culprit(ledger, blame);
-    list_sort(ledger->pause->culprits, compare_largest_first);
+    list_sort(account->blames, compare_largest_first);
+    LIST_EACH(const struct culprit, blame, account->blames)
+        add_culprit(account, blame);
+    list_sort(account->pause->culprits, compare_largest_first);
 
-    list_sort(ledger->waits, compare_largest_first);
-    if (ledger->waits)
-        ledger->pause->wait_cpu = LIST_AT(ledger->waits, struct culprit, 0)->cpu;
+    list_sort(account->waits, compare_largest_first);
+    if (account->waits)
+        account->pause->wait_cpu = LIST_AT(account->waits, struct culprit, 0)->cpu;
 
-    list_clear(&ledger->throttles);
-    list_clear(&ledger->blames);
-    list_clear(&ledger->waits);
-    list_clear(&ledger->runs);
+    list_clear(&account->throttles);
+    list_clear(&account->blames);
+    list_clear(&account->waits);
+    list_clear(&account->runs);
 }

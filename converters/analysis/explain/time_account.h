@@ -4,8 +4,8 @@
 
 #include "converters/analysis/explain/thread_match.h"
 
-struct ledger {
-    struct scene *scene; /* Borrowed, as is the next. */
+struct time_account {
+    struct thread_match *match; /* Borrowed, as is the next. */
     struct pause *pause;
     GArray *throttles; /* struct throttle; owned */
     GArray *blames;    /* struct culprit, one for each thread and CPU */
@@ -14,22 +14,23 @@ struct ledger {
 };
 
 /* Fills the pause's parts, path, culprits and what else is known of its waits. */
-void ledger_init(struct ledger *ledger, struct scene *scene, const struct player *straggler,
-                 struct pause *pause);
-void ledger_finish(struct ledger *ledger);
+void time_account_init(struct time_account *account, struct thread_match *match,
+                       const struct matched_thread *straggler, struct pause *pause);
+void time_account_finish(struct time_account *account);
 
-/* Stretches must be booked in time order. `player` may be NULL, and `cpu` UNKNOWN. */
-void ledger_book(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu,
-                 enum part part);
+/* Stretches must be booked in time order. `matched` may be NULL, and `cpu` UNKNOWN. */
+void time_account_book(struct time_account *account, struct span span, const struct matched_thread *matched,
+                       int64_t cpu, enum part part);
 
 /* Time on a CPU: `part`, except where the thread was in the profiler. */
-void ledger_book_running(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu,
-                         enum part part);
+void time_account_book_running(struct time_account *account, struct span span,
+                               const struct matched_thread *matched, int64_t cpu, enum part part);
 
 /* Time waiting for a CPU: throttled, or else the fault of whoever ran there. */
-void ledger_book_waiting(struct ledger *ledger, struct span span, const struct player *player, int64_t cpu);
+void time_account_book_waiting(struct time_account *account, struct span span,
+                               const struct matched_thread *matched, int64_t cpu);
 
 /* How much of the path the thread ran. */
-int64_t ledger_running_ns(const struct ledger *ledger, const struct player *player);
+int64_t time_account_running_ns(const struct time_account *account, const struct matched_thread *matched);
 
 #endif

@@ -6,20 +6,20 @@
 /* Arrivals count as together if they span no more than this fraction of the work before them. */
 #define TOGETHER_DIVISOR 8
 
-bool actor_is_joining(const struct actor *actor, int64_t time_ns)
+bool runtime_thread_is_joining(const struct runtime_thread *thread, int64_t time_ns)
 {
-    guint index = span_search(actor->waits, time_ns);
+    guint index = span_search(thread->waits, time_ns);
 
-    return index < list_length(actor->waits) &&
-           span_holds(LIST_AT(actor->waits, struct join_wait, index)->span, time_ns);
+    return index < list_length(thread->waits) &&
+           span_holds(LIST_AT(thread->waits, struct join_wait, index)->span, time_ns);
 }
 
 /* The thread's last wait that began before `time_ns`. */
-static const struct join_wait *wait_before(const struct actor *actor, int64_t time_ns)
+static const struct join_wait *wait_before(const struct runtime_thread *thread, int64_t time_ns)
 {
-    for (guint i = list_length(actor->waits); i-- > 0;)
-        if (LIST_AT(actor->waits, struct join_wait, i)->span.start_ns < time_ns)
-            return LIST_AT(actor->waits, struct join_wait, i);
+    for (guint i = list_length(thread->waits); i-- > 0;)
+        if (LIST_AT(thread->waits, struct join_wait, i)->span.start_ns < time_ns)
+            return LIST_AT(thread->waits, struct join_wait, i);
     return NULL;
 }
 
@@ -36,10 +36,10 @@ static const struct join *release_before(const struct suspension *suspension, in
 }
 
 /* Puts a leg in front of the path, taking it from the end of `rest`. */
-static void step_back(GArray *legs, struct span *rest, int64_t to_ns, const struct actor *actor,
+static void step_back(GArray *legs, struct span *rest, int64_t to_ns, const struct runtime_thread *thread,
                       enum leg_kind kind)
 {
-    struct leg leg = {{CLAMP(to_ns, rest->start_ns, rest->end_ns), rest->end_ns}, actor, kind};
+    struct leg leg = {{CLAMP(to_ns, rest->start_ns, rest->end_ns), rest->end_ns}, thread, kind};
 
     if (span_length(leg.span))
         g_array_prepend_val(legs, leg);
@@ -48,23 +48,23 @@ static void step_back(GArray *legs, struct span *rest, int64_t to_ns, const stru
 
 /* A thread that was not the suspender slept until the GC began, and has no work before its first join. */
 static void step_to_start(GArray *legs, struct span *rest, const struct suspension *suspension,
-                          const struct actor *actor)
+                          const struct runtime_thread *thread)
 {
     int64_t first_event_ns = -FOREVER;
 
-    if (actor->tid != suspension->suspender && actor->heap != UNKNOWN && list_length(actor->sightings) &&
+    if (thread->tid != suspension->suspender && thread->heap != UNKNOWN && list_length(thread->sightings) &&
         !suspension->starts_background_gc)
-        first_event_ns = LIST_AT(actor->sightings, struct sighting, 0)->time_ns;
-    step_back(legs, rest, first_event_ns, actor, LEG_WORKING);
-    step_back(legs, rest, -FOREVER, actor, LEG_WAKING);
+        first_event_ns = LIST_AT(thread->sightings, struct sighting, 0)->time_ns;
+    step_back(legs, rest, first_event_ns, thread, LEG_WORKING);
+    step_back(legs, rest, -FOREVER, thread, LEG_WAKING);
 }
 
 /* The thread's CPU time between its first sample in the span and the first after it. */
-static int64_t cpu_time_ns(const struct actor *actor, struct span span)
+static int64_t cpu_time_ns(const struct runtime_thread *thread, struct span span)
 {
     const struct counter_sample *first = NULL;
 
-    LIST_EACH(const struct counter_sample, sample, actor->samples) {
+    LIST_EACH(const struct counter_sample, sample, thread->samples) {
         if (first && sample->time_ns >= span.end_ns)
             return sample->counters.cpu_ns - first->counters.cpu_ns;
         if (!first && sample->time_ns >= span.start_ns)
@@ -78,52 +78,54 @@ static int64_t cpu_time_ns(const struct actor *actor, struct span span)
  * leave together when none is left. Who is last then says nothing, so the busiest stands for them all.
  * Returns that one, or NULL if this join did not end such a phase.
  */
-static const struct actor *busiest_marker(const struct suspension *suspension, const struct join *release)
+static const struct runtime_thread *busiest_marker(const struct suspension *suspension,
+                                                   const struct join *release)
 {
     if (release->id != JOIN_AFTER_MARKING || release->first_tid == UNKNOWN ||
         release == LIST_AT(suspension->releases, struct join, 0))
         return NULL;
 
     struct span marking = {release[-1].time_ns, release->first_ns};
-    const struct actor *busiest = NULL;
+    const struct runtime_thread *busiest = NULL;
     int64_t most_ns = 0;
     if (release->time_ns - release->first_ns >= span_length(marking) / TOGETHER_DIVISOR)
         return NULL;
-    ACTOR_EACH(actor, suspension) {
-        if (actor->heap != UNKNOWN && cpu_time_ns(actor, marking) > most_ns) {
-            most_ns = cpu_time_ns(actor, marking);
-            busiest = actor;
+    RUNTIME_THREAD_EACH(thread, suspension) {
+        if (thread->heap != UNKNOWN && cpu_time_ns(thread, marking) > most_ns) {
+            most_ns = cpu_time_ns(thread, marking);
+            busiest = thread;
         }
     }
     return busiest;
 }
 
-GArray *critical_path(const struct suspension *suspension, const struct actor *actor, struct span span)
+GArray *critical_path(const struct suspension *suspension, const struct runtime_thread *thread,
+                      struct span span)
 {
     GArray *legs = g_array_new(FALSE, FALSE, sizeof(struct leg));
 
     while (span_length(span)) {
-        const struct join_wait *wait = wait_before(actor, span.end_ns);
+        const struct join_wait *wait = wait_before(thread, span.end_ns);
         if (!wait) {
-            step_to_start(legs, &span, suspension, actor);
+            step_to_start(legs, &span, suspension, thread);
             break;
         }
 
-        step_back(legs, &span, wait->span.end_ns, actor, LEG_WORKING);
-        const struct join *release = release_before(suspension, actor->tid, wait->id, span.end_ns);
+        step_back(legs, &span, wait->span.end_ns, thread, LEG_WORKING);
+        const struct join *release = release_before(suspension, thread->tid, wait->id, span.end_ns);
         if (!release) {
-            step_back(legs, &span, wait->span.start_ns, actor, LEG_LOST);
+            step_back(legs, &span, wait->span.start_ns, thread, LEG_LOST);
         } else if (release->time_ns < wait->span.start_ns) {
             /* It was held up between counting itself in and saying so, and never had to wait. */
-            step_back(legs, &span, wait->span.start_ns, actor, LEG_WORKING);
+            step_back(legs, &span, wait->span.start_ns, thread, LEG_WORKING);
         } else {
-            step_back(legs, &span, release->time_ns, actor, LEG_WAKING);
-            actor = suspension_actor(suspension, release->tid);
+            step_back(legs, &span, release->time_ns, thread, LEG_WAKING);
+            thread = suspension_thread(suspension, release->tid);
 
-            const struct actor *marker = busiest_marker(suspension, release);
+            const struct runtime_thread *marker = busiest_marker(suspension, release);
             if (marker) {
-                step_back(legs, &span, release->first_ns, actor, LEG_WORKING);
-                actor = marker;
+                step_back(legs, &span, release->first_ns, thread, LEG_WORKING);
+                thread = marker;
             }
         }
     }

@@ -12,17 +12,18 @@ enum leg_kind {
 
 struct leg {
     struct span span;
-    const struct actor *actor;
+    const struct runtime_thread *thread;
     enum leg_kind kind;
 };
 
 /*
- * The legs, in time order and covering `span`, of the path that ends with `actor` at the span's end.
+ * The legs, in time order and covering `span`, of the path that ends with `thread` at the span's end.
  * Without joins that is one leg. The caller owns the list.
  */
-GArray *critical_path(const struct suspension *suspension, const struct actor *actor, struct span span);
+GArray *critical_path(const struct suspension *suspension, const struct runtime_thread *thread,
+                      struct span span);
 
 /* Whether the thread was waiting in a join. */
-bool actor_is_joining(const struct actor *actor, int64_t time_ns);
+bool runtime_thread_is_joining(const struct runtime_thread *thread, int64_t time_ns);
 
 #endif

@@ -136,13 +136,13 @@ static void exchange_samples(struct process *process, struct suspension *suspens
 
     LIST_EACH(const struct counter_sample, sample, earlier) {
         suspension_add_earlier_sample(suspension, sample);
-        const struct actor *actor = suspension_actor(suspension, sample->counters.subject);
-        if (!actor || actor->heap == UNKNOWN || !actor->samples)
+        const struct runtime_thread *thread = suspension_thread(suspension, sample->counters.subject);
+        if (!thread || thread->heap == UNKNOWN || !thread->samples)
             *LIST_ADD(process->last_samples, struct counter_sample) = *sample;
     }
-    ACTOR_EACH(actor, suspension) {
-        const struct counter_sample *last = LIST_LAST(actor->samples, struct counter_sample);
-        if (actor->heap != UNKNOWN && last)
+    RUNTIME_THREAD_EACH(thread, suspension) {
+        const struct counter_sample *last = LIST_LAST(thread->samples, struct counter_sample);
+        if (thread->heap != UNKNOWN && last)
             *LIST_ADD(process->last_samples, struct counter_sample) = *last;
     }
 }

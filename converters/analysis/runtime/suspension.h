@@ -32,7 +32,7 @@ struct join {
 };
 
 /* A thread that took part. */
-struct actor {
+struct runtime_thread {
     int64_t tid;
     const char *name; /* Its managed name: interned, or NULL. */
     bool collects;    /* It suspended the runtime, or works for the GC. */
@@ -58,7 +58,7 @@ struct suspension {
     bool added;
     bool server; /* Several threads collect. */
     bool starts_background_gc;
-    GPtrArray *actors;     /* Owned struct actor. */
+    GPtrArray *threads;    /* Owned struct runtime_thread. */
     GHashTable *by_tid;    /* The same, borrowed. */
     guint stopped_threads; /* Those that have not yet said that they run again. */
     GArray *releases;      /* struct join */
@@ -83,10 +83,10 @@ bool suspension_add_restart(struct suspension *suspension, const struct runtime_
 void suspension_add_earlier_sample(struct suspension *suspension, const struct counter_sample *sample);
 
 /* NULL if that thread took no part. */
-const struct actor *suspension_actor(const struct suspension *suspension, int64_t tid);
+const struct runtime_thread *suspension_thread(const struct suspension *suspension, int64_t tid);
 
 /* How much of the span the thread spent in the profiler, on a CPU or not. */
-int64_t actor_tracer_ns(const struct actor *actor, struct span span);
+int64_t runtime_thread_tracer_ns(const struct runtime_thread *thread, struct span span);
 
 /* When the last known step of the restart took place. */
 int64_t suspension_settled_ns(const struct suspension *suspension);
@@ -100,10 +100,10 @@ bool suspension_lacks_joins(const struct suspension *suspension);
 /* How long the cgroup was throttled, summed over CPUs: 0 with no quota, UNKNOWN with no samples. */
 int64_t suspension_throttled_ns(const struct suspension *suspension);
 
-#define ACTOR_EACH(actor_, suspension)                                                       \
-    for (struct actor **slot_ = (struct actor **)(suspension)->actors->pdata, *(actor_);     \
-         slot_ < (struct actor **)(suspension)->actors->pdata + (suspension)->actors->len && \
-         ((actor_) = *slot_);                                                                \
+#define RUNTIME_THREAD_EACH(thread_, suspension)                                                             \
+    for (struct runtime_thread **slot_ = (struct runtime_thread **)(suspension)->threads->pdata, *(thread_); \
+         slot_ < (struct runtime_thread **)(suspension)->threads->pdata + (suspension)->threads->len &&      \
+         ((thread_) = *slot_);                                                                               \
          slot_++)
 
 #endif

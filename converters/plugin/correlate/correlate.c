@@ -24,7 +24,7 @@ struct settings {
 struct correlate {
     const struct settings *settings; /* Borrowed. */
     struct analysis *analysis;       /* Owned, as are the next two. */
-    struct feed *feed;
+    struct intake *intake;
     struct emitter *emitter;
     struct message_queue held;
     int64_t now_ns;      /* By the wall clock, as is the next. */
@@ -39,7 +39,8 @@ static void *create(bt_self_message_iterator *iterator, const void *data)
 
     correlate->settings = settings;
     correlate->analysis = analysis_create(&settings->analysis);
-    correlate->feed = feed_create(bt_self_message_iterator_borrow_component(iterator), correlate->analysis);
+    correlate->intake =
+        intake_create(bt_self_message_iterator_borrow_component(iterator), correlate->analysis);
     correlate->emitter =
         emitter_create(iterator, settings->analysis.detail_count || settings->analysis.detail_gc > 0);
     correlate->now_ns = correlate->released_ns = -FOREVER;
@@ -52,7 +53,7 @@ static void destroy(void *state)
 
     message_queue_finish(&correlate->held);
     emitter_destroy(correlate->emitter);
-    feed_destroy(correlate->feed);
+    intake_destroy(correlate->intake);
     analysis_destroy(correlate->analysis);
     g_free(correlate);
 }
@@ -107,7 +108,7 @@ static void take(void *state, const bt_message *message, struct message_queue *o
         emitter_offer_clock(
             correlate->emitter,
             bt_message_stream_beginning_borrow_stream_class_default_clock_class_const(message));
-    correlate->now_ns = feed_take(correlate->feed, message, &decoded);
+    correlate->now_ns = intake_take(correlate->intake, message, &decoded);
     if (correlate->settings->forward)
         forward(correlate, message, &decoded);
     bt_message_put_ref(message);
@@ -124,7 +125,7 @@ static void end(void *state, struct message_queue *out)
 
     analysis_advance(correlate->analysis, FOREVER);
     release(correlate, out);
-    feed_summarise(correlate->feed, report);
+    intake_summarise(correlate->intake, report);
     emitter_end(correlate->emitter, report, correlate->now_ns, out);
     report_destroy(report);
 }

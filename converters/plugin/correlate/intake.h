@@ -8,16 +8,16 @@
 #include "converters/analysis/analysis.h"
 #include "converters/plugin/dialect/dialect.h"
 
-struct feed;
+struct intake;
 
 /* Borrows the analysis. */
-struct feed *feed_create(bt_self_component *self, struct analysis *analysis);
-void feed_destroy(struct feed *feed);
+struct intake *intake_create(bt_self_component *self, struct analysis *analysis);
+void intake_destroy(struct intake *intake);
 
 /* Takes a message, and says what it was if it is an event. Returns the wall-clock time reached. */
-int64_t feed_take(struct feed *feed, const bt_message *message, struct decoded *decoded);
+int64_t intake_take(struct intake *intake, const bt_message *message, struct decoded *decoded);
 
 /* At the end: adds all that there is to say about the inputs and processes to a report. */
-void feed_summarise(const struct feed *feed, struct report *report);
+void intake_summarise(const struct intake *intake, struct report *report);
 
 #endif

@@ -1,4 +1,4 @@
-/* Merges a file's records with the schedule of its other messages. */
+/* Merges a file's records with the plan of its other messages. */
 #include "converters/plugin/perf/source.h"
 
 #include "converters/base/list.h"

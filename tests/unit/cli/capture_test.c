@@ -69,12 +69,12 @@ static void a_newer_format_is_refused(G_GNUC_UNUSED void **state)
     assert_non_null(strstr(error->message, "format 2"));
 }
 
-static bool shelve(struct shelf *shelf, const char *name, gssize bytes, int64_t pause_ns)
+static bool shelve(struct retention *retention, const char *name, gssize bytes, int64_t pause_ns)
 {
     static const char zeros[200];
 
     assert_true(g_file_set_contents(name, zeros, bytes, NULL));
-    return shelf_add(shelf, name, pause_ns);
+    return retention_add(retention, name, pause_ns);
 }
 
 static void assert_kept(const char *expected)
@@ -89,18 +89,19 @@ static void assert_kept(const char *expected)
 
 static void the_oldest_goes_first_but_the_longest_pause_last(G_GNUC_UNUSED void **state)
 {
-    struct shelf shelf = {.max_captures = 3, .max_bytes = 100};
+    struct retention retention = {.max_captures = 3, .max_bytes = 100};
 
-    assert_true(shelve(&shelf, "a", 10, 5) && shelve(&shelf, "b", 10, 9) && shelve(&shelf, "c", 10, 1));
-    assert_true(shelve(&shelf, "d", 10, 1));
+    assert_true(shelve(&retention, "a", 10, 5) && shelve(&retention, "b", 10, 9) &&
+                shelve(&retention, "c", 10, 1));
+    assert_true(shelve(&retention, "d", 10, 1));
     assert_kept("bcd");
-    assert_true(shelve(&shelf, "e", 10, 1));
+    assert_true(shelve(&retention, "e", 10, 1));
     assert_kept("bde");
-    assert_false(shelve(&shelf, "f", 101, 99));
+    assert_false(shelve(&retention, "f", 101, 99));
     assert_kept("bde");
-    assert_true(shelve(&shelf, "g", 85, 1));
+    assert_true(shelve(&retention, "g", 85, 1));
     assert_kept("bg");
-    shelf_finish(&shelf);
+    retention_finish(&retention);
 }
 
 #define IN_NEW_FOLDER(test) cmocka_unit_test_setup_teardown(test, enter_new_folder, remove_folder)

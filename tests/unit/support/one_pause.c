@@ -2,11 +2,11 @@
 
 #include <string.h>
 
-struct stage stage;
+struct simulation sim;
 
 void at(double ms)
 {
-    stage_at(&stage, (int64_t)((START_MS + ms) * 1e6 + 0.5));
+    sim_at(&sim, (int64_t)((START_MS + ms) * 1e6 + 0.5));
 }
 
 void assert_part(const struct pause *pause, enum part part, double ms)
@@ -16,7 +16,7 @@ void assert_part(const struct pause *pause, enum part part, double ms)
 
 void assert_warned(const char *text)
 {
-    LIST_EACH(const char *, warning, stage.report->warnings)
+    LIST_EACH(const char *, warning, sim.report->warnings)
         if (strstr(*warning, text))
             return;
     fail_msg("no warning says '%s'", text);
@@ -24,67 +24,66 @@ void assert_warned(const char *text)
 
 void begin_with(struct trace_facts kernel, int64_t other, bool server)
 {
-    stage_init(&stage, &kernel, 2, 0);
+    sim_init(&sim, &kernel, 2, 0);
     at(-1);
-    stage_switch(&stage, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
-    stage_switch(&stage, 1, 999, DEPARTURE_SLEPT, other);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+    sim_switch(&sim, 1, 999, DEPARTURE_SLEPT, other);
     at(0);
-    stage_suspend(&stage, 0, COLLECTOR, server);
+    sim_suspend(&sim, 0, COLLECTOR, server);
 }
 
 void begin(int64_t other)
 {
-    begin_with(stage_kernel_facts(), other, false);
+    begin_with(sim_kernel_facts(), other, false);
 }
 
 void suspended(enum tp_gc_kind kind)
 {
-    stage_moment(&stage, 0, COLLECTOR, RUNTIME_SUSPEND_END);
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_GC_BEGIN, .gc = 1, .begin = {2, kind, 1}});
+    sim_moment(&sim, 0, COLLECTOR, RUNTIME_SUSPEND_END);
+    sim_runtime(&sim, 0, COLLECTOR, (struct runtime_event){RUNTIME_GC_BEGIN, .gc = 1, .begin = {2, kind, 1}});
 }
 
 const struct pause *end_at(double ms)
 {
     at(ms);
-    stage_resume(&stage, 0, COLLECTOR);
-    return stage_end(&stage);
+    sim_resume(&sim, 0, COLLECTOR);
+    return sim_end(&sim);
 }
 
 void displace(double from_ms, int64_t by, double to_ms)
 {
     at(from_ms);
-    stage_switch(&stage, 0, COLLECTOR, DEPARTURE_PREEMPTED, by);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, by);
     at(to_ms);
-    stage_switch(&stage, 0, by, DEPARTURE_PREEMPTED, COLLECTOR);
+    sim_switch(&sim, 0, by, DEPARTURE_PREEMPTED, COLLECTOR);
 }
 
 void poll_between(int from_ms, int to_ms)
 {
     for (int ms = from_ms; ms < to_ms; ms++) {
         at(ms + 0.01);
-        stage_switch(&stage, 0, COLLECTOR, DEPARTURE_SLEPT, IDLE_TID);
+        sim_switch(&sim, 0, COLLECTOR, DEPARTURE_SLEPT, IDLE_TID);
         at(ms + 0.99);
-        stage_wake(&stage, 0, COLLECTOR, 0);
-        stage_switch(&stage, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+        sim_wake(&sim, 0, COLLECTOR, 0);
+        sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
     }
 }
 
 void signal_thread(int64_t tid)
 {
-    stage_sched(&stage, 0, (struct sched_event){SCHED_SIGNAL, .tid = tid});
+    sim_sched(&sim, 0, (struct sched_event){SCHED_SIGNAL, .tid = tid});
 }
 
 void report_stop(int64_t tid, const char *name)
 {
-    stage_runtime(&stage, 1, tid, (struct runtime_event){RUNTIME_THREAD_SUSPENDED, .thread_name = name});
+    sim_runtime(&sim, 1, tid, (struct runtime_event){RUNTIME_THREAD_SUSPENDED, .thread_name = name});
 }
 
 void sample_cgroup(int64_t throttled_ms, int64_t periods)
 {
     struct tp_cgroup_counters counters = {20000, 100000, throttled_ms * MILLISECOND_NS, periods};
 
-    stage_runtime(&stage, 0, COLLECTOR, (struct runtime_event){RUNTIME_CGROUP_COUNTERS, .cgroup = counters});
+    sim_runtime(&sim, 0, COLLECTOR, (struct runtime_event){RUNTIME_CGROUP_COUNTERS, .cgroup = counters});
 }
 
 void sample_thread(int64_t cpu_ms, int64_t delay_ms, int64_t sleeps)
@@ -93,13 +92,12 @@ void sample_thread(int64_t cpu_ms, int64_t delay_ms, int64_t sleeps)
                                        .run_delay_ns = delay_ms * MILLISECOND_NS,
                                        .voluntary_switches = sleeps};
 
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = counters});
+    sim_runtime(&sim, 0, COLLECTOR, (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = counters});
 }
 
-int clear_stage(G_GNUC_UNUSED void **state)
+int clear_simulation(G_GNUC_UNUSED void **state)
 {
-    stage_finish(&stage);
-    stage = (struct stage){0};
+    sim_finish(&sim);
+    sim = (struct simulation){0};
     return 0;
 }

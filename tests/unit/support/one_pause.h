@@ -1,4 +1,5 @@
-/* Plays one pause on a stage of two CPUs, in the shapes that the real runtime and kernel give it. */
+/* Plays one pause on a simulated machine of two CPUs, in the shapes that the real runtime and kernel give it.
+ */
 #ifndef PAUSETRACE_TESTS_UNIT_SUPPORT_ONE_PAUSE_H
 #define PAUSETRACE_TESTS_UNIT_SUPPORT_ONE_PAUSE_H
 
@@ -10,13 +11,13 @@
 
 #include "tests/unit/support/simulation.h"
 
-#define COLLECTOR STAGE_PID
-#define WORKER (STAGE_PID + 1)
-#define NATIVE (STAGE_PID + 2)
+#define COLLECTOR SIM_PID
+#define WORKER (SIM_PID + 1)
+#define NATIVE (SIM_PID + 2)
 #define NEIGHBOUR 900
 #define START_MS 100
 
-extern struct stage stage;
+extern struct simulation sim;
 
 /* Times are milliseconds from the start of the pause. */
 void at(double ms);
@@ -39,8 +40,8 @@ void signal_thread(int64_t tid);
 void report_stop(int64_t tid, const char *name);
 void sample_cgroup(int64_t throttled_ms, int64_t periods);
 void sample_thread(int64_t cpu_ms, int64_t delay_ms, int64_t sleeps);
-int clear_stage(G_GNUC_UNUSED void **state);
+int clear_simulation(G_GNUC_UNUSED void **state);
 
-#define TEST(name) cmocka_unit_test_teardown(name, clear_stage)
+#define TEST(name) cmocka_unit_test_teardown(name, clear_simulation)
 
 #endif

@@ -18,13 +18,13 @@
 #define LINES 1000
 
 /* Some lines are longer than a pipe takes in one piece. */
-static GString *put_lines(struct outlet *outlet)
+static GString *put_lines(struct line_queue *queue)
 {
     GString *all = g_string_new(NULL);
 
     for (int i = 0; i < LINES; i++) {
         g_autofree char *line = g_strdup_printf("%*d\n", i * 37 % 6000, i);
-        outlet_put(outlet, line);
+        line_queue_put(queue, line);
         g_string_append(all, line);
     }
     return all;
@@ -32,26 +32,26 @@ static GString *put_lines(struct outlet *outlet)
 
 static void stall_then_read(int reader, int writer)
 {
-    struct outlet outlet;
+    struct line_queue queue;
     g_autoptr(GString) got = g_string_new(NULL);
     int flags = fcntl(writer, F_GETFL);
 
-    outlet_init(&outlet, writer);
-    g_autoptr(GString) sent = put_lines(&outlet);
-    while (outlet_flush(&outlet, FLUSH_NS))
+    line_queue_init(&queue, writer);
+    g_autoptr(GString) sent = put_lines(&queue);
+    while (line_queue_flush(&queue, FLUSH_NS))
         continue;
-    assert_true(outlet.backlog->len > 0);
+    assert_true(queue.backlog->len > 0);
     assert_int_equal(fcntl(writer, F_GETFL), flags);
 
     while (got->len < sent->len) {
         char block[65536];
-        outlet_flush(&outlet, 0);
+        line_queue_flush(&queue, 0);
         assert_true(clock_await_readable(reader, clock_now_ns() + 60 * SECOND_NS));
         g_string_append_len(got, block, read(reader, block, sizeof block));
     }
     assert_true(g_string_equal(got, sent));
-    assert_int_equal(outlet.dropped, 0);
-    outlet_finish(&outlet);
+    assert_int_equal(queue.dropped, 0);
+    line_queue_finish(&queue);
     close(reader);
     close(writer);
 }
@@ -94,28 +94,28 @@ static void a_terminal_may_stall(G_GNUC_UNUSED void **state)
 static void lines_past_the_limit_are_counted_and_left_out_whole(G_GNUC_UNUSED void **state)
 {
     g_autofree char *line = g_strdup_printf("%999d\n", 0);
-    const int room = OUTLET_LIMIT_BYTES / 1000;
-    struct outlet outlet;
+    const int room = LINE_QUEUE_LIMIT_BYTES / 1000;
+    struct line_queue queue;
 
-    outlet_init(&outlet, -1);
+    line_queue_init(&queue, -1);
     for (int i = 0; i < room + 3; i++)
-        outlet_put(&outlet, line);
-    assert_int_equal(outlet.dropped, 3);
-    assert_int_equal(outlet.backlog->len, room * 1000);
-    outlet_finish(&outlet);
+        line_queue_put(&queue, line);
+    assert_int_equal(queue.dropped, 3);
+    assert_int_equal(queue.backlog->len, room * 1000);
+    line_queue_finish(&queue);
 }
 
 static void assert_gives_up(int fd, int failure)
 {
-    struct outlet outlet;
+    struct line_queue queue;
 
-    outlet_init(&outlet, fd);
-    outlet_put(&outlet, "one\n");
-    outlet_flush(&outlet, FLUSH_NS);
-    outlet_put(&outlet, "two\n");
-    assert_int_equal(outlet.failure, failure);
-    assert_int_equal(outlet.backlog->len, 0);
-    outlet_finish(&outlet);
+    line_queue_init(&queue, fd);
+    line_queue_put(&queue, "one\n");
+    line_queue_flush(&queue, FLUSH_NS);
+    line_queue_put(&queue, "two\n");
+    assert_int_equal(queue.failure, failure);
+    assert_int_equal(queue.backlog->len, 0);
+    line_queue_finish(&queue);
 }
 
 static void a_reader_that_has_gone_ends_the_wait(G_GNUC_UNUSED void **state)

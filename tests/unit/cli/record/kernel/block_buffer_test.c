@@ -1,4 +1,4 @@
-/* A spool gives back the stream's own bytes, across its blocks and while it uses them again. */
+/* A buffer gives back the stream's own bytes, across its blocks and while it uses them again. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -12,11 +12,11 @@
 #include "cli/record/kernel/block_buffer.h"
 #include "converters/base/list.h"
 
-#define BLOCK ((uint64_t)SPOOL_BLOCK_BYTES)
+#define BLOCK ((uint64_t)BLOCK_BUFFER_BLOCK_BYTES)
 #define STREAM_BYTES (12 * BLOCK + 100)
 
 static uint8_t stream[STREAM_BYTES];
-static struct spool spool;
+static struct block_buffer buffer;
 static int fd;
 
 static int set_up(G_GNUC_UNUSED void **state)
@@ -25,22 +25,22 @@ static int set_up(G_GNUC_UNUSED void **state)
 
     for (size_t i = 0; i < STREAM_BYTES; i++)
         stream[i] = (uint8_t)g_rand_int(random);
-    spool_init(&spool);
+    block_buffer_init(&buffer);
     fd = memfd_create("stream", 0);
     return pwrite(fd, stream, STREAM_BYTES, 0) != STREAM_BYTES;
 }
 
 static int tear_down(G_GNUC_UNUSED void **state)
 {
-    spool_finish(&spool);
+    block_buffer_finish(&buffer);
     return close(fd);
 }
 
 static void read_keeping(uint64_t kept, uint64_t until)
 {
-    while (spool.end < until) {
-        assert_true(spool_read(&spool, fd) > 0);
-        spool_forget_before(&spool, spool.end - MIN(kept, spool.end));
+    while (buffer.end < until) {
+        assert_true(block_buffer_read(&buffer, fd) > 0);
+        block_buffer_forget_before(&buffer, buffer.end - MIN(kept, buffer.end));
     }
 }
 
@@ -49,9 +49,9 @@ static void a_copy_spans_blocks_and_ends_with_the_stream(G_GNUC_UNUSED void **st
     uint8_t copy[104];
 
     read_keeping(BLOCK, STREAM_BYTES);
-    assert_true(spool_copy(&spool, STREAM_BYTES - sizeof copy, copy, sizeof copy));
+    assert_true(block_buffer_copy(&buffer, STREAM_BYTES - sizeof copy, copy, sizeof copy));
     assert_memory_equal(copy, stream + STREAM_BYTES - sizeof copy, sizeof copy);
-    assert_false(spool_copy(&spool, STREAM_BYTES - sizeof copy + 1, copy, sizeof copy));
+    assert_false(block_buffer_copy(&buffer, STREAM_BYTES - sizeof copy + 1, copy, sizeof copy));
 }
 
 static void a_loan_outlasts_forgetting(G_GNUC_UNUSED void **state)
@@ -59,14 +59,14 @@ static void a_loan_outlasts_forgetting(G_GNUC_UNUSED void **state)
     uint64_t offset = BLOCK - 5;
 
     read_keeping(3 * BLOCK, 3 * BLOCK);
-    GArray *loans = spool_lend(&spool, offset, 2 * BLOCK + 7);
+    GArray *loans = block_buffer_lend(&buffer, offset, 2 * BLOCK + 7);
     read_keeping(0, STREAM_BYTES);
-    LIST_EACH(const struct spool_loan, loan, loans) {
+    LIST_EACH(const struct block_buffer_loan, loan, loans) {
         assert_memory_equal(loan->bytes, stream + offset, loan->size);
         offset += loan->size;
     }
     assert_int_equal(offset, 2 * BLOCK + 7);
-    spool_return(&spool, loans);
+    block_buffer_return(&buffer, loans);
 }
 
 static long page_faults(void)

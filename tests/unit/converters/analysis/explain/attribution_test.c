@@ -30,8 +30,8 @@ static void time_in_the_profiler_is_the_tracers_only_while_on_a_cpu(G_GNUC_UNUSE
     suspended(TP_GC_BLOCKING);
     displace(10, NEIGHBOUR, 40);
     at(41);
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {33 * MILLISECOND_NS, UNKNOWN}});
+    sim_runtime(&sim, 0, COLLECTOR,
+                (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {33 * MILLISECOND_NS, UNKNOWN}});
 
     const struct pause *pause = end_at(50);
     assert_part(pause, PART_TRACER, 3);
@@ -44,8 +44,8 @@ static void a_sleep_in_the_profiler_is_the_tracers(G_GNUC_UNUSED void **state)
     suspended(TP_GC_BLOCKING);
     poll_between(1, 6);
     at(6);
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {5 * MILLISECOND_NS, UNKNOWN}});
+    sim_runtime(&sim, 0, COLLECTOR,
+                (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {5 * MILLISECOND_NS, UNKNOWN}});
     assert_part(end_at(7), PART_TRACER, 5);
 }
 
@@ -54,9 +54,9 @@ static void a_switch_that_the_kernel_dropped_blames_nobody(G_GNUC_UNUSED void **
     begin(IDLE_TID);
     suspended(TP_GC_BLOCKING);
     at(1);
-    stage_switch(&stage, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
     at(3);
-    stage_moment(&stage, 0, COLLECTOR, RUNTIME_TRACER_TIME);
+    sim_moment(&sim, 0, COLLECTOR, RUNTIME_TRACER_TIME);
 
     const struct pause *pause = end_at(50);
     assert_part(pause, PART_UNKNOWN, 2);
@@ -66,7 +66,7 @@ static void a_switch_that_the_kernel_dropped_blames_nobody(G_GNUC_UNUSED void **
 
 static void interrupts_and_steal_are_shown_inside_the_gc_part(G_GNUC_UNUSED void **state)
 {
-    struct trace_facts kernel = stage_kernel_facts();
+    struct trace_facts kernel = sim_kernel_facts();
 
     kernel.has_interrupts = true;
     begin_with(kernel, IDLE_TID, false);
@@ -74,8 +74,8 @@ static void interrupts_and_steal_are_shown_inside_the_gc_part(G_GNUC_UNUSED void
     suspended(TP_GC_BLOCKING);
     for (int step = 0; step < 4; step++) {
         at(1 + step);
-        stage_sched(&stage, 0,
-                    (struct sched_event){.type = step < 2 ? SCHED_INTERRUPT_ENTRY : SCHED_INTERRUPT_EXIT});
+        sim_sched(&sim, 0,
+                  (struct sched_event){.type = step < 2 ? SCHED_INTERRUPT_ENTRY : SCHED_INTERRUPT_EXIT});
     }
     at(50);
     sample_thread(30, 0, 0);
@@ -130,24 +130,24 @@ static void a_suspender_that_waits_for_the_background_thread_is_not_blocked(G_GN
     begin(IDLE_TID);
     suspended(TP_GC_BACKGROUND);
     at(1);
-    stage_wake(&stage, 0, WORKER, 1);
-    stage_switch(&stage, 1, IDLE_TID, DEPARTURE_PREEMPTED, WORKER);
-    stage_switch(&stage, 0, COLLECTOR, DEPARTURE_SLEPT, IDLE_TID);
+    sim_wake(&sim, 0, WORKER, 1);
+    sim_switch(&sim, 1, IDLE_TID, DEPARTURE_PREEMPTED, WORKER);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_SLEPT, IDLE_TID);
     at(9);
-    stage_wake(&stage, 1, COLLECTOR, 0);
-    stage_switch(&stage, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
-    stage_sched(&stage, 1, (struct sched_event){SCHED_TASK, .tid = WORKER, .comm = ".NET BGC"});
+    sim_wake(&sim, 1, COLLECTOR, 0);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+    sim_sched(&sim, 1, (struct sched_event){SCHED_TASK, .tid = WORKER, .comm = ".NET BGC"});
     assert_part(end_at(10), PART_GC, 10);
 }
 
 static void without_joins_only_what_all_gc_threads_agree_on_counts(G_GNUC_UNUSED void **state)
 {
-    begin_with(stage_kernel_facts(), WORKER, true);
-    stage_sched(&stage, 1, (struct sched_event){SCHED_TASK, .tid = WORKER, .comm = ".NET Server GC"});
+    begin_with(sim_kernel_facts(), WORKER, true);
+    sim_sched(&sim, 1, (struct sched_event){SCHED_TASK, .tid = WORKER, .comm = ".NET Server GC"});
     suspended(TP_GC_BLOCKING);
     displace(10, NEIGHBOUR, 15);
     at(20);
-    stage_sched(&stage, 1, (struct sched_event){SCHED_SWITCH, .tid = WORKER, .departure = DEPARTURE_SLEPT});
+    sim_sched(&sim, 1, (struct sched_event){SCHED_SWITCH, .tid = WORKER, .departure = DEPARTURE_SLEPT});
     displace(30, NEIGHBOUR, 37);
 
     const struct pause *pause = end_at(40);
@@ -158,19 +158,19 @@ static void without_joins_only_what_all_gc_threads_agree_on_counts(G_GNUC_UNUSED
 
 static void join(int64_t heap, int64_t id, enum tp_join_role role, bool end)
 {
-    struct thread_counters counters = {.cpu_ns = (stage.now_ns - START_MS * MILLISECOND_NS) / (heap + 1)};
+    struct thread_counters counters = {.cpu_ns = (sim.now_ns - START_MS * MILLISECOND_NS) / (heap + 1)};
 
-    stage_runtime(&stage, heap, COLLECTOR + heap,
-                  (struct runtime_event){RUNTIME_JOIN, .join = {heap, id, role, end}});
-    stage_runtime(&stage, heap, COLLECTOR + heap,
-                  (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = counters});
+    sim_runtime(&sim, heap, COLLECTOR + heap,
+                (struct runtime_event){RUNTIME_JOIN, .join = {heap, id, role, end}});
+    sim_runtime(&sim, heap, COLLECTOR + heap,
+                (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = counters});
 }
 
 /* Heap 1 arrives last, having lost its CPU for half of the time since the join before. */
 static const struct pause *arrive_last_at(int64_t id, double first_ms)
 {
-    stage_finish(&stage);
-    begin_with(stage_kernel_facts(), WORKER, true);
+    sim_finish(&sim);
+    begin_with(sim_kernel_facts(), WORKER, true);
     suspended(TP_GC_BLOCKING);
     join(0, 3, TP_JOIN_WAITER, false);
     join(1, 3, TP_JOIN_LAST, false);
@@ -178,9 +178,9 @@ static const struct pause *arrive_last_at(int64_t id, double first_ms)
     at(0.01);
     join(0, 3, TP_JOIN_WAITER, true);
     at(10);
-    stage_switch(&stage, 1, WORKER, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    sim_switch(&sim, 1, WORKER, DEPARTURE_PREEMPTED, NEIGHBOUR);
     at(60);
-    stage_switch(&stage, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
+    sim_switch(&sim, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
     at(first_ms);
     join(0, id, TP_JOIN_WAITER, false);
     at(100);

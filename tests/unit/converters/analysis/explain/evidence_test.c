@@ -4,7 +4,7 @@
 static void counters_tell_steal_from_sleep(G_GNUC_UNUSED void **state)
 {
     for (int sleeps = 0; sleeps < 2; sleeps++) {
-        stage_finish(&stage);
+        sim_finish(&sim);
         begin_with((struct trace_facts){0}, IDLE_TID, false);
         sample_thread(0, 0, 0);
         suspended(TP_GC_BLOCKING);
@@ -25,8 +25,8 @@ static void a_preemption_in_mid_sample_is_not_taken_for_steal(G_GNUC_UNUSED void
     suspended(TP_GC_BLOCKING);
     at(8);
     sample_thread(2, 0, 0);
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {6 * MILLISECOND_NS, UNKNOWN}});
+    sim_runtime(&sim, 0, COLLECTOR,
+                (struct runtime_event){RUNTIME_TRACER_TIME, .tracer = {6 * MILLISECOND_NS, UNKNOWN}});
     assert_part(end_at(8), PART_UNKNOWN, 6);
 }
 
@@ -40,21 +40,21 @@ static void counters_overrule_a_trace_that_missed_the_wait(G_GNUC_UNUSED void **
 
     const struct pause *pause = end_at(50);
     assert_int_equal(pause->evidence, EVIDENCE_COUNTERS);
-    assert_int_equal(pause->best_evidence, stage_kernel_facts().evidence);
+    assert_int_equal(pause->best_evidence, sim_kernel_facts().evidence);
     assert_part(pause, PART_RUNQUEUE, 30);
     assert_warned("contradicts");
 }
 
 static void a_trace_of_another_boot_or_clock_is_named_and_not_joined(G_GNUC_UNUSED void **state)
 {
-    struct trace_facts kernels[] = {stage_kernel_facts(), stage_kernel_facts(), stage_kernel_facts()};
+    struct trace_facts kernels[] = {sim_kernel_facts(), sim_kernel_facts(), sim_kernel_facts()};
     const char *const warnings[] = {"another boot", "-k mono", "wall clock"};
 
     kernels[0].boot_id = g_intern_string("another");
     kernels[1].monotonic = false;
     kernels[2].epoch_offset_ns = 1000 * MILLISECOND_NS;
     for (size_t i = 0; i < G_N_ELEMENTS(kernels); i++) {
-        stage_finish(&stage);
+        sim_finish(&sim);
         begin_with(kernels[i], IDLE_TID, false);
         suspended(TP_GC_BLOCKING);
         assert_part(end_at(50), PART_UNKNOWN, 50);
@@ -67,7 +67,7 @@ static void time_past_the_end_of_the_kernel_trace_is_unknown(G_GNUC_UNUSED void 
     begin(IDLE_TID);
     suspended(TP_GC_BLOCKING);
     at(20);
-    sched_log_cover(stage.kernel->witness.log, 0, (struct span){0, stage.now_ns});
+    sched_log_cover(sim.kernel->kernel_trace.log, 0, (struct span){0, sim.now_ns});
 
     const struct pause *pause = end_at(50);
     assert_part(pause, PART_GC, 20);
@@ -79,11 +79,11 @@ static void an_end_is_not_paired_with_the_start_of_an_earlier_pause(G_GNUC_UNUSE
     begin(IDLE_TID);
     suspended(TP_GC_BLOCKING);
     at(500);
-    stage_runtime(&stage, 0, COLLECTOR, (struct runtime_event){RUNTIME_GC_END, .gc = 2});
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_RESUME_BEGIN, .resume = {3 * MILLISECOND_NS, 0}});
+    sim_runtime(&sim, 0, COLLECTOR, (struct runtime_event){RUNTIME_GC_END, .gc = 2});
+    sim_runtime(&sim, 0, COLLECTOR,
+                (struct runtime_event){RUNTIME_RESUME_BEGIN, .resume = {3 * MILLISECOND_NS, 0}});
 
-    const struct pause *pause = stage_end(&stage);
+    const struct pause *pause = sim_end(&sim);
     assert_int_equal(pause->duration_ns, 3 * MILLISECOND_NS);
     assert_int_equal(pause->verdict, PART_UNKNOWN);
 }
@@ -93,9 +93,9 @@ static void a_wait_between_measuring_a_pause_and_ending_it_is_part_of_it(G_GNUC_
     begin(IDLE_TID);
     suspended(TP_GC_BLOCKING);
     displace(3, NEIGHBOUR, 12);
-    stage_runtime(&stage, 0, COLLECTOR,
-                  (struct runtime_event){RUNTIME_RESUME_BEGIN, .resume = {3 * MILLISECOND_NS, 0}});
-    assert_part(stage_end(&stage), PART_RUNQUEUE, 9);
+    sim_runtime(&sim, 0, COLLECTOR,
+                (struct runtime_event){RUNTIME_RESUME_BEGIN, .resume = {3 * MILLISECOND_NS, 0}});
+    assert_part(sim_end(&sim), PART_RUNQUEUE, 9);
 }
 
 static void a_pause_with_no_end_is_marked(G_GNUC_UNUSED void **state)
@@ -104,7 +104,7 @@ static void a_pause_with_no_end_is_marked(G_GNUC_UNUSED void **state)
     at(2);
     suspended(TP_GC_BLOCKING);
 
-    const struct pause *pause = stage_end(&stage);
+    const struct pause *pause = sim_end(&sim);
     assert_true(pause->unfinished);
     assert_int_equal(pause->duration_ns, 2 * MILLISECOND_NS);
     assert_int_equal(pause->resume_ns, UNKNOWN);

@@ -44,7 +44,7 @@ struct thread {
 };
 
 struct machine {
-    struct stage stage;
+    struct simulation sim;
     enum evidence_given given;
     int cpus;
     int heaps;
@@ -60,7 +60,7 @@ struct machine {
 
 static bool is_traced(const struct machine *machine, int cpu)
 {
-    return cpu != machine->lossy_cpu || !span_holds(machine->dropped, machine->stage.now_ns);
+    return cpu != machine->lossy_cpu || !span_holds(machine->dropped, machine->sim.now_ns);
 }
 
 static int64_t tid_on(const struct machine *machine, int cpu)
@@ -89,7 +89,7 @@ static void switch_cpu(struct machine *machine, int cpu, enum departure departur
     if (next != NOBODY)
         machine->threads[next].state = THREAD_RUNNING;
     if (is_traced(machine, cpu) && (machine->paused || machine->given != GIVEN_WINDOW))
-        stage_switch(&machine->stage, cpu, from, departure, tid_on(machine, cpu));
+        sim_switch(&machine->sim, cpu, from, departure, tid_on(machine, cpu));
 }
 
 static void wake(struct machine *machine, struct thread *thread, int by_cpu)
@@ -100,11 +100,11 @@ static void wake(struct machine *machine, struct thread *thread, int by_cpu)
     thread->cpu = (int)random_between(0, machine->cpus - 1);
     if (!is_traced(machine, by_cpu) || (!machine->paused && machine->given == GIVEN_WINDOW))
         return;
-    stage_wake(&machine->stage, by_cpu, thread->tid, old_cpu);
+    sim_wake(&machine->sim, by_cpu, thread->tid, old_cpu);
     if (old_cpu != thread->cpu)
-        stage_sched(&machine->stage, by_cpu,
-                    (struct sched_event){SCHED_MIGRATE, .tid = thread->tid, .from_cpu = old_cpu,
-                                         .to_cpu = thread->cpu});
+        sim_sched(&machine->sim, by_cpu,
+                  (struct sched_event){SCHED_MIGRATE, .tid = thread->tid, .from_cpu = old_cpu,
+                                       .to_cpu = thread->cpu});
 }
 
 static void schedule_at_random(struct machine *machine)
@@ -144,22 +144,21 @@ static void pass_time(struct machine *machine, int64_t ns)
                 account->culprits_ns[machine->running[thread->cpu]] += ns;
         }
     }
-    stage_at(&machine->stage, machine->stage.now_ns + ns);
+    sim_at(&machine->sim, machine->sim.now_ns + ns);
 }
 
 static void sample(struct machine *machine, const struct thread *thread)
 {
     if (machine->given == GIVEN_COUNTERS)
-        stage_runtime(&machine->stage, thread->cpu, thread->tid,
-                      (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = thread->counters});
+        sim_runtime(&machine->sim, thread->cpu, thread->tid,
+                    (struct runtime_event){RUNTIME_THREAD_COUNTERS, .counters = thread->counters});
 }
 
 static void tell_join(struct machine *machine, const struct thread *thread, enum tp_join_role role, bool end)
 {
     struct join_facts join = {thread - machine->threads, machine->joins_left % 3, role, end};
 
-    stage_runtime(&machine->stage, thread->cpu, thread->tid,
-                  (struct runtime_event){RUNTIME_JOIN, .join = join});
+    sim_runtime(&machine->sim, thread->cpu, thread->tid, (struct runtime_event){RUNTIME_JOIN, .join = join});
     sample(machine, thread);
 }
 
@@ -213,7 +212,7 @@ static void collect(struct machine *machine)
             return;
         } else if (thread->work <= 0 && thread == suspender) {
             sample(machine, suspender);
-            stage_resume(&machine->stage, suspender->cpu, suspender->tid);
+            sim_resume(&machine->sim, suspender->cpu, suspender->tid);
             next_phase(machine, suspender);
             machine->done = true;
             return;
@@ -226,11 +225,11 @@ static void begin_pause(struct machine *machine)
     const struct thread *suspender = machine->threads;
 
     for (int cpu = 0; cpu < machine->cpus && machine->given == GIVEN_WINDOW; cpu++)
-        stage_switch(&machine->stage, cpu, 999, DEPARTURE_SLEPT, tid_on(machine, cpu));
+        sim_switch(&machine->sim, cpu, 999, DEPARTURE_SLEPT, tid_on(machine, cpu));
     pass_time(machine, 1);
-    stage_suspend(&machine->stage, suspender->cpu, suspender->tid, machine->heaps > 1);
+    sim_suspend(&machine->sim, suspender->cpu, suspender->tid, machine->heaps > 1);
     sample(machine, suspender);
-    stage_moment(&machine->stage, suspender->cpu, suspender->tid, RUNTIME_SUSPEND_END);
+    sim_moment(&machine->sim, suspender->cpu, suspender->tid, RUNTIME_SUSPEND_END);
     machine->paused = true;
     next_phase(machine, NULL);
     for (int heap = 1; heap < machine->heaps; heap++)
@@ -239,16 +238,16 @@ static void begin_pause(struct machine *machine)
 
     if (machine->given == GIVEN_LOSSY || machine->given == GIVEN_SILENT_LOSS) {
         machine->lossy_cpu = (int)random_between(0, machine->cpus - 1);
-        machine->dropped.start_ns = machine->stage.now_ns + random_between(1, 30 * TICK_NS);
+        machine->dropped.start_ns = machine->sim.now_ns + random_between(1, 30 * TICK_NS);
         machine->dropped.end_ns = machine->dropped.start_ns + random_between(1, 30 * TICK_NS);
     }
     if (machine->given == GIVEN_LOSSY)
-        sched_log_lose(machine->stage.kernel->witness.log, machine->lossy_cpu, machine->dropped);
+        sched_log_lose(machine->sim.kernel->kernel_trace.log, machine->lossy_cpu, machine->dropped);
 }
 
 static void build_machine(struct machine *machine, enum evidence_given given, int max_heaps)
 {
-    struct trace_facts kernel = stage_kernel_facts();
+    struct trace_facts kernel = sim_kernel_facts();
 
     *machine = (struct machine){.given = given, .lossy_cpu = NOBODY};
     machine->cpus = (int)random_between(1, MAX_CPUS_USED);
@@ -256,13 +255,13 @@ static void build_machine(struct machine *machine, enum evidence_given given, in
     machine->joins_left = machine->heaps > 1 ? (int)random_between(1, 6) : 0;
     if (given == GIVEN_COUNTERS)
         kernel.evidence = EVIDENCE_NONE;
-    stage_init(&machine->stage, &kernel, machine->cpus, random_between(0, 1) * 90);
+    sim_init(&machine->sim, &kernel, machine->cpus, random_between(0, 1) * 90);
     for (int cpu = 0; cpu < machine->cpus; cpu++)
         machine->running[cpu] = NOBODY;
     for (int i = 0; i < THREADS; i++) {
-        machine->threads[i].tid = i <= machine->heaps ? STAGE_PID + i : 500 + i;
+        machine->threads[i].tid = i <= machine->heaps ? SIM_PID + i : 500 + i;
         machine->threads[i].state = THREAD_BLOCKED;
-        stage_sched(&machine->stage, 0, (struct sched_event){SCHED_TASK, .tid = machine->threads[i].tid});
+        sim_sched(&machine->sim, 0, (struct sched_event){SCHED_TASK, .tid = machine->threads[i].tid});
     }
 }
 
@@ -282,7 +281,7 @@ static const struct pause *run_machine(struct machine *machine, unsigned round, 
         else if (tick > WARM_UP_TICKS && machine->threads[0].state == THREAD_RUNNING)
             begin_pause(machine);
     }
-    return stage_end(&machine->stage);
+    return sim_end(&machine->sim);
 }
 
 static int64_t blamed_ns(const struct pause *pause, int64_t tid)
@@ -300,18 +299,18 @@ static void check_exact(enum evidence_given given)
         const struct pause *pause = run_machine(&machine, round, given, MAX_HEAPS);
 
         assert_int_equal(pause->evidence, EVIDENCE_PERF);
-        assert_int_equal(pause->host_pid, STAGE_PID);
+        assert_int_equal(pause->host_pid, SIM_PID);
         for (enum part part = PART_GC; part < PART_COUNT; part++)
             assert_int_equal(pause->parts_ns[part], machine.truth.parts_ns[part]);
         for (int i = 0; i < THREADS; i++)
             assert_int_equal(blamed_ns(pause, machine.threads[i].tid), machine.truth.culprits_ns[i]);
         LIST_EACH(const struct culprit, culprit, pause->culprits) {
-            int64_t index = culprit->tid - STAGE_PID;
+            int64_t index = culprit->tid - SIM_PID;
             assert_int_equal(culprit->kind, index < machine.heaps    ? CULPRIT_GC
                                             : index == machine.heaps ? CULPRIT_OWN
                                                                      : CULPRIT_PROCESS);
         }
-        stage_finish(&machine.stage);
+        sim_finish(&machine.sim);
     }
 }
 
@@ -340,7 +339,7 @@ static void lost_events_become_unknown_and_never_another_part(G_GNUC_UNUSED void
             assert_in_range(blamed_ns(pause, machine.threads[i].tid), 0, machine.truth.culprits_ns[i]);
         unknown_ns += pause->parts_ns[PART_UNKNOWN];
         total_ns += pause->duration_ns;
-        stage_finish(&machine.stage);
+        sim_finish(&machine.sim);
     }
     assert_in_range(unknown_ns, total_ns / 50, total_ns / 3);
 }
@@ -355,7 +354,7 @@ static void most_losses_that_are_not_reported_are_noticed(G_GNUC_UNUSED void **s
 
         doubted +=
             pause->parts_ns[PART_UNKNOWN] > 0 || pause->parts_ns[PART_GC] == machine.truth.parts_ns[PART_GC];
-        stage_finish(&machine.stage);
+        sim_finish(&machine.sim);
     }
     assert_in_range(doubted, ROUNDS * 2 / 3, ROUNDS);
 }
@@ -370,7 +369,7 @@ static void counters_give_the_exact_parts_of_one_collecting_thread(G_GNUC_UNUSED
         assert_null(pause->culprits);
         for (enum part part = PART_GC; part < PART_COUNT; part++)
             assert_int_equal(pause->parts_ns[part], machine.truth.parts_ns[part]);
-        stage_finish(&machine.stage);
+        sim_finish(&machine.sim);
     }
 }
 
@@ -388,7 +387,7 @@ static void counters_of_several_stay_near_the_truth(G_GNUC_UNUSED void **state)
             excess_ns += MAX(pause->parts_ns[part] - machine.truth.parts_ns[part], 0);
         unknown_ns += pause->parts_ns[PART_UNKNOWN];
         total_ns += pause->duration_ns;
-        stage_finish(&machine.stage);
+        sim_finish(&machine.sim);
     }
     assert_in_range(excess_ns, 0, total_ns / 50);
     assert_in_range(unknown_ns, 0, total_ns / 2);

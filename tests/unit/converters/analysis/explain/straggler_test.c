@@ -8,8 +8,8 @@ static void a_thread_back_from_native_code_is_not_the_straggler(G_GNUC_UNUSED vo
     poll_between(0, 20);
     at(20);
     report_stop(WORKER, "slow one");
-    stage_wake(&stage, 1, NATIVE, 1);
-    stage_switch(&stage, 1, WORKER, DEPARTURE_SLEPT, NATIVE);
+    sim_wake(&sim, 1, NATIVE, 1);
+    sim_switch(&sim, 1, WORKER, DEPARTURE_SLEPT, NATIVE);
     at(20.01);
     report_stop(NATIVE, "innocent");
     at(20.02);
@@ -27,11 +27,11 @@ static void a_straggler_may_report_after_the_suspension_is_complete(G_GNUC_UNUSE
     signal_thread(WORKER);
     poll_between(0, 20);
     at(20);
-    stage_switch(&stage, 1, WORKER, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    sim_switch(&sim, 1, WORKER, DEPARTURE_PREEMPTED, NEIGHBOUR);
     at(20.02);
     suspended(TP_GC_BLOCKING);
     at(23);
-    stage_switch(&stage, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
+    sim_switch(&sim, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
     at(23.01);
     report_stop(WORKER, "slow one");
 
@@ -47,9 +47,9 @@ static void a_straggler_that_never_reports_is_known_by_its_signal(G_GNUC_UNUSED 
     signal_thread(WORKER);
     poll_between(0, 20);
     at(20);
-    stage_switch(&stage, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
+    sim_switch(&sim, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
     at(20.01);
-    stage_switch(&stage, 1, WORKER, DEPARTURE_SLEPT, NEIGHBOUR);
+    sim_switch(&sim, 1, WORKER, DEPARTURE_SLEPT, NEIGHBOUR);
     at(20.02);
     suspended(TP_GC_BLOCKING);
 
@@ -89,16 +89,16 @@ static void the_wait_for_a_cpu_after_the_restart_is_reported(G_GNUC_UNUSED void 
     begin(WORKER);
     report_stop(WORKER, "");
     at(0.01);
-    stage_switch(&stage, 1, WORKER, DEPARTURE_SLEPT, NEIGHBOUR);
+    sim_switch(&sim, 1, WORKER, DEPARTURE_SLEPT, NEIGHBOUR);
     suspended(TP_GC_BLOCKING);
     at(10);
-    stage_resume(&stage, 0, COLLECTOR);
-    stage_wake(&stage, 0, WORKER, 1);
+    sim_resume(&sim, 0, COLLECTOR);
+    sim_wake(&sim, 0, WORKER, 1);
     at(17);
-    stage_switch(&stage, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
-    stage_moment(&stage, 1, WORKER, RUNTIME_THREAD_RESUMED);
+    sim_switch(&sim, 1, NEIGHBOUR, DEPARTURE_PREEMPTED, WORKER);
+    sim_moment(&sim, 1, WORKER, RUNTIME_THREAD_RESUMED);
 
-    const struct pause *pause = stage_end(&stage);
+    const struct pause *pause = sim_end(&sim);
     assert_int_equal(pause->verdict, PART_GC);
     assert_int_equal(pause->restart_wait_ns, 7 * MILLISECOND_NS);
 }
