@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "profiler/system.h"
+#include "profiler/base/system.h"
 #include "tp/values.h"
 
 struct cgroup {

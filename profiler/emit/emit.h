@@ -2,8 +2,8 @@
 #ifndef PAUSETRACE_PROFILER_EMIT_EMIT_H
 #define PAUSETRACE_PROFILER_EMIT_EMIT_H
 
+#include "profiler/base/system.h"
 #include "profiler/emit/process.h"
-#include "profiler/system.h"
 #include "tp/pausetrace.h"
 
 #define ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace, event)

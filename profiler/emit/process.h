@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "profiler/options.h"
+#include "profiler/base/options.h"
 
 /* The fields of struct tp_process that come to light as the runtime starts. Any thread may set them. */
 struct gc_mode {

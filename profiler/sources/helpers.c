@@ -6,8 +6,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "profiler/base/system.h"
 #include "profiler/clr/runtime.h"
-#include "profiler/system.h"
 
 /* One background GC takes three calls, and one from the GC before may still be stuck. */
 #define HELPERS 4

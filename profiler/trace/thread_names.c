@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/prctl.h>
 
-#include "profiler/system.h"
+#include "profiler/base/system.h"
 
 #define TABLE_BITS 13
 #define TABLE_SIZE (1U << TABLE_BITS)

@@ -1,4 +1,4 @@
-#include "profiler/options.h"
+#include "profiler/base/options.h"
 
 #include <stdlib.h>
 #include <string.h>

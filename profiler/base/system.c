@@ -1,4 +1,4 @@
-#include "profiler/system.h"
+#include "profiler/base/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* Clocks, small files and threads, as the profiler needs them. */
-#ifndef PAUSETRACE_PROFILER_SYSTEM_H
-#define PAUSETRACE_PROFILER_SYSTEM_H
+#ifndef PAUSETRACE_PROFILER_BASE_SYSTEM_H
+#define PAUSETRACE_PROFILER_BASE_SYSTEM_H
 
 #include <pthread.h>
 #include <semaphore.h>

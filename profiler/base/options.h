@@ -1,6 +1,6 @@
 /* The options that tp/launch.h describes. */
-#ifndef PAUSETRACE_PROFILER_OPTIONS_H
-#define PAUSETRACE_PROFILER_OPTIONS_H
+#ifndef PAUSETRACE_PROFILER_BASE_OPTIONS_H
+#define PAUSETRACE_PROFILER_BASE_OPTIONS_H
 
 #include <stdbool.h>
 #include <stddef.h>
