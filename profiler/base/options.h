@@ -13,9 +13,20 @@ enum ranges_option {
     RANGES_OFF,
 };
 
+enum joins_option {
+    JOINS_AUTO,
+    JOINS_ON,
+    JOINS_OFF,
+};
+
 struct options {
     enum ranges_option ranges;
-    bool joins;
+    enum joins_option joins;
+    bool range_limit;
+    bool low_range_cost;
+    bool types;
+    bool stacks;
+    bool allocations;
     uint32_t recording; /* 0 if there is none. */
 };
 

@@ -42,7 +42,7 @@ void process_init(const struct options *options)
     struct stat pid_namespace;
 
     id = (uint64_t)options->recording << 32 | random_half();
-    joins_wanted = options->joins;
+    joins_wanted = options->joins != JOINS_OFF;
     read_file("/proc/sys/kernel/random/boot_id", boot_id, sizeof boot_id);
     read_file("/proc/self/comm", comm, sizeof comm);
     runtime_version(version, sizeof version);
