@@ -9,10 +9,20 @@ file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS unit/*_test.c)
 file(GLOB unit_helpers CONFIGURE_DEPENDS unit/support/*.c)
 add_library(unit_helpers STATIC ${unit_helpers})
 target_link_libraries(unit_helpers PUBLIC pausetrace_cli PkgConfig::CMOCKA)
+
+# A test below unit/profiler/ takes from this archive the profiler's files that it needs. If it defines all that it
+# uses of one file's functions, that file stays out, and the test stands in for it.
+add_library(unit_profiler STATIC $<TARGET_OBJECTS:pausetrace_profiler> $<TARGET_OBJECTS:pausetrace_tp>)
+target_link_libraries(unit_profiler PUBLIC pausetrace_packing PkgConfig::LTTNG_UST PkgConfig::CMOCKA PkgConfig::GLIB)
+
 foreach(source IN LISTS unit_tests)
   cmake_path(GET source STEM name)
   add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE unit_helpers)
+  if(source MATCHES "/tests/unit/profiler/")
+    target_link_libraries(${name} PRIVATE unit_profiler)
+  else()
+    target_link_libraries(${name} PRIVATE unit_helpers)
+  endif()
   add_test(NAME unit/${name} COMMAND ${name})
   set_tests_properties(unit/${name} PROPERTIES LABELS "unit;sanitized")
 endforeach()
