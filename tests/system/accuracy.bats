@@ -61,7 +61,7 @@ needs_cpu_cgroup() {
     needs_root
     needs_perf
     local rows
-    mapfile -t rows < <(cut -d '|' -f 1 "$ROOT/tests/accuracy/table.txt" | grep -vx lttng)
+    mapfile -t rows < <(source "$ROOT/tests/accuracy/table.bash" && rows_of_group verdicts | grep -vx lttng)
     accuracy "${rows[@]}"
 }
 

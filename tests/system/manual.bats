@@ -48,7 +48,7 @@ offered() {
     [[ $(offered report --format '' | xargs) == 'csv html json perfetto text' ]]
     [[ $(offered report --format = h) == html ]]
     [[ $(offered record --kernel lt | xargs) == 'lttng lttng,perf' ]]
-    [[ $(offered record --per-range --ra) == --ranges ]]
+    [[ $(offered record --per-range --du) == --duration ]]
     offered record -p "$$" | grep -x "$$"
     offered record -- babeltr | grep -x babeltrace2
     [[ -z $(offered report --top '') ]]

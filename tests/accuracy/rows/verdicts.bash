@@ -1,45 +1,21 @@
 # shellcheck shell=bash
-# The scenarios of scripts/accuracy: a function for each row of table.txt. Each makes its cause, records a
-# workload and says what a right pause looks like. The collector runs on CPU, and Server GC on OTHER_CPU too.
+# A row for each verdict, from each kind of evidence.
 
-# Sets PROGRAM to the command line of a workload on the collector's CPU.
-workstation() { PROGRAM=(taskset -c "$CPU" "$WORKLOAD" "$@" gcs="$PAUSES" objects="$OBJECTS"); }
-
-# The same for Server GC, with two heaps that have equal work.
-server() {
-    PROGRAM=(taskset -c "$CPU,$OTHER_CPU" env DOTNET_gcServer=1 DOTNET_GCDynamicAdaptationMode=0
-        "$WORKLOAD" steady heaps_on="$CPU,$OTHER_CPU" gcs="$PAUSES" objects=$((OBJECTS * 2)) "$@")
-}
-
-# Puts PROGRAM under a quota of a fifth of a CPU. The runtime would take that for one CPU, and refuse Server GC.
-under_quota() {
-    cgroup_limit 5000 25000
-    PROGRAM=(sh -c 'echo $$ >"$0" && exec "$@"' "$CGROUP/limited/cgroup.procs"
-        env DOTNET_PROCESSOR_COUNT=2 "${PROGRAM[@]}" cpu_stat="$CGROUP/limited/cpu.stat")
-}
-
-# Makes heap 1 the late one. A single neighbour only halves its speed, and two CPUs can differ by that much anyway.
-crowd_heap_1() { for _ in 1 2 3 4; do neighbour_on "$OTHER_CPU"; done; }
-
-record_with_perf() {
-    needs_perf
-    record --kernel perf "$@" -- "${PROGRAM[@]}"
-}
-
-needs_pid_namespaces() { unshare --pid --fork --mount-proc true 2>/dev/null || skip "needs pid namespaces"; }
-
+row quiet 'a quiet machine' '`gc`'
 row_quiet() {
     workstation steady
     record_with_perf
     judge 'verdict("gc")'
 }
 
+row quiet-server 'a quiet machine, Server GC' '`gc`'
 row_quiet_server() {
     server
     record_with_perf
     judge 'verdict("gc") and .gcs[0].heaps == 2'
 }
 
+row other-cpu 'a busy process on a CPU that the collector does not use' '`gc`; it is charged nothing'
 row_other_cpu() {
     neighbour_on "$OTHER_CPU"
     workstation steady
@@ -47,6 +23,7 @@ row_other_cpu() {
     judge 'verdict("gc") and charged_to_neighbours == 0'
 }
 
+row neighbour "a busy process on the collector's CPU" '`runqueue`, that process'
 row_neighbour() {
     neighbour_on "$CPU"
     workstation steady
@@ -54,6 +31,7 @@ row_neighbour() {
     judge blames_neighbour
 }
 
+row server-both 'busy processes on both CPUs of a two-heap Server GC' '`runqueue`, one of them'
 row_server_both() {
     neighbour_on "$CPU"
     neighbour_on "$OTHER_CPU"
@@ -62,6 +40,7 @@ row_server_both() {
     judge blames_neighbour
 }
 
+row server-one 'four busy processes on one of them' '`runqueue`, one of them; its heap is late'
 row_server_one() {
     crowd_heap_1
     server
@@ -69,6 +48,7 @@ row_server_one() {
     judge 'blames_neighbour and .late_heap == 1'
 }
 
+row quota 'a quota of 5 ms in 25' '`throttled`, with the quota'
 row_quota() {
     workstation steady
     under_quota
@@ -76,6 +56,7 @@ row_quota() {
     judge 'verdict("throttled") and fits_quota and .quota_us == 5000 and .period_us == 25000'
 }
 
+row quota-neighbour 'that quota, and a neighbour' '`throttled`; no throttled time is charged to it'
 # The kernel counts the throttled time in the run delay, so the neighbour can have cost at most the rest of that.
 row_quota_neighbour() {
     workstation steady
@@ -86,6 +67,7 @@ row_quota_neighbour() {
         charged_to_neighbours <= .witness.run_delay_ns - .witness.throttled_ns + 0.02 * .duration_ns'
 }
 
+row quota-server 'that quota, Server GC' '`throttled`'
 row_quota_server() {
     OBJECTS=$((OBJECTS / 2)) server
     under_quota
@@ -93,18 +75,21 @@ row_quota_server() {
     judge 'verdict("throttled") and fits_quota and .gcs[0].heaps == 2'
 }
 
+row own-threads "the process's own threads, busy in native code" '`runqueue`, kind `own`'
 row_own_threads() {
     workstation steady spinners=2
     record_with_perf
     judge 'verdict("runqueue") and first_culprit("spinner"; "own")'
 }
 
+row gc-threads 'two GC threads confined to one CPU' '`runqueue`, kind `gc`'
 row_gc_threads() {
     server confine="$CPU"
     record_with_perf
     judge 'verdict("runqueue") and .culprits[0].kind == "gc" and .culprits[0].pid == .host_pid'
 }
 
+row starved 'a low-priority thread that gets no CPU to stop on' '`runqueue`, that process; the thread is named'
 row_starved() {
     neighbour_on "$OTHER_CPU"
     workstation starved cpu="$OTHER_CPU"
@@ -112,12 +97,14 @@ row_starved() {
     judge 'blames_neighbour and .last_to_stop.name == "starved" and .last_to_stop.state == "runnable"'
 }
 
+row straggler 'a long `SuppressGCTransition` call' '`straggler`; the thread is named'
 row_straggler() {
     workstation straggler cpu="$OTHER_CPU"
     record_with_perf
     judge 'verdict("straggler") and .last_to_stop.name == "slow-to-stop" and .last_to_stop.state == "running"'
 }
 
+row stopped 'a collector held by stop signals' '`blocked`'
 row_stopped() {
     workstation steady
     PROGRAM=(taskset -c "$OTHER_CPU" stutter "${PROGRAM[@]}")
@@ -125,6 +112,7 @@ row_stopped() {
     judge 'verdict("blocked")'
 }
 
+row page-faults 'a GC whose code has to be read from disk' "\`blocked\` time, and the thread's own major faults"
 # The runtime can load its GC from a library, and a copy of that is ours alone to evict. The call around the pause
 # faults a few more of its pages in.
 row_page_faults() {
@@ -139,12 +127,14 @@ row_page_faults() {
         .major_faults <= .witness.major_faults'
 }
 
+row third-pause "a background GC's third pause" '`tracer`'
 row_third_pause() {
     PROGRAM=(env DOTNET_gcConcurrent=1 "$WORKLOAD" concurrent gcs="$PAUSES" objects="$OBJECTS")
     record_with_perf --ranges events
     judge 'verdict("tracer")' 3
 }
 
+row container 'a neighbour, with the program in a pid namespace' '`runqueue`, that process'
 row_container() {
     needs_pid_namespaces
     neighbour_on "$CPU"
@@ -154,6 +144,7 @@ row_container() {
     judge 'blames_neighbour and .pid == 1 and .host_pid > 1'
 }
 
+row two-containers 'two programs with pid 1, one of them with a neighbour' '`runqueue`, that process; `gc`'
 row_two_containers() {
     needs_pid_namespaces
     neighbour_on "$CPU"
@@ -162,12 +153,14 @@ row_two_containers() {
     judge ".pid == 1 and if .witness.cpu == $CPU then blames_neighbour else verdict(\"gc\") end"
 }
 
+row joins-off-quiet 'a quiet machine, Server GC, `--joins off`' '`gc`'
 row_joins_off_quiet() {
     server
     record_with_perf --joins off
     judge 'verdict("gc")'
 }
 
+row joins-off 'neighbours on both CPUs, Server GC, `--joins off`' '`runqueue`, one of them; or `unknown`'
 row_joins_off() {
     neighbour_on "$CPU"
     neighbour_on "$OTHER_CPU"
@@ -176,6 +169,7 @@ row_joins_off() {
     judge 'blames_neighbour or verdict("unknown")'
 }
 
+row user-quiet 'a quiet machine; an ordinary user, counters alone' '`gc`'
 row_user_quiet() {
     become_ordinary
     workstation steady
@@ -183,6 +177,7 @@ row_user_quiet() {
     judge 'verdict("gc") and .evidence == "counters"'
 }
 
+row user-neighbour 'a neighbour; an ordinary user, counters alone' '`runqueue`'
 row_user_neighbour() {
     become_ordinary
     neighbour_on "$CPU"
@@ -191,6 +186,7 @@ row_user_neighbour() {
     judge 'verdict("runqueue") and .evidence == "counters" and .culprits == []'
 }
 
+row user-quota 'the quota; an ordinary user, counters alone' '`throttled`'
 row_user_quota() {
     become_ordinary
     workstation steady
@@ -199,6 +195,7 @@ row_user_quota() {
     judge 'verdict("throttled") and fits_quota and .evidence == "counters"'
 }
 
+row user-server 'four neighbours, Server GC; an ordinary user, counters alone' '`runqueue`; its heap is late'
 row_user_server() {
     become_ordinary
     crowd_heap_1
@@ -207,6 +204,7 @@ row_user_server() {
     judge 'verdict("runqueue") and .evidence == "counters" and .late_heap == 1'
 }
 
+row user-quota-server 'the quota, Server GC; an ordinary user, counters alone' '`throttled`'
 row_user_quota_server() {
     become_ordinary
     OBJECTS=$((OBJECTS / 2)) server
@@ -215,6 +213,7 @@ row_user_quota_server() {
     judge 'verdict("throttled") and fits_quota and .evidence == "counters" and .gcs[0].heaps == 2'
 }
 
+row user-perf "a neighbour; an ordinary user's \`perf record --switch-events\`" '`runqueue`'
 row_user_perf() {
     local perf=(perf record --quiet --no-buildid-cache -e dummy:u --switch-events -k mono)
     become_ordinary
@@ -226,6 +225,7 @@ row_user_perf() {
     judge 'verdict("runqueue") and .evidence == "perf"'
 }
 
+row schedstat 'a neighbour' 'on-CPU time within 2% of schedstat'
 # The scheduler leaves out of a thread's time what a hypervisor stole from it.
 row_schedstat() {
     neighbour_on "$CPU"
@@ -234,6 +234,7 @@ row_schedstat() {
     judge '.witness.cpu_ns as $truth | .parts_ns.gc + .parts_ns.tracer - (.steal_ns // 0) | within(0.02; $truth)'
 }
 
+row timehist 'a neighbour' '`runqueue` within 1% of `perf sched timehist`'
 row_timehist() {
     neighbour_on "$CPU"
     workstation steady
@@ -247,6 +248,7 @@ row_timehist() {
     judge 'timehist_runqueue($extra) as $truth | $truth > 0 and (.parts_ns.runqueue | within(0.01; $truth))'
 }
 
+row lttng 'a neighbour, `--kernel lttng,perf`' '`runqueue`, that process; parts agree within 2%'
 row_lttng() {
     needs_root
     needs_perf
