@@ -44,15 +44,26 @@ static void add_origin(json_object *root, const struct capture_manifest *manifes
     json_object_object_add(root, "pid", number_or_null(manifest->pid));
 }
 
+static void add_profiler_options(json_object *root, const struct capture_manifest *manifest)
+{
+    json_object_object_add(root, "ranges", text_or_null(manifest->ranges));
+    json_object_object_add(root, "per_range", json_object_new_boolean(manifest->per_range));
+    json_object_object_add(root, "range_cost", text_or_null(manifest->range_cost));
+    json_object_object_add(root, "unlimited_ranges", json_object_new_boolean(manifest->unlimited_ranges));
+    json_object_object_add(root, "joins", json_object_new_boolean(g_strcmp0(manifest->joins, "off") != 0));
+    json_object_object_add(root, "joins_choice", text_or_null(manifest->joins));
+    json_object_object_add(root, "types", json_object_new_boolean(manifest->types));
+    json_object_object_add(root, "stacks", json_object_new_boolean(manifest->stacks));
+    json_object_object_add(root, "allocations", json_object_new_boolean(manifest->allocations));
+}
+
 bool capture_write_manifest(const char *folder, const struct capture_manifest *manifest, GError **error)
 {
     g_autoptr(json_object) root = json_object_new_object();
 
     json_object_object_add(root, "format", json_object_new_int(CAPTURE_FORMAT_VERSION));
     add_origin(root, manifest);
-    json_object_object_add(root, "ranges", text_or_null(manifest->ranges));
-    json_object_object_add(root, "per_range", json_object_new_boolean(manifest->per_range));
-    json_object_object_add(root, "joins", json_object_new_boolean(manifest->joins));
+    add_profiler_options(root, manifest);
     json_object_object_add(root, "kernel", text_or_null(manifest->kernel));
     json_object_object_add(root, "relay", text_or_null(manifest->relay));
     json_object_object_add(root, "window_start_ns", number_or_null(manifest->notes.window_start_ns));

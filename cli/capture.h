@@ -35,7 +35,12 @@ struct capture_manifest {
     int64_t pid;
     const char *ranges;
     bool per_range;
-    bool joins;
+    const char *range_cost;
+    bool unlimited_ranges;
+    const char *joins;
+    bool types;
+    bool stacks;
+    bool allocations;
     const char *kernel; /* The kernel tracers that really ran. */
     const char *relay;  /* Where LTTng's traces went, in place of the capture. */
     int64_t started_epoch_us;

@@ -6,7 +6,15 @@
 
 const char *const ranges_choices[] = {"auto", "callbacks", "events", "off", NULL};
 const char *const kernel_choices[] = {"auto", "lttng", "perf", "lttng,perf", "none", NULL};
-const char *const joins_choices[] = {"on", "off", NULL};
+const char *const joins_choices[] = {"auto", "on", "off", NULL};
+const char *const switch_choices[] = {"on", "off", NULL};
+const char *const range_cost_choices[] = {"any", "low", NULL};
+
+void settings_default_range_cost(struct settings *settings, enum range_cost_choice cost)
+{
+    if (settings->range_cost == RANGE_COST_UNSET)
+        settings->range_cost = cost;
+}
 
 bool settings_complete(struct settings *settings, char **operands, GError **error)
 {
@@ -21,6 +29,8 @@ bool settings_complete(struct settings *settings, char **operands, GError **erro
         return FAIL(error, "--duration: must be more than 0");
     if (settings->per_range && settings->ranges == RANGES_OFF)
         return FAIL(error, "--per-range makes no sense with --ranges off");
+    if (settings->unlimited_ranges && settings->ranges == RANGES_OFF)
+        return FAIL(error, "--unlimited-ranges makes no sense with --ranges off");
     if (settings->interrupts && settings->kernel == KERNEL_NONE)
         return FAIL(error, "--interrupts needs a kernel tracer, and --kernel none has none");
     if (settings->relay_url && !g_str_has_prefix(settings->relay_url, "net://") &&

@@ -20,14 +20,28 @@ enum kernel_choice {
 };
 
 enum joins_choice {
+    JOINS_AUTO,
     JOINS_ON,
     JOINS_OFF,
+};
+
+enum switch_choice {
+    SWITCH_ON,
+    SWITCH_OFF,
+};
+
+enum range_cost_choice {
+    RANGE_COST_ANY,
+    RANGE_COST_LOW,
+    RANGE_COST_UNSET, /* Not a choice: the command has yet to fill in its default. */
 };
 
 /* As on the command line. Each table ends with NULL. */
 extern const char *const ranges_choices[];
 extern const char *const kernel_choices[];
 extern const char *const joins_choices[];
+extern const char *const switch_choices[];
+extern const char *const range_cost_choices[];
 
 /* Strings are borrowed from argv. A string is NULL, and a number -1, unless it was given. */
 struct settings {
@@ -36,7 +50,12 @@ struct settings {
     int64_t duration_ns;
     enum ranges_choice ranges;
     bool per_range;
+    enum range_cost_choice range_cost;
+    bool unlimited_ranges;
     enum joins_choice joins;
+    enum switch_choice types;
+    enum switch_choice stacks;
+    bool allocations;
     enum kernel_choice kernel;
     bool interrupts;
     int64_t buffer_bytes;
@@ -44,7 +63,8 @@ struct settings {
     const char *relay_url;
 };
 
-#define SETTINGS_DEFAULT ((struct settings){.pid = -1, .duration_ns = -1, .buffer_bytes = -1})
+#define SETTINGS_DEFAULT \
+    ((struct settings){.pid = -1, .duration_ns = -1, .range_cost = RANGE_COST_UNSET, .buffer_bytes = -1})
 
 /* clang-format off */
 
@@ -52,7 +72,17 @@ struct settings {
 #define SETTINGS_PROFILER_OPTIONS(settings) \
     {"ranges", 0, OPTION_CHOICE, &(settings).ranges, NULL, \
      "where moved ranges come from; auto never changes the GC mode", ranges_choices}, \
-    {"joins", 0, OPTION_CHOICE, &(settings).joins, NULL, "trace Server GC's joins (on)", joins_choices}, \
+    {"range-cost", 0, OPTION_CHOICE, &(settings).range_cost, NULL, \
+     "any: ranges in every GC; low: in fewer if they prove costly", range_cost_choices}, \
+    {"unlimited-ranges", 0, OPTION_FLAG, &(settings).unlimited_ranges, NULL, \
+     "go on with ranges after the runtime has leaked 16 MiB for them", NULL}, \
+    {"joins", 0, OPTION_CHOICE, &(settings).joins, NULL, \
+     "trace Server GC's joins; auto stops if they prove costly", joins_choices}, \
+    {"types", 0, OPTION_CHOICE, &(settings).types, NULL, "sample the types of survivors (on)", switch_choices}, \
+    {"stacks", 0, OPTION_CHOICE, &(settings).stacks, NULL, \
+     "take the stack that set off a GC or held it up (on)", switch_choices}, \
+    {"allocations", 0, OPTION_FLAG, &(settings).allocations, NULL, \
+     "sample allocations with their stacks, and name pinned types", NULL}, \
     {"profiler-path", 0, OPTION_STRING, &(settings).profiler_path, "FILE", \
      "where the process finds the profiler, if it sees other paths", NULL}
 
@@ -70,6 +100,9 @@ struct settings {
      "the limit for all LTTng buffers together (256M)", NULL}
 
 /* clang-format on */
+
+/* Unless the user chose: what stays on for days must cost little, and a plain recording shows all. */
+void settings_default_range_cost(struct settings *settings, enum range_cost_choice cost);
 
 /* Takes the operands as the command, and checks that the settings make sense together. */
 bool settings_complete(struct settings *settings, char **operands, GError **error);

@@ -22,6 +22,7 @@ int command_env(int argc, char **argv)
         message("env takes no operand, not '%s'; try 'pausetrace env --help'", *operands);
         return EXIT_USAGE;
     }
+    settings_default_range_cost(&settings, RANGE_COST_ANY);
 
     g_autoptr(GError) error = NULL;
     g_auto(GStrv) inherited = g_get_environ();

@@ -98,5 +98,6 @@ int command_record(int argc, char **argv)
 
     if (!settings_complete(&settings, operands, &error) || !flight_complete(&limits, &error))
         return message_failure(error, EXIT_USAGE);
+    settings_default_range_cost(&settings, limits.slower_than_ns < 0 ? RANGE_COST_ANY : RANGE_COST_LOW);
     return limits.slower_than_ns < 0 ? record(&settings, output) : flight_record(&settings, &limits, output);
 }

@@ -200,5 +200,6 @@ int command_watch(int argc, char **argv)
 
     if (!settings_complete(&settings, operands, &error))
         return message_failure(error, EXIT_USAGE);
+    settings_default_range_cost(&settings, RANGE_COST_LOW);
     return watch_target(&watch, &settings);
 }

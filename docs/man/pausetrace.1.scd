@@ -132,9 +132,28 @@ Docker. It takes the PROFILER OPTIONS.
 	Where moved ranges come from. *callbacks* turns background GC off for the
 	life of the process. *auto*, the default, never changes the GC mode.
 
-*--joins* on|off
+*--range-cost* any|low
+	With *any*, ranges are taken in every GC. With *low*, they are taken in fewer
+	if they prove costly, to keep *tracer* under 5% of all pause time. The
+	default is *low* for *watch* and the flight recorder, and otherwise *any*.
+
+*--unlimited-ranges*
+	The runtime leaks a little memory in each GC whose ranges are traced. Without
+	this option, ranges stop before a process has lost 16 MiB to that.
+
+*--joins* auto|on|off
 	Trace Server GC's joins, which show the heap that the others waited for.
-	The default is *on*.
+	*auto*, the default, traces them until they prove costly.
+
+*--types* on|off
+	Sample the types of the objects that survive. The default is *on*.
+
+*--stacks* on|off
+	Take the managed stack of a thread that sets off a GC, is slow to stop for
+	one, or waits for one. The default is *on*.
+
+*--allocations*
+	Sample allocations with their stacks, and name the types of pinned objects.
 
 *--profiler-path* _file_
 	Where the process finds the profiler, if it sees other paths, as in a

@@ -63,6 +63,8 @@ needs_real_runtime() {
 	--pid 0 => not a process id
 	--duration 0 true => --duration
 	--ranges off --per-range true => --per-range
+	--ranges off --unlimited-ranges true => --unlimited-ranges
+	--types maybe true => expected on|off
 	--before 1s true => need --slower-than
 	--slower-than 5 true => a duration such as
 	--slower-than 5ms --max-captures 0 true => --max-captures
@@ -180,6 +182,22 @@ needs_real_runtime() {
         "$(workload)" collect gcs=1 ranges=5000000
     report capture
     holds report.json '[.pauses[].gcs[]] | last | .ranges_complete and .moved_ranges >= 5000000'
+}
+
+@test "the profiler's options reach it, and what stays on for days asks for cheap ranges" {
+    start_sessiond
+    options() { pausetrace "$@" --kernel none printenv PAUSETRACE_OPTIONS | sed 's/,recording=.*//'; }
+    [[ $(options record) == ranges=auto,range_cost=any,joins=auto,types=on,stacks=on ]]
+    [[ $(options watch) == *,range_cost=low,* ]]
+    [[ $(options record --slower-than 1s) == *,range_cost=low,* ]]
+    [[ $(options watch --range-cost any) == *,range_cost=any,* ]]
+
+    flags=(--range-cost low --joins on --types off --stacks off --unlimited-ranges --allocations)
+    expected=ranges=auto,range_cost=low,joins=on,types=off,stacks=off,range_limit=off,allocations=on
+    [[ $(options record -o capture "${flags[@]}") == "$expected" ]]
+    pausetrace env "${flags[@]}" | grep -x "PAUSETRACE_OPTIONS=$expected"
+    holds capture/capture.json '[.range_cost, .joins_choice, .joins, .types, .stacks, .unlimited_ranges, .allocations]
+        == ["low", "on", true, false, false, true, true]'
 }
 
 @test "env leaves another profiler alone" {

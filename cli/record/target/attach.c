@@ -125,7 +125,8 @@ bool attachment_init(struct attachment *attachment, const struct settings *setti
     if (!check_identity(pid, environment, error))
         return false;
     if (attachment->preloaded) {
-        message("process %d started with the profiler, so its own --ranges and --joins hold", pid);
+        message("process %d started with the profiler, so the profiler options that it started with hold",
+                pid);
         return true;
     }
     if (!check_diagnostics(pid, environment, error))

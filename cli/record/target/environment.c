@@ -23,8 +23,14 @@ char *environment_profiler_options(const struct settings *settings, uint32_t tag
 {
     GString *options = g_string_new(NULL);
 
-    g_string_printf(options, "ranges=%s,joins=%s", ranges_choices[settings->ranges],
-                    joins_choices[settings->joins]);
+    g_string_printf(options, "ranges=%s,range_cost=%s,joins=%s,types=%s,stacks=%s",
+                    ranges_choices[settings->ranges], range_cost_choices[settings->range_cost],
+                    joins_choices[settings->joins], switch_choices[settings->types],
+                    switch_choices[settings->stacks]);
+    if (settings->unlimited_ranges)
+        g_string_append(options, ",range_limit=off");
+    if (settings->allocations)
+        g_string_append(options, ",allocations=on");
     if (tag)
         g_string_append_printf(options, "," TAG_OPTION "%08x", tag);
     return g_string_free(options, FALSE);
