@@ -3,10 +3,10 @@
 #include "cli/read/inputs.h"
 #include "cli/read/pipeline.h"
 
-static bool has_perf(const struct group *group)
+static bool can_skip(const struct group *group)
 {
     for (guint i = 0; i < group->sources->len; i++)
-        if (((const struct source *)group->sources->pdata[i])->is_perf)
+        if (((const struct source *)group->sources->pdata[i])->format->skips_to_windows)
             return true;
     return false;
 }
@@ -17,7 +17,7 @@ static GArray *find_windows(const struct group *group, struct progress *progress
     struct report *pauses = report_create();
     GArray *windows = NULL;
 
-    if (!has_perf(group) || pipeline_find_pauses(group, pauses, progress, error))
+    if (!can_skip(group) || pipeline_find_pauses(group, pauses, progress, error))
         windows = pipeline_windows(pauses, true);
     report_destroy(pauses);
     return windows;

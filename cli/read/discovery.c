@@ -7,7 +7,6 @@
 
 #include "cli/capture.h"
 #include "cli/read/folders.h"
-#include "converters/perf/recognise.h"
 
 struct search {
     GPtrArray *sources;
@@ -62,7 +61,8 @@ static char *identify(const char *trace, GError **error)
     return identity;
 }
 
-static void add_ctf(struct search *search, const char *trace, const char *capture)
+static void add_chunk(struct search *search, const struct format *format, const char *trace,
+                      const char *capture)
 {
     GError *error = NULL;
     g_autofree char *identity = identify(trace, &error);
@@ -80,19 +80,12 @@ static void add_ctf(struct search *search, const char *trace, const char *captur
         g_ptr_array_add(source->paths, g_strdup(trace));
         search->found = true;
     } else {
-        source = source_create(false, trace, capture);
+        source = source_create(format, trace, capture);
         g_ptr_array_add(search->sources, source);
         g_hash_table_insert(search->chunks, g_steal_pointer(&key), source);
     }
     if (repair)
         g_ptr_array_add(source->repairs, repair);
-}
-
-static bool is_ctf(const char *folder)
-{
-    g_autofree char *metadata = g_build_filename(folder, "metadata", NULL);
-
-    return g_file_test(metadata, G_FILE_TEST_IS_REGULAR);
 }
 
 static void visit(struct search *search, const char *path, const char *capture)
@@ -105,10 +98,11 @@ static void visit(struct search *search, const char *path, const char *capture)
         return;
     }
 
-    if (perf_file_recognise(path)) {
-        g_ptr_array_add(search->sources, source_create(true, path, capture));
-    } else if (is_ctf(path)) {
-        add_ctf(search, path, capture);
+    const struct format *format = format_recognise(path);
+    if (format && format->needs_salvage) {
+        add_chunk(search, format, path, capture);
+    } else if (format) {
+        g_ptr_array_add(search->sources, source_create(format, path, capture));
     } else if (g_file_test(path, G_FILE_TEST_IS_DIR)) {
         GError *error = NULL;
         g_autoptr(GPtrArray) names = folders_list(path, &error);
@@ -116,7 +110,7 @@ static void visit(struct search *search, const char *path, const char *capture)
             note_problem(search, error);
         for (guint i = 0; names && i < names->len; i++) {
             g_autofree char *child = g_build_filename(path, names->pdata[i], NULL);
-            if (!perf_file_is_superseded(child))
+            if (!format_is_superseded(child))
                 visit(search, child, capture_is(path) ? path : capture);
         }
     }
@@ -149,8 +143,8 @@ static void probe_from(struct search *search, guint first)
         struct source *source = search->sources->pdata[i];
         GError *error = NULL;
 
-        if (source->is_perf || source_probe(source, &error)) {
-            search->found |= source->is_perf || source->probed;
+        if (source->format->scheduler_only || source_probe(source, &error)) {
+            search->found |= source->format->scheduler_only || source->probed;
             i++;
             continue;
         }
@@ -168,7 +162,7 @@ static bool search_input(struct search *search, const char *path, GError **error
     search->found = false;
     g_ptr_array_set_size(search->problems, 0);
     if (g_str_equal(path, "-"))
-        g_ptr_array_add(search->sources, source_create(true, path, NULL));
+        g_ptr_array_add(search->sources, source_create(format_of_standard_input(), path, NULL));
     else
         visit(search, path, NULL);
     probe_from(search, first);
@@ -197,9 +191,9 @@ GPtrArray *discover(const char *const *paths, struct report *warnings, GError **
     /* A chunk that came with a later input may have brought streams of its own. */
     for (guint i = search.sources->len; ok && i-- > 0;) {
         struct source *source = search.sources->pdata[i];
-        if (!source->is_perf && source->paths->len > 1)
+        if (source->paths->len > 1)
             ok = source_probe(source, error);
-        if (!source->is_perf && !source->probed)
+        if (!source->format->scheduler_only && !source->probed)
             g_ptr_array_remove_index(search.sources, i);
     }
 

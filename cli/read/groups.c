@@ -56,7 +56,8 @@ static struct group *find_group(GPtrArray *groups, struct source *source)
     for (guint i = 0; i < groups->len; i++)
         runtime_groups += group_leader(groups->pdata[i])->has_suspensions;
     /* If it cannot be read, the real run says why. */
-    if (source->is_perf && !source->capture && runtime_groups > 1 && !is_standard_input(source))
+    if (source->format->scheduler_only && !source->capture && runtime_groups > 1 &&
+        !is_standard_input(source))
         source_probe(source, NULL);
 
     for (guint i = 0; i < groups->len; i++) {
@@ -100,13 +101,11 @@ bool group_check_clocks(const struct group *group, GError **error)
 {
     for (guint i = 1; i < group->sources->len; i++) {
         struct source *source = group->sources->pdata[i];
-        if (source->is_perf &&
+        if (source->format->clock == FORMAT_CLOCK_SET &&
             (source->probed || (!is_standard_input(source) && source_probe(source, NULL))) &&
             source->probed && !source->facts.monotonic)
-            return FAIL(error,
-                        "%s is not on CLOCK_MONOTONIC, so it cannot be joined with %s: record it with "
-                        "'perf record -k mono'",
-                        source_path(source), source_path(group_leader(group)));
+            return FAIL(error, "%s is not on CLOCK_MONOTONIC, so it cannot be joined with %s: %s",
+                        source_path(source), source_path(group_leader(group)), source->format->clock_advice);
     }
     return true;
 }

@@ -3,19 +3,19 @@
 #include "converters/base/name.h"
 #include "converters/base/span.h"
 #include "converters/plugin/api/hooks.h"
-#include "converters/plugin/api/perf_hooks.h"
+#include "converters/plugin/api/source_hooks.h"
 
 struct run {
     const struct pipeline *pipeline;
     struct graph graph;
     struct graph_hooks hooks;
-    struct perf_source_hooks perf_hooks;
+    struct source_hooks source_hooks;
 };
 
 static bool is_in_scope(const struct pipeline *pipeline, const struct source *source)
 {
     return pipeline->scope == PIPELINE_EVERYTHING || source->has_suspensions ||
-           (pipeline->scope == PIPELINE_RUNTIME && !source->is_perf &&
+           (pipeline->scope == PIPELINE_RUNTIME && !source->format->scheduler_only &&
             source->facts.evidence == EVIDENCE_NONE);
 }
 
@@ -29,16 +29,17 @@ static struct node *add_source(struct run *run, const struct source *source)
     const struct source *leader = group_leader(pipeline->group);
     g_autoptr(bt_value) parameters = source_create_parameters(source);
 
-    if (source->is_perf && pipeline->windowed)
+    if (source->format->skips_to_windows && pipeline->windowed)
         parameters_set_integers(parameters, "windows", pipeline->windows);
-    if (source != leader && source->is_perf) {
+    if (source != leader && source->format->clock == FORMAT_CLOCK_SET) {
         parameters_set_integer(parameters, "clock-offset-ns", leader->facts.epoch_offset_ns);
     } else if (source != leader) {
         parameters_set_integer(parameters, "clock-class-offset-ns",
                                leader->facts.epoch_offset_ns - source->facts.epoch_offset_ns);
         parameters_set_bool(parameters, "force-clock-class-origin-unix-epoch", leader->from_epoch);
     }
-    return source_add_to_graph(source, parameters, source->is_perf ? &run->perf_hooks : NULL, &run->graph);
+    return source_add_to_graph(source, parameters, source->format->needs_salvage ? NULL : &run->source_hooks,
+                               &run->graph);
 }
 
 static void connect_source(struct run *run, const struct source *source, const struct node *node,
@@ -46,7 +47,7 @@ static void connect_source(struct run *run, const struct source *source, const s
 {
     struct graph *graph = &run->graph;
 
-    if (source->is_perf) {
+    if (!source->format->needs_salvage) {
         graph_connect(graph, node, 0, muxer);
         return;
     }
@@ -114,7 +115,7 @@ static void rename_folder(struct report *report, const char *from, const char *t
 
 static void restore_paths(struct report *report, const struct source *source)
 {
-    for (guint i = 0; !source->is_perf && i < source->paths->len; i++)
+    for (guint i = 0; source->format->needs_salvage && i < source->paths->len; i++)
         rename_folder(report, source->paths->pdata[i], source->paths->pdata[i]);
     for (guint i = 0; i < source->repairs->len; i++) {
         const struct repair *repair = source->repairs->pdata[i];
@@ -127,7 +128,7 @@ bool pipeline_run(const struct pipeline *pipeline, GError **error)
     struct run run = {
         .pipeline = pipeline,
         .hooks = {pipeline->report, pipeline->progress ? progress_show_time : NULL, pipeline->progress},
-        .perf_hooks = {pipeline->progress ? progress_show_bytes : NULL, pipeline->progress},
+        .source_hooks = {pipeline->progress ? progress_show_bytes : NULL, pipeline->progress},
     };
     GError *failure = NULL;
 

@@ -4,12 +4,12 @@
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/api/trace_facts.h"
 
-struct source *source_create(bool is_perf, const char *path, const char *capture)
+struct source *source_create(const struct format *format, const char *path, const char *capture)
 {
     struct source *source = g_new(struct source, 1);
 
     *source = (struct source){
-        .is_perf = is_perf,
+        .format = format,
         .paths = g_ptr_array_new_with_free_func(g_free),
         .capture = g_strdup(capture),
         .repairs = g_ptr_array_new_with_free_func((GDestroyNotify)repair_destroy),
@@ -49,7 +49,7 @@ bt_value *source_create_parameters(const struct source *source)
         g_ptr_array_add(inputs, path);
     }
     parameters_set_strings(parameters, "inputs", inputs);
-    if (source->is_perf)
+    if (!source->format->needs_salvage)
         parameters_set_bool(parameters, "quiet", true);
     return parameters;
 }
@@ -57,7 +57,7 @@ bt_value *source_create_parameters(const struct source *source)
 struct node *source_add_to_graph(const struct source *source, const bt_value *parameters, void *data,
                                  struct graph *graph)
 {
-    return graph_add(graph, source->is_perf ? "source.pausetrace.perf" : "source.ctf.fs", parameters, data);
+    return graph_add(graph, source->format->component, parameters, data);
 }
 
 struct probe {

@@ -1,7 +1,8 @@
-/* One trace among the inputs: a perf.data, or the folders of one CTF trace. */
+/* One trace among the inputs: a file, or the folders of one CTF trace. */
 #ifndef PAUSETRACE_CLI_READ_SOURCE_H
 #define PAUSETRACE_CLI_READ_SOURCE_H
 
+#include "cli/read/formats.h"
 #include "cli/read/graph.h"
 #include "cli/read/repair.h"
 #include "converters/analysis/model/events.h"
@@ -13,8 +14,8 @@ struct source_port {
 };
 
 struct source {
-    bool is_perf;
-    GPtrArray *paths;   /* Owned: the perf.data, or each rotated chunk. */
+    const struct format *format;
+    GPtrArray *paths;   /* Owned: the file, or each rotated chunk. */
     char *capture;      /* Owned: the capture that it is part of, or NULL. */
     GPtrArray *repairs; /* Owned struct repair, for the chunks that are damaged. */
 
@@ -26,7 +27,7 @@ struct source {
     GArray *ports; /* struct source_port */
 };
 
-struct source *source_create(bool is_perf, const char *path, const char *capture);
+struct source *source_create(const struct format *format, const char *path, const char *capture);
 void source_destroy(struct source *source);
 
 const char *source_path(const struct source *source);

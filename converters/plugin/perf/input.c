@@ -42,7 +42,7 @@ static void find_clock_offset(struct perf_input *input)
                             file->name));
 }
 
-bool perf_input_init(struct perf_input *input, const bt_value *params, const struct perf_source_hooks *hooks,
+bool perf_input_init(struct perf_input *input, const bt_value *params, const struct source_hooks *hooks,
                      GError **error)
 {
     const char *path = NULL;

@@ -3,7 +3,7 @@
 #define PAUSETRACE_PLUGIN_PERF_INPUT_H
 
 #include "converters/perf/file.h"
-#include "converters/plugin/api/perf_hooks.h"
+#include "converters/plugin/api/source_hooks.h"
 
 #include <babeltrace2/babeltrace.h>
 
@@ -14,7 +14,7 @@ struct perf_input {
 };
 
 /* Checks the parameters and scans the file. `hooks` may be NULL. */
-bool perf_input_init(struct perf_input *input, const bt_value *params, const struct perf_source_hooks *hooks,
+bool perf_input_init(struct perf_input *input, const bt_value *params, const struct source_hooks *hooks,
                      GError **error);
 void perf_input_finish(struct perf_input *input);
 

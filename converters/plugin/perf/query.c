@@ -5,6 +5,7 @@
 #include "converters/base/list.h"
 #include "converters/perf/recognise.h"
 #include "converters/plugin/api/memory.h"
+#include "converters/plugin/api/recognise.h"
 #include "converters/plugin/perf/input.h"
 
 #include <sys/stat.h>
@@ -12,6 +13,16 @@
 #define WEIGHT 0.75
 /* Looking into a pipe would use it up, so it is ours only if no other source wants it. */
 #define PIPE_WEIGHT 0.01
+
+bool perf_source_recognises(const char *path)
+{
+    return perf_file_recognise(path);
+}
+
+bool perf_source_passes_over(const char *path)
+{
+    return perf_file_is_superseded(path);
+}
 
 static const char *text_entry(const bt_value *map, const char *key)
 {

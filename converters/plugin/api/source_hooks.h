@@ -1,10 +1,10 @@
-/* What a program that builds its own graph may give source.pausetrace.perf as its initialisation data. */
-#ifndef PAUSETRACE_PLUGIN_API_PERF_HOOKS_H
-#define PAUSETRACE_PLUGIN_API_PERF_HOOKS_H
+/* What a program that builds its own graph may give our sources as their initialisation data. */
+#ifndef PAUSETRACE_PLUGIN_API_SOURCE_HOOKS_H
+#define PAUSETRACE_PLUGIN_API_SOURCE_HOOKS_H
 
 #include <stdint.h>
 
-struct perf_source_hooks {
+struct source_hooks {
     /* Called every few MiB of the scan, while the component is being added, and at its end. May be NULL. */
     void (*progress)(void *data, uint64_t done_bytes, uint64_t total_bytes);
     void *data;
