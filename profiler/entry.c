@@ -111,8 +111,8 @@ FORWARD(thread_destroyed, thread_names_set(thread, NULL, 0), uintptr_t thread)
 /* A thread's first tracepoint can come inside a signal handler, so LTTng allocates for it here. */
 FORWARD(thread_assigned, (lttng_ust_init_thread(), threads_note_new()))
 
-FORWARD(event_delivered, runtime_events_deliver(provider, id, payload, size), uintptr_t provider, uint32_t id,
-        uint32_t version __attribute__((unused)), uint32_t metadata_size __attribute__((unused)),
+FORWARD(event_delivered, runtime_events_deliver(provider, id, version, payload, size), uintptr_t provider,
+        uint32_t id, uint32_t version, uint32_t metadata_size __attribute__((unused)),
         const void *metadata __attribute__((unused)), uint32_t size, const uint8_t *payload)
 
 /* Both fail, which makes the runtime skip the legacy callback for the same ranges. */

@@ -163,6 +163,7 @@ void lifecycle_runtime_ready(void)
     if (!advance(PHASE_STARTING, PHASE_WORKING))
         return;
     choose_source();
+    process_read_gc_settings();
     if (attached)
         open_first_session();
     if (threads_find_collectors())

@@ -4,22 +4,31 @@
 
 #include "profiler/clr/runtime.h"
 #include "profiler/trace/collections.h"
+#include "profiler/trace/gc_detail.h"
 #include "profiler/trace/generations.h"
 #include "profiler/trace/pauses.h"
 #include "profiler/trace/ranges.h"
 
-static void gc_start(const void *payload, size_t size __attribute__((unused)))
+struct event {
+    uint32_t version;
+    const void *payload;
+    size_t size;
+};
+
+static void gc_start(struct event event)
 {
-    const struct gc_start_payload *start = payload;
+    const struct gc_start_payload *start = event.payload;
 
     collections_begin(start->number, (uint8_t)start->generation, start->kind, (uint8_t)start->reason);
+    gc_detail_began(start->number, start->kind);
 }
 
-static void gc_end(const void *payload, size_t size __attribute__((unused)))
+static void gc_end(struct event event)
 {
-    const struct gc_end_payload *end = payload;
+    const struct gc_end_payload *end = event.payload;
 
     collections_end(end->number);
+    gc_detail_ended(end->number);
 }
 
 static void ranges(enum range_kind kind, const struct ranges_payload *header, size_t size)
@@ -28,70 +37,110 @@ static void ranges(enum range_kind kind, const struct ranges_payload *header, si
     ranges_from_event(kind, header->count, (const uint8_t *)(header + 1), size - sizeof *header);
 }
 
-static void surviving_ranges(const void *payload, size_t size)
+static void surviving_ranges(struct event event)
 {
-    ranges(RANGE_SURVIVING, payload, size);
+    ranges(RANGE_SURVIVING, event.payload, event.size);
 }
 
-static void moved_ranges(const void *payload, size_t size)
+static void moved_ranges(struct event event)
 {
-    ranges(RANGE_MOVED, payload, size);
+    ranges(RANGE_MOVED, event.payload, event.size);
 }
 
-static void generation_range(const void *payload, size_t size __attribute__((unused)))
+static void generation_range(struct event event)
 {
-    const struct generation_range_payload *range = payload;
+    const struct generation_range_payload *range = event.payload;
 
     collections_add_region(range->generation, range->start, range->used_bytes);
 }
 
-/* Every GC thread marks before any of them reports a range, so the table is out by then. */
-static void mark(const void *payload __attribute__((unused)), size_t size __attribute__((unused)))
+static void mark(struct event event)
 {
+    struct tp_gc_mark record;
+
+    if (gc_records_mark(event.version, event.payload, event.size, &record))
+        gc_detail_mark(record);
+    /* Every GC thread marks before any of them reports a range, so the table is out by then. */
     generations_flush_own();
 }
 
-static void join(const void *payload, size_t size __attribute__((unused)))
+static void join(struct event event)
 {
-    const struct join_payload *event = payload;
+    const struct join_payload *fields = event.payload;
 
-    pauses_join(event->heap, event->id, (uint8_t)event->role, event->end != 0);
+    pauses_join(fields->heap, fields->id, (uint8_t)fields->role, fields->end != 0);
 }
 
-static void global_heap_history(const void *payload, size_t size __attribute__((unused)))
+static void global_heap_history(struct event event)
 {
-    const struct global_heap_history_payload *history = payload;
+    struct tp_gc_history history;
 
-    if (!(history->mechanisms & MECHANISM_CONCURRENT))
-        collections_work_done(history->heaps, history->mechanisms & MECHANISM_COMPACTION);
+    if (!gc_records_history(event.version, event.payload, event.size, &history))
+        return;
+    gc_detail_history(&history);
+    if (!(history.mechanisms & TP_MECHANISM_CONCURRENT))
+        collections_work_done((int32_t)history.heaps, history.mechanisms & TP_MECHANISM_COMPACTION);
+}
+
+static void per_heap_history(struct event event)
+{
+    struct tp_heap_history history;
+
+    if (gc_records_heap_history(event.version, event.payload, event.size, &history))
+        gc_detail_heap_history(&history);
+}
+
+static void heap_stats(struct event event)
+{
+    struct tp_gc_stats stats;
+
+    if (gc_records_stats(event.version, event.payload, event.size, &stats))
+        gc_detail_stats(&stats);
+}
+
+static uint32_t reason_of(struct event event)
+{
+    uint32_t reason;
+
+    memcpy(&reason, event.payload, sizeof reason);
+    return reason;
+}
+
+static void triggered(struct event event)
+{
+    gc_detail_triggered(reason_of(event));
 }
 
 static const struct decoder {
-    void (*decode)(const void *payload, size_t size);
+    void (*decode)(struct event event);
     size_t least_size;
 } decoders[] = {
     [EVENT_GC_START] = {gc_start, sizeof(struct gc_start_payload)},
     [EVENT_GC_END] = {gc_end, sizeof(struct gc_end_payload)},
+    [EVENT_HEAP_STATS] = {heap_stats, 0},
     [EVENT_SURVIVING_RANGES] = {surviving_ranges, sizeof(struct ranges_payload)},
     [EVENT_MOVED_RANGES] = {moved_ranges, sizeof(struct ranges_payload)},
     [EVENT_GENERATION_RANGE] = {generation_range, sizeof(struct generation_range_payload)},
+    [EVENT_TRIGGERED] = {triggered, sizeof(uint32_t)},
     [EVENT_MARK] = {mark, 0},
     [EVENT_JOIN] = {join, sizeof(struct join_payload)},
-    [EVENT_GLOBAL_HEAP_HISTORY] = {global_heap_history, sizeof(struct global_heap_history_payload)},
+    [EVENT_PER_HEAP_HISTORY] = {per_heap_history, 0},
+    [EVENT_GLOBAL_HEAP_HISTORY] = {global_heap_history, 0},
 };
 
 /*
  * An event comes once for each session that asks for it, in a row. Otherwise no two successive events of a
- * thread in one GC begin alike: those of ranges and regions start at different addresses.
+ * thread in one GC begin alike: those of ranges and regions start at different addresses, and a heap's
+ * history has its number.
  */
 static bool is_repeat(const void *payload, size_t size)
 {
     static _Thread_local struct fingerprint {
         uint64_t gc;
         uint64_t size;
-        uint8_t head[32];
+        uint8_t head[80];
     } last;
-    struct fingerprint now = {.gc = collections_current(), .size = size};
+    struct fingerprint now = {.gc = gc_detail_latest(), .size = size};
 
     memcpy(now.head, payload, size < sizeof now.head ? size : sizeof now.head);
     bool repeat = memcmp(&now, &last, sizeof now) == 0;
@@ -99,12 +148,28 @@ static bool is_repeat(const void *payload, size_t size)
     return repeat;
 }
 
-void runtime_events_deliver(uintptr_t provider, uint32_t id, const uint8_t *payload, uint32_t size)
+/* Only one session has the private provider, so its events are never repeated. */
+static void deliver_private(uint32_t id, struct event event)
 {
-    if (id >= sizeof decoders / sizeof *decoders)
+    if (event.size < sizeof(uint32_t))
+        return;
+    if (id == EVENT_ALLOCATION_WAIT_BEGIN)
+        gc_detail_stall_begin(reason_of(event));
+    else if (id == EVENT_ALLOCATION_WAIT_END)
+        gc_detail_stall_end(reason_of(event));
+}
+
+void runtime_events_deliver(uintptr_t handle, uint32_t id, uint32_t version, const uint8_t *payload,
+                            uint32_t size)
+{
+    struct event event = {version, payload, size};
+    enum provider provider = runtime_provider_of(handle);
+
+    if (provider == PROVIDER_PRIVATE)
+        deliver_private(id, event);
+    if (provider != PROVIDER_PUBLIC || id >= sizeof decoders / sizeof *decoders)
         return;
     const struct decoder *decoder = &decoders[id];
-    if (decoder->decode && size >= decoder->least_size && runtime_is_own_provider(provider) &&
-        !is_repeat(payload, size))
-        decoder->decode(payload, size);
+    if (decoder->decode && size >= decoder->least_size && !is_repeat(payload, size))
+        decoder->decode(event);
 }

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 /* An event comes once for each of our sessions that asks for it, and counts once. */
-void runtime_events_deliver(uintptr_t provider, uint32_t id, const uint8_t *payload, uint32_t size);
+void runtime_events_deliver(uintptr_t provider, uint32_t id, uint32_t version, const uint8_t *payload,
+                            uint32_t size);
 
 #endif

@@ -17,6 +17,7 @@
 
 #include <lttng/tracepoint.h>
 
+#include "tp/gc_records.h"
 #include "tp/receipt.h"
 #include "tp/values.h"
 
@@ -50,7 +51,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, process,
         lttng_ust_field_integer(int8_t, background_gc_forced_off, about->background_gc_forced_off)
         lttng_ust_field_integer(uint8_t, range_source, about->range_source)
         lttng_ust_field_integer(uint8_t, joins, about->joins)
-        lttng_ust_field_integer(int32_t, cpus, about->cpus)))
+        lttng_ust_field_integer(int32_t, cpus, about->cpus)
+        lttng_ust_field_string(gc_settings, about->gc_settings)))
 
 LTTNG_UST_TRACEPOINT_EVENT_CLASS(pausetrace, moment,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid),
@@ -223,6 +225,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, cgroup_counters,
         lttng_ust_field_integer(int64_t, throttled_periods, counters->throttled_periods)))
 
 /* clang-format on */
+
+#include "tp/pausetrace_gc.h"
 
 #endif
 

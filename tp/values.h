@@ -57,6 +57,7 @@ struct tp_process {
     uint8_t range_source;            /* enum tp_range_source */
     uint8_t joins;                   /* Whether Server GC's joins are traced. */
     int32_t cpus;                    /* How many CPUs the process may use. */
+    const char *gc_settings; /* NAME=VALUE for each that was set, with spaces between them; or "default". */
 };
 
 /*

@@ -265,12 +265,15 @@ void analysis_summarise(const struct analysis *analysis, struct report *report)
     for (guint i = 0; i < analysis->inputs->len; i++) {
         const struct input *input = analysis->inputs->pdata[i];
         input_report(input, report);
+        if (input->facts.has_stalls)
+            list_ensure(&report->stalls, sizeof(struct stall));
         if (input->facts.evidence <= analysis->options.best_evidence)
             report->evidence = MAX(report->evidence, input->facts.evidence);
     }
     for (guint i = 0; i < analysis->tracked->len; i++) {
         const struct process *process = ((struct tracked *)analysis->tracked->pdata[i])->process;
         *LIST_ADD(report->processes, struct report_process) = process->record;
+        stalls_report(&process->stalls, process->record.process, report);
         if (process->record.background_gc_forced_off == 1)
             report_warn(report,
                         "tracing ranges by callbacks turned background GC off in process %" PRId64

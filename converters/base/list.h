@@ -9,11 +9,17 @@ static inline guint list_length(const GArray *list)
     return list ? list->len : 0;
 }
 
-/* Appends a zeroed element, whose address holds until the list next grows. */
-static inline void *list_grow(GArray **list, size_t element_size)
+/* Creates the list if it is NULL, for those whose being NULL means that they were not recorded. */
+static inline void list_ensure(GArray **list, size_t element_size)
 {
     if (!*list)
         *list = g_array_new(FALSE, TRUE, (guint)element_size);
+}
+
+/* Appends a zeroed element, whose address holds until the list next grows. */
+static inline void *list_grow(GArray **list, size_t element_size)
+{
+    list_ensure(list, element_size);
     g_array_set_size(*list, (*list)->len + 1);
     return (*list)->data + (size_t)((*list)->len - 1) * element_size;
 }

@@ -5,6 +5,19 @@
 #include "converters/plugin/mip.h"
 #include "converters/plugin/parameters.h"
 
+/* Takes the reference to `array`. */
+static bt_field_class *wrap_optional(bt_trace_class *trace_class, bt_field_class *array)
+{
+    bt_field_class *structure = must_exist(bt_field_class_structure_create(trace_class));
+    bt_field_class *flag = must_exist(bt_field_class_integer_signed_create(trace_class));
+
+    must_succeed(bt_field_class_structure_append_member(structure, "recorded", flag));
+    must_succeed(bt_field_class_structure_append_member(structure, "items", array));
+    bt_field_class_put_ref(flag);
+    bt_field_class_put_ref(array);
+    return structure;
+}
+
 static bt_field_class *create_member_class(bt_self_component *self, bt_trace_class *trace_class,
                                            const struct member *member, bool detail)
 {
@@ -16,7 +29,7 @@ static bt_field_class *create_member_class(bt_self_component *self, bt_trace_cla
         bt_field_class *element = record_create_class(self, trace_class, member->schema, detail);
         bt_field_class *array = must_exist(mip_create_dynamic_array(self, trace_class, element));
         bt_field_class_put_ref(element);
-        return array;
+        return member->optional ? wrap_optional(trace_class, array) : array;
     }
 
     bt_field_class *integer = must_exist(bt_field_class_integer_signed_create(trace_class));
@@ -71,6 +84,11 @@ static void write_member(const struct member *member, const void *value, bool de
         record_write(member->schema, value, detail, field);
         break;
     case MEMBER_LIST:
+        if (member->optional) {
+            bt_field_integer_signed_set_value(bt_field_structure_borrow_member_field_by_index(field, 0),
+                                              *(GArray *const *)value != NULL);
+            field = bt_field_structure_borrow_member_field_by_index(field, 1);
+        }
         write_list(member->schema, *(GArray *const *)value, detail, field);
         break;
     }
@@ -109,6 +127,10 @@ static void read_member(const struct member *member, const bt_field *field, void
         record_read(member->schema, field, value);
         break;
     case MEMBER_LIST:
+        if (member->optional && field_integer(field_member(field, "recorded")) > 0) {
+            list_ensure(value, member->schema->size);
+            field = field_member(field, "items");
+        }
         for (uint64_t i = 0; i < field_length(field); i++)
             record_read(member->schema, bt_field_array_borrow_element_field_by_index_const(field, i),
                         list_grow(value, member->schema->size));

@@ -1,6 +1,7 @@
 /*
  * Carries the records of converters/analysis/model/schema.h in event fields of the same names.
  * CTF has no null, so an unknown number is -1 and an unknown string is empty. Enums go by name.
+ * An optional list is a structure of `recorded`, 1 or 0, and `items`.
  */
 #ifndef PAUSETRACE_PLUGIN_RECORD_FIELDS_H
 #define PAUSETRACE_PLUGIN_RECORD_FIELDS_H

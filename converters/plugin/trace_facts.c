@@ -91,5 +91,9 @@ void trace_facts_read(uint64_t mip_version, const bt_stream *stream, struct trac
         .has_wakeups = was_recorded(trace, "has_wakeups", SCHED_WAKE),
         .has_signals = was_recorded(trace, "has_signals", SCHED_SIGNAL),
         .has_interrupts = was_recorded(trace, "has_interrupts", SCHED_INTERRUPT_ENTRY),
+        .has_gc_detail =
+            dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_RUNTIME, RUNTIME_GC_MARK),
+        .has_stalls =
+            dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_RUNTIME, RUNTIME_STALL_END),
     };
 }

@@ -110,6 +110,7 @@ struct provider_config {
 };
 
 #define RUNTIME_PROVIDER u"Microsoft-Windows-DotNETRuntime"
+#define PRIVATE_PROVIDER u"Microsoft-Windows-DotNETRuntimePrivate"
 #define KEYWORD_GC UINT64_C(0x1)
 #define KEYWORD_RANGES UINT64_C(0x400000)
 
@@ -122,12 +123,21 @@ enum event_level {
 enum event_id {
     EVENT_GC_START = 1,
     EVENT_GC_END = 2,
+    EVENT_HEAP_STATS = 4,
     EVENT_SURVIVING_RANGES = 21,
     EVENT_MOVED_RANGES = 22,
     EVENT_GENERATION_RANGE = 23,
+    EVENT_TRIGGERED = 35,
     EVENT_MARK = 202,
     EVENT_JOIN = 203,
+    EVENT_PER_HEAP_HISTORY = 204,
     EVENT_GLOBAL_HEAP_HISTORY = 205,
+};
+
+/* The private provider's ids collide with the public one's. Both events begin with a 32-bit reason. */
+enum private_event_id {
+    EVENT_ALLOCATION_WAIT_BEGIN = 23,
+    EVENT_ALLOCATION_WAIT_END = 24,
 };
 
 /* The leading fields of those events' payloads (ClrEtwAll.man). Later versions only add to the end. */
@@ -163,18 +173,6 @@ struct __attribute__((packed)) join_payload {
     uint16_t instance;
     int32_t id;
 };
-
-struct __attribute__((packed)) global_heap_history_payload {
-    uint64_t gen0_budget;
-    int32_t heaps;
-    uint32_t generation;
-    uint32_t gen0_reductions;
-    uint32_t reason;
-    uint32_t mechanisms;
-};
-
-#define MECHANISM_CONCURRENT 0x1
-#define MECHANISM_COMPACTION 0x2
 
 hresult DllGetClassObject(const struct guid *class_id, const struct guid *interface_id, void **object);
 

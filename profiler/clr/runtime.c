@@ -11,7 +11,7 @@ static const struct guid info_12 = {
     0x27B24CCD, 0x1CB1, 0x47C5, {0x96, 0xEE, 0x98, 0x19, 0x0D, 0xC3, 0x09, 0x59}};
 
 static struct com_object *info; /* Borrowed: the runtime keeps it until the profiler is unloaded. */
-static atomic_uintptr_t own_provider;
+static atomic_uintptr_t providers[PROVIDER_OTHER];
 
 #define METHOD(object, slot, ...) ((hresult(*)(struct com_object *, __VA_ARGS__))(object)->methods[slot])
 
@@ -62,13 +62,16 @@ size_t runtime_generation_bounds(struct generation_bounds *bounds, uint32_t capa
     return result == S_OK && count <= capacity ? count : 0;
 }
 
-uint64_t runtime_start_session(uint64_t keywords, enum event_level level)
+uint64_t runtime_start_session(uint64_t keywords, enum event_level level, uint64_t private_keywords)
 {
-    struct provider_config config = {.name = RUNTIME_PROVIDER, .keywords = keywords, .level = level};
+    struct provider_config configs[] = {
+        {.name = RUNTIME_PROVIDER, .keywords = keywords, .level = level},
+        {.name = PRIVATE_PROVIDER, .keywords = private_keywords, .level = level},
+    };
     uint64_t session = 0;
     int32_t rundown = 0;
     hresult result = METHOD(info, SLOT_EVENT_PIPE_START_SESSION, uint32_t, struct provider_config *, int32_t,
-                            uint64_t *)(info, 1, &config, rundown, &session);
+                            uint64_t *)(info, private_keywords ? 2 : 1, configs, rundown, &session);
 
     return result == S_OK ? session : 0;
 }
@@ -78,19 +81,23 @@ void runtime_stop_session(uint64_t session)
     METHOD(info, SLOT_EVENT_PIPE_STOP_SESSION, uint64_t)(info, session);
 }
 
-bool runtime_is_own_provider(uintptr_t provider)
+enum provider runtime_provider_of(uintptr_t handle)
 {
-    if (provider == atomic_load_explicit(&own_provider, memory_order_relaxed))
-        return true;
+    for (enum provider provider = PROVIDER_PUBLIC; provider < PROVIDER_OTHER; provider++)
+        if (handle == atomic_load_explicit(&providers[provider], memory_order_relaxed))
+            return provider;
 
     char16_t name[64] = {0};
     uint32_t length;
     if (METHOD(info, SLOT_EVENT_PIPE_GET_PROVIDER_INFO, uintptr_t, uint32_t, uint32_t *,
-               char16_t *)(info, provider, sizeof name / sizeof *name, &length, name) != S_OK ||
-        memcmp(name, RUNTIME_PROVIDER, sizeof RUNTIME_PROVIDER) != 0)
-        return false;
-    atomic_store_explicit(&own_provider, provider, memory_order_relaxed);
-    return true;
+               char16_t *)(info, handle, sizeof name / sizeof *name, &length, name) != S_OK)
+        return PROVIDER_OTHER;
+    enum provider provider = memcmp(name, RUNTIME_PROVIDER, sizeof RUNTIME_PROVIDER) == 0   ? PROVIDER_PUBLIC
+                             : memcmp(name, PRIVATE_PROVIDER, sizeof PRIVATE_PROVIDER) == 0 ? PROVIDER_PRIVATE
+                                                                                            : PROVIDER_OTHER;
+    if (provider != PROVIDER_OTHER)
+        atomic_store_explicit(&providers[provider], handle, memory_order_relaxed);
+    return provider;
 }
 
 hresult runtime_request_detach(void)

@@ -25,14 +25,20 @@ void runtime_adopt_this_thread(void);
 size_t runtime_generation_bounds(struct generation_bounds *bounds, uint32_t capacity);
 
 /*
- * Starts an EventPipe session on the runtime's provider and returns it, or 0. Once the application runs,
- * starting and stopping go through managed code that allocates, so no GC may wait for them to return.
+ * Starts an EventPipe session on the runtime's provider, and on its private one unless those keywords are 0,
+ * and returns it, or 0. Once the application runs, starting and stopping go through managed code that
+ * allocates, so no GC may wait for them to return.
  */
-uint64_t runtime_start_session(uint64_t keywords, enum event_level level);
+uint64_t runtime_start_session(uint64_t keywords, enum event_level level, uint64_t private_keywords);
 void runtime_stop_session(uint64_t session);
 
-/* EventPipe's own provider also writes to each session, with the same event ids. */
-bool runtime_is_own_provider(uintptr_t provider);
+enum provider {
+    PROVIDER_PUBLIC,
+    PROVIDER_PRIVATE,
+    PROVIDER_OTHER, /* EventPipe's own also writes to each session, with the same event ids. */
+};
+
+enum provider runtime_provider_of(uintptr_t handle);
 
 hresult runtime_request_detach(void);
 

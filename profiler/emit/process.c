@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "profiler/clr/gc_settings.h"
 #include "profiler/clr/runtime.h"
 #include "profiler/emit/emit.h"
 
@@ -20,6 +21,8 @@ static char boot_id[40];
 static char comm[17];
 static char version[24];
 static char recording[9];
+static char settings[512];
+static _Atomic(const char *) known_settings = "";
 
 static uint32_t random_half(void)
 {
@@ -62,6 +65,14 @@ void process_init(const struct options *options)
     gc_mode.range_source = TP_RANGES_OFF;
 }
 
+void process_read_gc_settings(void)
+{
+    /* They never change, so after a second attach they are there already. */
+    if (known_settings != settings)
+        gc_settings_describe(settings, sizeof settings);
+    known_settings = settings;
+}
+
 uint64_t process_id(void)
 {
     return id;
@@ -83,6 +94,7 @@ bool process_announce(void)
     about.background_gc_forced_off = gc_mode.background_forced_off;
     about.range_source = gc_mode.range_source;
     about.joins = process_has_joins();
+    about.gc_settings = known_settings;
     EMIT(process, &about, &receipt);
     return receipt.taken;
 }

@@ -21,6 +21,9 @@ extern struct gc_mode gc_mode;
 /* Takes a new identity, with the GC mode unknown and ranges off. */
 void process_init(const struct options *options);
 
+/* Once the runtime has started. */
+void process_read_gc_settings(void);
+
 /* The `process` field of every event. */
 uint64_t process_id(void);
 

@@ -22,12 +22,14 @@ enum session_state {
 struct session {
     uint64_t keywords;
     enum event_level level;
+    uint64_t private_keywords;
     _Atomic enum session_state state; /* Whoever makes it OPENING or CLOSING has a helper finish that. */
     _Atomic struct pending_call last_change;
     uint64_t id;
 };
 
-static struct session gcs = {.keywords = KEYWORD_GC, .level = LEVEL_INFORMATIONAL};
+static struct session gcs = {
+    .keywords = KEYWORD_GC, .level = LEVEL_INFORMATIONAL, .private_keywords = KEYWORD_GC};
 static struct session joins = {.keywords = KEYWORD_GC, .level = LEVEL_VERBOSE};
 static struct session ranges = {.keywords = KEYWORD_RANGES, .level = LEVEL_INFORMATIONAL};
 
@@ -43,7 +45,7 @@ static void open_now(void *argument)
 {
     struct session *session = argument;
 
-    session->id = runtime_start_session(session->keywords, session->level);
+    session->id = runtime_start_session(session->keywords, session->level, session->private_keywords);
     session->state = session->id ? OPEN : CLOSED;
 }
 

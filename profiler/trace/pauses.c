@@ -7,6 +7,7 @@
 #include "profiler/sources/helpers.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/collections.h"
+#include "profiler/trace/gc_detail.h"
 #include "profiler/trace/thread_names.h"
 
 enum pause_kind {
@@ -64,6 +65,8 @@ void pauses_suspend_started(uint32_t reason)
 
     self.start_ns = clock_ns(CLOCK_MONOTONIC);
     EMIT(suspend_begin, (uint8_t)reason);
+    if (self.kind == PAUSE_OTHER)
+        gc_detail_suspend_caller();
     struct span span = span_begin();
     /* Reading a thread's CPU time can set off its throttling, so the cgroup's samples go round those. */
     cgroup_sample_at_start();

@@ -46,7 +46,7 @@ stop_tracing() {
         s/^\[0*([0-9]+)\] .* pausetrace(_packed)?:([a-z_]+): \{ cpu_id = [0-9]+ \}, \{/{ ns = \1, event = "\3",/
         s/\[[0-9]+\] = //g
         s/ (0x[0-9A-F]+)/ "\1"/g
-        s/ ([a-z_]+) = / "\1": /g' >"$SCRATCH/events"
+        s/ ([a-z0-9_]+) = / "\1": /g' >"$SCRATCH/events"
 }
 
 # traced OPTIONS [NAME=VALUE...] COMMAND...     Leaves what the command printed last in $SCRATCH/truth.

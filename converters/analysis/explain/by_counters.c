@@ -188,7 +188,7 @@ static void book_stopping(const struct suspension *suspension, const struct runt
 
     if (last && !shares.delay_ns)
         pause->last_to_stop = (struct last_thread){
-            last->tid, last->name, MIN(last->stopped_ns, span.end_ns) - span.start_ns, THREAD_UNKNOWN};
+            last->tid, last->name, MIN(last->stopped_ns, span.end_ns) - span.start_ns, THREAD_UNKNOWN, NULL};
     allow_for_callbacks(pause, suspender, span, &shares);
     if (!waited)
         book_shares(pause, suspender, span, &shares);

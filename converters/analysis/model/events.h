@@ -8,6 +8,7 @@
 #define PAUSETRACE_ANALYSIS_MODEL_EVENTS_H
 
 #include "converters/analysis/model/pause.h"
+#include "tp/gc_records.h"
 #include "tp/packing.h"
 #include "tp/values.h"
 
@@ -30,6 +31,14 @@ enum runtime_event_type {
     RUNTIME_TRACER_TIME,
     RUNTIME_THREAD_COUNTERS,
     RUNTIME_CGROUP_COUNTERS,
+    RUNTIME_GC_REQUEST,
+    RUNTIME_SUSPEND_CALLER,
+    RUNTIME_GC_MARK,
+    RUNTIME_GC_HISTORY,
+    RUNTIME_GC_HEAP_HISTORY,
+    RUNTIME_GC_STATS,
+    RUNTIME_STALL_BEGIN,
+    RUNTIME_STALL_END,
 };
 
 struct process_facts {
@@ -43,6 +52,7 @@ struct process_facts {
     int64_t range_source; /* enum tp_range_source */
     int64_t joins;
     int64_t cpus;
+    const char *gc_settings;
 };
 
 /* A tracer that does not count ranges leaves the totals, and `ranges_observed`, UNKNOWN. */
@@ -115,6 +125,7 @@ struct runtime_event {
             int64_t generation;
             int64_t kind; /* enum tp_gc_kind */
             int64_t reason;
+            int64_t by_tracer; /* 1 if starting or stopping the tracing set it off. */
         } begin;
         struct {
             int64_t generation;
@@ -130,6 +141,18 @@ struct runtime_event {
         } tracer;
         struct thread_counters counters;
         struct tp_cgroup_counters cgroup;
+        struct {
+            int64_t reason;
+            const char *thread_name;
+        } request;
+        struct tp_gc_mark mark;
+        struct tp_gc_history history;
+        struct tp_heap_history heap_history;
+        struct tp_gc_stats stats;
+        struct {
+            int64_t reason;
+            int64_t duration_ns; /* Of an end: 0 or UNKNOWN if only the begin can tell. */
+        } stall;
     };
 };
 
@@ -183,6 +206,8 @@ struct trace_facts {
     bool has_wakeups;
     bool has_signals;
     bool has_interrupts;
+    bool has_gc_detail; /* It was recorded with the events that tell of the inside of a GC, */
+    bool has_stalls;    /* and with those of stalls. */
 };
 
 #endif

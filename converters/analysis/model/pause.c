@@ -33,7 +33,7 @@ bool pause_has_detail(const struct pause *pause)
     LIST_EACH(const struct gc, gc, pause->gcs)
         if (gc->moves)
             return true;
-    return pause->path || pause->thread_lanes || pause->cpu_lanes;
+    return pause->path || pause->thread_lanes || pause->cpu_lanes || pause->phase_spans;
 }
 
 void pause_drop_detail(struct pause *pause)
@@ -43,6 +43,7 @@ void pause_drop_detail(struct pause *pause)
     list_clear(&pause->path);
     list_clear(&pause->thread_lanes);
     list_clear(&pause->cpu_lanes);
+    list_clear(&pause->phase_spans);
 }
 
 const struct gc *pause_find_gc(const struct pause *pause, int64_t number)

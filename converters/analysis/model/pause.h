@@ -4,6 +4,8 @@
  * Members are named for their JSON keys. Any int64_t may be UNKNOWN, and any string NULL, unless its
  * comment says otherwise. Strings are interned, valid UTF-8 and never freed; names among them come from
  * other people's programs, so a writer must escape them. Lists (list.h) are owned by the pause.
+ * A list that is called optional is NULL where it was not recorded, and may be empty where it was.
+ * A stack is an optional list of strings, the innermost frame first.
  * Times are CLOCK_MONOTONIC, and spans are half-open.
  */
 #ifndef PAUSETRACE_ANALYSIS_MODEL_PAUSE_H
@@ -12,6 +14,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "converters/analysis/model/cause.h"
 #include "converters/base/list.h"
 
 #define UNKNOWN INT64_C(-1)
@@ -97,6 +100,18 @@ struct move {
     int64_t to;
 };
 
+/* An estimate, from samples, of what survived of one type. Types are written as in C#. */
+struct survivor {
+    const char *type;
+    int64_t bytes;
+};
+
+struct pinned_type {
+    const char *type;
+    int64_t count;
+    int64_t bytes;
+};
+
 struct gc {
     int64_t number; /* Never UNKNOWN. */
     int64_t generation;
@@ -124,6 +139,26 @@ struct gc {
     int64_t typical_survived_bytes;
     int64_t typical_ranges;
     enum work_finding work;
+
+    const char *ranges_missing; /* Why it has no ranges, if the profiler chose to do without them. */
+
+    enum why why;
+    enum requester request;
+    GArray *stack; /* Of the thread that asked for it, or whose large allocation set it off. */
+
+    /* As the runtime counts them, over all heaps. */
+    int64_t promoted_bytes; /* All that it found alive. */
+    int64_t pinned_objects;
+    int64_t finalizable_objects; /* Found dead, and kept for their finalizers. */
+    int64_t handles;
+    int64_t heap_bytes;        /* After the GC, free space included. */
+    int64_t fragmented_bytes;  /* Free space inside the heap before it. */
+    int64_t gen0_budget_bytes; /* What each heap may allocate until the next GC. */
+    int64_t memory_load;       /* In percent of the machine's memory, or the container's. */
+
+    int64_t survivor_samples;
+    GArray *survivors; /* struct survivor, the largest first; optional */
+    GArray *pinned;    /* struct pinned_type, the most frequent first; optional */
 };
 
 /* A thread that ran while the pause waited for its CPU. Ids are the kernel trace's. */
@@ -142,6 +177,7 @@ struct last_thread {
     const char *name;        /* Its managed name, or failing that the kernel's. */
     int64_t ns;              /* From the start of the pause until it stopped. */
     enum thread_state state; /* For most of that time. */
+    GArray *stack;           /* Where it stopped, if it was slow to. */
 };
 
 /* A stretch of the critical path. With counters alone there is no path, as they give no order. */
@@ -151,6 +187,13 @@ struct path_span {
     int64_t tid; /* As the process sees it. */
     int64_t cpu; /* The one it ran on or waited for. */
     enum part part;
+};
+
+/* A stretch of wall time in which the GC was in one phase, whether or not it had a CPU. */
+struct phase_span {
+    int64_t start_ns;
+    int64_t end_ns;
+    enum phase phase;
 };
 
 /* A stretch in the lane of a GC thread, the suspender or the last thread to stop. */
@@ -216,10 +259,19 @@ struct pause {
     int64_t quota_us;
     int64_t period_us;
 
+    int64_t tracer_estimated_ns; /* How much of the `tracer` part is an estimate, and was not measured. */
+
+    /* The inside of the `gc` part. Each of the two arrays adds up to it, or is UNKNOWN throughout. */
+    int64_t phases_ns[PHASE_COUNT];
+    int64_t causes_ns[CAUSE_COUNT]; /* From CAUSE_SURVIVORS to CAUSE_UNKNOWN; the others are not used. */
+    enum cause cause;
+    enum requester request; /* If it holds no GC. */
+
     /* Detail, for pictures: only where it was asked for. Each lane's spans are in time order. */
     GArray *path;         /* struct path_span */
     GArray *thread_lanes; /* struct thread_span, by thread */
     GArray *cpu_lanes;    /* struct cpu_span, by CPU */
+    GArray *phase_spans;  /* struct phase_span */
 };
 
 /* Makes every value unknown and every list empty. */

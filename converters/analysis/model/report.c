@@ -1,5 +1,6 @@
 #include "converters/analysis/model/report.h"
 
+#include "converters/analysis/model/schema.h"
 #include "converters/analysis/model/work.h"
 
 static bool within(int64_t low, int64_t high)
@@ -28,9 +29,7 @@ void report_destroy(struct report *report)
     LIST_EACH(struct pause, pause, report->pauses)
         pause_finish(pause);
     list_clear(&report->pauses);
-    list_clear(&report->processes);
-    list_clear(&report->warnings);
-    list_clear(&report->inputs);
+    schema_finish(&report_summary_schema, report);
     g_free(report);
 }
 
@@ -67,6 +66,15 @@ static int64_t adopt_process(struct report *report, const struct report_process 
     return added->process;
 }
 
+static void move_list(GArray **to, GArray **from)
+{
+    if (!*to)
+        *to = g_steal_pointer(from);
+    else if (*from)
+        g_array_append_vals(*to, (*from)->data, (*from)->len);
+    list_clear(from);
+}
+
 void report_merge(struct report *report, struct report *other)
 {
     report->evidence = MAX(report->evidence, other->evidence);
@@ -78,11 +86,11 @@ void report_merge(struct report *report, struct report *other)
         process->process = adopt_process(report, process);
     LIST_EACH(struct pause, pause, other->pauses)
         pause->process = report_process_of(other, pause)->process;
-    if (!report->pauses)
-        report->pauses = g_steal_pointer(&other->pauses);
-    else if (other->pauses)
-        g_array_append_vals(report->pauses, other->pauses->data, other->pauses->len);
-    list_clear(&other->pauses);
+    LIST_EACH(struct stall, stall, other->stalls)
+        stall->process = LIST_AT(other->processes, struct report_process, stall->process)->process;
+    move_list(&report->pauses, &other->pauses);
+    move_list(&report->stalls, &other->stalls);
+    move_list(&report->sites, &other->sites);
     report_destroy(other);
 }
 
@@ -120,8 +128,77 @@ static void drop_repeats(GArray *pauses)
     g_array_set_size(pauses, kept);
 }
 
+static int compare_stalls(const void *left, const void *right, void *data)
+{
+    const struct report *report = data;
+    const struct report_process *processes = LIST_AT(report->processes, struct report_process, 0);
+    const struct stall *a = left;
+    const struct stall *b = right;
+
+    return COMPARE(a->start_ns + processes[a->process].epoch_offset_ns,
+                   b->start_ns + processes[b->process].epoch_offset_ns);
+}
+
+/* `keeps` is also given the last stall that was kept, or NULL. */
+static void keep_stalls(struct report *report,
+                        bool (*keeps)(const struct report *, const struct stall *, const struct stall *,
+                                      const void *),
+                        const void *data)
+{
+    guint kept = 0;
+
+    LIST_EACH(struct stall, stall, report->stalls) {
+        if (keeps(report, stall, kept ? LIST_AT(report->stalls, struct stall, kept - 1) : NULL, data))
+            *LIST_AT(report->stalls, struct stall, kept++) = *stall;
+        else
+            schema_finish(&stall_schema, stall);
+    }
+    if (report->stalls)
+        g_array_set_size(report->stalls, kept);
+}
+
+static bool is_new_stall(G_GNUC_UNUSED const struct report *report, const struct stall *stall,
+                         const struct stall *last, G_GNUC_UNUSED const void *data)
+{
+    return !last || last->process != stall->process || last->tid != stall->tid ||
+           last->start_ns != stall->start_ns;
+}
+
+static bool passes_filter(const struct report *report, const struct stall *stall,
+                          G_GNUC_UNUSED const struct stall *last, const void *filter)
+{
+    const struct report_process *process = LIST_AT(report->processes, struct report_process, stall->process);
+
+    return pause_filter_accepts(filter, &(struct pause){.pid = process->pid,
+                                                        .host_pid = process->host_pid,
+                                                        .start_ns = stall->start_ns,
+                                                        .duration_ns = stall->duration_ns});
+}
+
+/* Why a background GC ran is told at its end, so its later pause knows better than its first. */
+static void share_background_whys(struct report *report)
+{
+    const struct gc **later = g_new0(const struct gc *, list_length(report->processes) + 1);
+
+    for (guint i = report->pauses->len; i-- > 0;) {
+        const struct pause *pause = LIST_AT(report->pauses, struct pause, i);
+        LIST_EACH(struct gc, gc, pause->gcs) {
+            const struct gc *known = later[pause->process];
+            if (gc->kind != GC_BACKGROUND)
+                continue;
+            if (known && known->number == gc->number && gc->why == WHY_UNKNOWN)
+                gc->why = known->why;
+            later[pause->process] = gc;
+        }
+    }
+    g_free(later);
+}
+
 void report_conclude(struct report *report)
 {
+    if (report->stalls)
+        g_array_sort_with_data(report->stalls, compare_stalls, report);
+    keep_stalls(report, is_new_stall, NULL);
     if (!list_length(report->pauses))
         return;
     g_array_sort_with_data(report->pauses, compare_starts, report);
@@ -129,6 +206,7 @@ void report_conclude(struct report *report)
     report->evidence = EVIDENCE_NONE;
     LIST_EACH(const struct pause, pause, report->pauses)
         report->evidence = MAX(report->evidence, pause->evidence);
+    share_background_whys(report);
     work_compare(report->pauses);
 }
 
@@ -136,6 +214,7 @@ void report_filter(struct report *report, const struct pause_filter *filter)
 {
     guint kept = 0;
 
+    keep_stalls(report, passes_filter, filter);
     LIST_EACH(struct pause, pause, report->pauses) {
         if (pause_filter_accepts(filter, pause))
             *LIST_AT(report->pauses, struct pause, kept++) = *pause;

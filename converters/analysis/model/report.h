@@ -32,6 +32,25 @@ struct report_process {
     int64_t first_ns; /* When the trace first and last shows it. */
     int64_t last_ns;
     int64_t epoch_offset_ns; /* Add to a time of this process to get nanoseconds since 1970. */
+    const char *gc_settings; /* NAME=VALUE for each that was set, with spaces between them; or "default". */
+};
+
+/* A thread waited for the GC outside any pause, while the others ran. */
+struct stall {
+    int64_t process; /* Never UNKNOWN, nor are the start and the duration. */
+    int64_t tid;     /* As the process sees it. */
+    int64_t start_ns;
+    int64_t duration_ns;
+    const char *reason;
+    GArray *stack;
+};
+
+/* A place that allocates one type. An object counts in `survived_bytes` once for each GC that it survives. */
+struct site {
+    GArray *stack;
+    const char *type;
+    int64_t allocated_bytes;
+    int64_t survived_bytes;
 };
 
 struct report {
@@ -40,6 +59,8 @@ struct report {
     GArray *warnings;       /* const char * */
     GArray *processes;      /* struct report_process */
     GArray *pauses;         /* struct pause, by wall-clock start once concluded */
+    GArray *stalls;         /* struct stall, by wall-clock start once concluded; optional */
+    GArray *sites;          /* struct site, the most surviving first; optional */
 };
 
 /* Which pauses to keep. Any member may be UNKNOWN, for no limit. */

@@ -15,10 +15,24 @@
 #define ENUM(member, table) {MEMBER(member, MEMBER_ENUM), .names = (table)}
 #define NESTED(member, of) {MEMBER(member, MEMBER_RECORD), .schema = &(of)}
 #define LIST(member, of) {MEMBER(member, MEMBER_LIST), .schema = &(of)}
+#define OPTIONAL(member, of) {MEMBER(member, MEMBER_LIST), .schema = &(of), .optional = true}
+#define STACK(member) OPTIONAL(member, string_schema)
 #define DETAIL(member, of) {MEMBER(member, MEMBER_LIST), .schema = &(of), .detail = true}
 #define PART(key, part) {.name = (key), .type = MEMBER_INTEGER, .offset = (part) * sizeof(int64_t)}
 #define SCHEMA(...) {sizeof(RECORD), (const struct member[]){__VA_ARGS__, {0}}}
 /* clang-format on */
+
+#define RECORD const char *
+const struct schema string_schema = SCHEMA({.name = "text", .type = MEMBER_STRING});
+#undef RECORD
+
+#define RECORD struct survivor
+const struct schema survivor_schema = SCHEMA(STRING(type), INTEGER(bytes));
+#undef RECORD
+
+#define RECORD struct pinned_type
+static const struct schema pinned_type_schema = SCHEMA(STRING(type), INTEGER(count), INTEGER(bytes));
+#undef RECORD
 
 #define RECORD struct flow
 static const struct schema flow_schema = SCHEMA(INTEGER(from), INTEGER(to), INTEGER(bytes));
@@ -35,13 +49,17 @@ static const struct schema move_schema =
 #undef RECORD
 
 #define RECORD struct gc
-const struct schema gc_schema =
-    SCHEMA(INTEGER(number), INTEGER(generation), ENUM(kind, gc_kind_names), STRING(reason),
-           INTEGER(moved_ranges), INTEGER(moved_bytes), BOOLEAN(ranges_complete), INTEGER(surviving_ranges),
-           INTEGER(surviving_bytes), TRISTATE(compacting), INTEGER(heaps), INTEGER(relocated_bytes),
-           INTEGER(stayed_bytes), LIST(flows, flow_schema), LIST(range_sizes, size_class_schema),
-           DETAIL(moves, move_schema), INTEGER(work_ns), INTEGER(similar_gcs), INTEGER(typical_work_ns),
-           INTEGER(typical_survived_bytes), INTEGER(typical_ranges), ENUM(work, work_finding_names));
+const struct schema gc_schema = SCHEMA(
+    INTEGER(number), INTEGER(generation), ENUM(kind, gc_kind_names), STRING(reason), INTEGER(moved_ranges),
+    INTEGER(moved_bytes), BOOLEAN(ranges_complete), INTEGER(surviving_ranges), INTEGER(surviving_bytes),
+    TRISTATE(compacting), INTEGER(heaps), INTEGER(relocated_bytes), INTEGER(stayed_bytes),
+    LIST(flows, flow_schema), LIST(range_sizes, size_class_schema), DETAIL(moves, move_schema),
+    INTEGER(work_ns), INTEGER(similar_gcs), INTEGER(typical_work_ns), INTEGER(typical_survived_bytes),
+    INTEGER(typical_ranges), ENUM(work, work_finding_names), STRING(ranges_missing), ENUM(why, why_names),
+    ENUM(request, request_names), STACK(stack), INTEGER(promoted_bytes), INTEGER(pinned_objects),
+    INTEGER(finalizable_objects), INTEGER(handles), INTEGER(heap_bytes), INTEGER(fragmented_bytes),
+    INTEGER(gen0_budget_bytes), INTEGER(memory_load), INTEGER(survivor_samples),
+    OPTIONAL(survivors, survivor_schema), OPTIONAL(pinned, pinned_type_schema));
 #undef RECORD
 
 #define RECORD int64_t[PART_COUNT]
@@ -51,6 +69,28 @@ static const struct schema parts_schema =
            PART("unknown", PART_UNKNOWN));
 #undef RECORD
 
+#define RECORD int64_t[PHASE_COUNT]
+static const struct schema phases_schema = SCHEMA(
+    PART("stacks", PHASE_STACKS), PART("handles", PHASE_HANDLES), PART("cards", PHASE_CARDS),
+    PART("dependent_handles", PHASE_DEPENDENT_HANDLES), PART("weak_handles", PHASE_WEAK_HANDLES),
+    PART("finalization", PHASE_FINALIZATION), PART("plan", PHASE_PLAN), PART("relocate", PHASE_RELOCATE),
+    PART("compact", PHASE_COMPACT), PART("sweep", PHASE_SWEEP), PART("other", PHASE_OTHER));
+#undef RECORD
+
+#define RECORD int64_t[CAUSE_COUNT]
+static const struct schema causes_schema =
+    SCHEMA(PART("survivors", CAUSE_SURVIVORS), PART("cards", CAUSE_CARDS), PART("stacks", CAUSE_STACKS),
+           PART("handles", CAUSE_HANDLES), PART("dependent_handles", CAUSE_DEPENDENT_HANDLES),
+           PART("finalization", CAUSE_FINALIZATION), PART("pinning", CAUSE_PINNING),
+           PART("imbalance", CAUSE_IMBALANCE), PART("page_faults", CAUSE_PAGE_FAULTS),
+           PART("no_gc", CAUSE_NO_GC), PART("unknown", CAUSE_UNKNOWN));
+#undef RECORD
+
+#define RECORD struct phase_span
+static const struct schema phase_span_schema =
+    SCHEMA(INTEGER(start_ns), INTEGER(end_ns), ENUM(phase, phase_names));
+#undef RECORD
+
 #define RECORD struct culprit
 static const struct schema culprit_schema = SCHEMA(STRING(comm), INTEGER(pid), INTEGER(tid),
                                                    ENUM(kind, culprit_kind_names), INTEGER(ns), INTEGER(cpu));
@@ -58,7 +98,7 @@ static const struct schema culprit_schema = SCHEMA(STRING(comm), INTEGER(pid), I
 
 #define RECORD struct last_thread
 static const struct schema last_thread_schema =
-    SCHEMA(INTEGER(tid), STRING(name), INTEGER(ns), ENUM(state, thread_state_names));
+    SCHEMA(INTEGER(tid), STRING(name), INTEGER(ns), ENUM(state, thread_state_names), STACK(stack));
 #undef RECORD
 
 #define RECORD struct path_span
@@ -87,8 +127,10 @@ const struct schema pause_schema = SCHEMA(
     NESTED(last_to_stop, last_thread_schema), INTEGER(late_heap), INTEGER(late_heap_ns), INTEGER(wait_cpu),
     INTEGER(idle_cpu_ns), INTEGER(restart_wait_ns), INTEGER(minor_faults), INTEGER(major_faults),
     INTEGER(kernel_ns), INTEGER(run_delay_ns), INTEGER(interrupt_ns), INTEGER(steal_ns), INTEGER(quota_us),
-    INTEGER(period_us), DETAIL(path, path_span_schema), DETAIL(thread_lanes, thread_span_schema),
-    DETAIL(cpu_lanes, cpu_span_schema));
+    INTEGER(period_us), INTEGER(tracer_estimated_ns), NESTED(phases_ns, phases_schema),
+    NESTED(causes_ns, causes_schema), ENUM(cause, cause_names), ENUM(request, request_names),
+    DETAIL(path, path_span_schema), DETAIL(thread_lanes, thread_span_schema),
+    DETAIL(cpu_lanes, cpu_span_schema), DETAIL(phase_spans, phase_span_schema));
 #undef RECORD
 
 #define RECORD struct report_input
@@ -101,17 +143,23 @@ const struct schema report_process_schema =
     SCHEMA(INTEGER(process), STRING(id), INTEGER(pid), INTEGER(host_pid), STRING(comm), STRING(host),
            STRING(boot_id), STRING(runtime), STRING(gc_mode), STRING(ranges), TRISTATE(background_gc),
            TRISTATE(background_gc_forced_off), TRISTATE(joins), INTEGER(cpus), INTEGER(first_ns),
-           INTEGER(last_ns), INTEGER(epoch_offset_ns));
+           INTEGER(last_ns), INTEGER(epoch_offset_ns), STRING(gc_settings));
 #undef RECORD
 
-#define RECORD const char *
-static const struct schema warning_schema = SCHEMA({.name = "text", .type = MEMBER_STRING});
+#define RECORD struct stall
+const struct schema stall_schema = SCHEMA(INTEGER(process), INTEGER(tid), INTEGER(start_ns),
+                                          INTEGER(duration_ns), STRING(reason), STACK(stack));
+#undef RECORD
+
+#define RECORD struct site
+const struct schema site_schema =
+    SCHEMA(STACK(stack), STRING(type), INTEGER(allocated_bytes), INTEGER(survived_bytes));
 #undef RECORD
 
 #define RECORD struct report
-const struct schema report_summary_schema =
-    SCHEMA(ENUM(evidence, evidence_names), LIST(inputs, report_input_schema), LIST(warnings, warning_schema),
-           LIST(processes, report_process_schema));
+const struct schema report_summary_schema = SCHEMA(
+    ENUM(evidence, evidence_names), LIST(inputs, report_input_schema), LIST(warnings, string_schema),
+    LIST(processes, report_process_schema), OPTIONAL(stalls, stall_schema), OPTIONAL(sites, site_schema));
 #undef RECORD
 
 void schema_init(const struct schema *schema, void *record)
@@ -130,6 +178,8 @@ void schema_init(const struct schema *schema, void *record)
 void schema_finish(const struct schema *schema, void *record)
 {
     for (const struct member *member = schema->members; member->name; member++) {
+        if (member->type == MEMBER_RECORD)
+            schema_finish(member->schema, (char *)record + member->offset);
         if (member->type != MEMBER_LIST)
             continue;
         GArray **list = (void *)((char *)record + member->offset);

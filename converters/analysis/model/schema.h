@@ -14,7 +14,7 @@ enum member_type {
     MEMBER_TRISTATE, /* int64_t: 1, 0 or UNKNOWN */
     MEMBER_BOOL,
     MEMBER_STRING, /* const char *, interned, or NULL */
-    MEMBER_ENUM,   /* An enum, the size of an int, whose values index `names`. */
+    MEMBER_ENUM,   /* An enum, the size of an int, whose values index `names`. An empty name is null. */
     MEMBER_RECORD, /* A struct in place, described by `schema`. */
     MEMBER_LIST,   /* GArray * of what `schema` describes. */
 };
@@ -25,7 +25,8 @@ struct member {
     size_t offset;
     const char *const *names;
     const struct schema *schema;
-    bool detail; /* Only pictures need it. */
+    bool detail;   /* Only pictures need it. */
+    bool optional; /* A list that is NULL where it was not recorded. */
 };
 
 struct schema {
@@ -37,8 +38,14 @@ extern const struct schema gc_schema;
 extern const struct schema pause_schema;
 extern const struct schema report_input_schema;
 extern const struct schema report_process_schema;
+extern const struct schema stall_schema;
+extern const struct schema site_schema;
+extern const struct schema survivor_schema;
 
-/* A struct report without its pauses. Each warning is a record of one member, `text`. */
+/* A string as a record of one member, `text`. JSON has it as the string alone. */
+extern const struct schema string_schema;
+
+/* A struct report without its pauses. */
 extern const struct schema report_summary_schema;
 
 /* Makes every value of the record unknown, false or empty. */

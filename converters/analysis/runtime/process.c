@@ -32,6 +32,7 @@ void process_destroy(struct process *process)
     g_ptr_array_unref(process->collections);
     list_clear(&process->requests);
     list_clear(&process->last_samples);
+    stalls_finish(&process->stalls);
     g_free(process);
 }
 
@@ -60,6 +61,7 @@ static void learn_about(struct process *process, const struct runtime_event *eve
     record->background_gc_forced_off = about->background_gc_forced_off;
     record->joins = about->joins;
     record->cpus = about->cpus;
+    record->gc_settings = name_intern(about->gc_settings);
 }
 
 /* The GC that an event is about, or NULL if that cannot be told. */
@@ -293,6 +295,10 @@ struct suspension *process_add(struct process *process, const struct runtime_eve
         return resume(process, event, losses);
     case RUNTIME_SUSPEND_ABORT:
         return process->open ? close_suspension(process, event->time_ns, losses) : NULL;
+    case RUNTIME_STALL_BEGIN:
+    case RUNTIME_STALL_END:
+        stalls_add(&process->stalls, event);
+        return NULL;
     case RUNTIME_GC_BEGIN:
     case RUNTIME_GC_END:
     case RUNTIME_RANGES:

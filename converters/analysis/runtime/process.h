@@ -4,6 +4,7 @@
 
 #include "converters/analysis/model/report.h"
 #include "converters/analysis/runtime/collection.h"
+#include "converters/analysis/runtime/stalls.h"
 #include "converters/analysis/runtime/suspension.h"
 
 struct process {
@@ -17,6 +18,7 @@ struct process {
     struct collection *background; /* Owned: the background GC that is running, or NULL. */
     GArray *requests;              /* struct runtime_event: suspensions that are waiting their turn */
     GArray *last_samples;          /* struct counter_sample: the latest of each Server GC thread */
+    struct stalls stalls;
 };
 
 struct process *process_create(const struct trace_facts *trace, int64_t index);

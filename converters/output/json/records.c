@@ -22,6 +22,11 @@ static void emit_nested(struct json_stream *json, const struct member *member, c
     emit_close(json, '}');
 }
 
+static void emit_name(struct json_stream *json, const char *key, const char *name)
+{
+    emit_string(json, key, *name ? name : NULL);
+}
+
 static void emit_member(struct json_stream *json, const struct member *member, const void *value)
 {
     const int64_t *number = value;
@@ -46,13 +51,14 @@ static void emit_member(struct json_stream *json, const struct member *member, c
         emit_string(json, member->name, *(const char *const *)value);
         break;
     case MEMBER_ENUM:
-        emit_string(json, member->name, member->names[*(const int *)value]);
+        emit_name(json, member->name, member->names[*(const int *)value]);
         break;
     case MEMBER_RECORD:
         emit_nested(json, member, value);
         break;
     case MEMBER_LIST:
-        emit_list(json, member->name, member->schema, *(GArray *const *)value);
+        (member->optional ? emit_optional_list : emit_list)(json, member->name, member->schema,
+                                                            *(GArray *const *)value);
         break;
     }
 }
@@ -68,11 +74,24 @@ void emit_list(struct json_stream *json, const char *key, const struct schema *s
 {
     emit_open(json, key, '[');
     for (guint i = 0; i < list_length(list); i++) {
+        if (schema == &string_schema) {
+            emit_string(json, NULL, g_array_index(list, const char *, i));
+            continue;
+        }
         emit_open(json, NULL, '{');
         emit_members(json, schema, list->data + i * schema->size);
         emit_close(json, '}');
     }
     emit_close(json, ']');
+}
+
+void emit_optional_list(struct json_stream *json, const char *key, const struct schema *schema,
+                        const GArray *list)
+{
+    if (list)
+        emit_list(json, key, schema, list);
+    else
+        emit_null(json, key);
 }
 
 void emit_parts(struct json_stream *json, const char *key, const int64_t *values)
@@ -162,4 +181,5 @@ void emit_overview(struct json_stream *json, const struct report *report, const 
     emit_culprit_totals(json, summary->culprits);
     emit_rankings(json, summary);
     emit_close(json, '}');
+    emit_optional_list(json, "stalls", &stall_schema, report->stalls);
 }

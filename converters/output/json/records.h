@@ -12,6 +12,10 @@ void emit_members(struct json_stream *json, const struct schema *schema, const v
 /* An array of such objects. */
 void emit_list(struct json_stream *json, const char *key, const struct schema *schema, const GArray *list);
 
+/* The same, or null for NULL. */
+void emit_optional_list(struct json_stream *json, const char *key, const struct schema *schema,
+                        const GArray *list);
+
 /* An object with a number for each part. */
 void emit_parts(struct json_stream *json, const char *key, const int64_t *values);
 

@@ -73,7 +73,8 @@ struct process_memory *dialect_remember(struct dialect_state *state, int64_t pro
     struct process_memory *memory = g_hash_table_lookup(state->processes, &process);
     if (!memory) {
         memory = g_new(struct process_memory, 1);
-        *memory = (struct process_memory){process, INT64_MIN, UNKNOWN, UNKNOWN};
+        *memory = (struct process_memory){
+            .process = process, .bulk_gc = INT64_MIN, .blocking_gc = UNKNOWN, .background_gc = UNKNOWN};
         g_hash_table_insert(state->processes, &memory->process, memory);
     }
     return state->last_process = memory;

@@ -30,6 +30,13 @@ struct process_memory {
     int64_t bulk_gc; /* The last GC whose ranges came in bulk. */
     int64_t blocking_gc;
     int64_t background_gc;
+
+    /* For the runtime's own events, of which several carry no GC number. Each starts as 0. */
+    int64_t last_background_gc;
+    int64_t told_gc;
+    int64_t ended_gc;
+    int64_t heaps;
+    int64_t compacting;
 };
 
 /* What finishing functions share. A decoded event's ranges and regions point into it. */
