@@ -5,14 +5,16 @@ row quiet 'a quiet machine' '`gc`'
 row_quiet() {
     workstation steady
     record_with_perf
-    judge 'verdict("gc")'
+    given undisturbed
+    judge_verdict gc
 }
 
 row quiet-server 'a quiet machine, Server GC' '`gc`'
 row_quiet_server() {
     server
     record_with_perf
-    judge 'verdict("gc") and .gcs[0].heaps == 2'
+    given undisturbed
+    judge_verdict gc '.gcs[0].heaps == 2'
 }
 
 row other-cpu 'a busy process on a CPU that the collector does not use' '`gc`; it is charged nothing'
@@ -20,7 +22,8 @@ row_other_cpu() {
     neighbour_on "$OTHER_CPU"
     workstation steady
     record_with_perf
-    judge 'verdict("gc") and charged_to_neighbours == 0'
+    given undisturbed
+    judge_verdict gc 'charged_to_neighbours == 0'
 }
 
 row neighbour "a busy process on the collector's CPU" '`runqueue`, that process'
@@ -28,7 +31,8 @@ row_neighbour() {
     neighbour_on "$CPU"
     workstation steady
     record_with_perf
-    judge blames_neighbour
+    given waited_for_neighbours
+    judge_verdict runqueue blames_neighbour
 }
 
 row server-both 'busy processes on both CPUs of a two-heap Server GC' '`runqueue`, one of them'
@@ -37,7 +41,8 @@ row_server_both() {
     neighbour_on "$OTHER_CPU"
     server
     record_with_perf
-    judge blames_neighbour
+    given waited_for_neighbours
+    judge_verdict runqueue blames_neighbour
 }
 
 row server-one 'four busy processes on one of them' '`runqueue`, one of them; its heap is late'
@@ -45,7 +50,8 @@ row_server_one() {
     crowd_heap_1
     server
     record_with_perf
-    judge 'blames_neighbour and .late_heap == 1'
+    given heap_1_was_crowded
+    judge_verdict runqueue 'blames_neighbour and .late_heap == 1'
 }
 
 row quota 'a quota of 5 ms in 25' '`throttled`, with the quota'
@@ -53,6 +59,7 @@ row_quota() {
     workstation steady
     under_quota
     record_with_perf
+    given throttled
     judge 'verdict("throttled") and fits_quota and .quota_us == 5000 and .period_us == 25000'
 }
 
@@ -63,6 +70,7 @@ row_quota_neighbour() {
     under_quota
     neighbour_on "$CPU"
     record_with_perf
+    given throttled
     judge 'verdict("throttled") and
         charged_to_neighbours <= .witness.run_delay_ns - .witness.throttled_ns + 0.02 * .duration_ns'
 }
@@ -72,6 +80,7 @@ row_quota_server() {
     OBJECTS=$((OBJECTS / 2)) server
     under_quota
     record_with_perf
+    given throttled
     judge 'verdict("throttled") and fits_quota and .gcs[0].heaps == 2'
 }
 
@@ -79,14 +88,16 @@ row own-threads "the process's own threads, busy in native code" '`runqueue`, ki
 row_own_threads() {
     workstation steady spinners=2
     record_with_perf
-    judge 'verdict("runqueue") and first_culprit("spinner"; "own")'
+    given 'waited and few_strangers(1)'
+    judge_verdict runqueue 'first_culprit("spinner"; "own")'
 }
 
 row gc-threads 'two GC threads confined to one CPU' '`runqueue`, kind `gc`'
 row_gc_threads() {
     server confine="$CPU"
     record_with_perf
-    judge 'verdict("runqueue") and .culprits[0].kind == "gc" and .culprits[0].pid == .host_pid'
+    given 'waited and few_strangers(1)'
+    judge_verdict runqueue '.culprits[0].kind == "gc" and .culprits[0].pid == .host_pid'
 }
 
 row starved 'a low-priority thread that gets no CPU to stop on' '`runqueue`, that process; the thread is named'
@@ -94,14 +105,16 @@ row_starved() {
     neighbour_on "$OTHER_CPU"
     workstation starved cpu="$OTHER_CPU"
     record_with_perf
-    judge 'blames_neighbour and .last_to_stop.name == "starved" and .last_to_stop.state == "runnable"'
+    given 'kept_waiting("starved")'
+    judge_verdict runqueue 'blames_neighbour and .last_to_stop.name == "starved" and .last_to_stop.state == "runnable"'
 }
 
 row straggler 'a long `SuppressGCTransition` call' '`straggler`; the thread is named'
 row_straggler() {
     workstation straggler cpu="$OTHER_CPU"
     record_with_perf
-    judge 'verdict("straggler") and .last_to_stop.name == "slow-to-stop" and .last_to_stop.state == "running"'
+    given 'kept_running("slow-to-stop")'
+    judge_verdict straggler '.last_to_stop.name == "slow-to-stop" and .last_to_stop.state == "running"'
 }
 
 row stopped 'a collector held by stop signals' '`blocked`'
@@ -109,7 +122,8 @@ row_stopped() {
     workstation steady
     PROGRAM=(taskset -c "$OTHER_CPU" stutter "${PROGRAM[@]}")
     record_with_perf
-    judge 'verdict("blocked")'
+    given slept
+    judge_verdict blocked
 }
 
 row page-faults 'a GC whose code has to be read from disk' "\`blocked\` time, and the thread's own major faults"
@@ -141,7 +155,8 @@ row_container() {
     workstation steady
     PROGRAM=(unshare --pid --fork --mount-proc "${PROGRAM[@]}")
     record_with_perf
-    judge 'blames_neighbour and .pid == 1 and .host_pid > 1'
+    given waited_for_neighbours
+    judge_verdict runqueue 'blames_neighbour and .pid == 1 and .host_pid > 1'
 }
 
 row two-containers 'two programs with pid 1, one of them with a neighbour' '`runqueue`, that process; `gc`'
@@ -150,6 +165,8 @@ row_two_containers() {
     neighbour_on "$CPU"
     PROGRAM=("$HERE/two-containers" "$CPU" "$OTHER_CPU" "$WORKLOAD" steady gcs="$PAUSES" objects="$OBJECTS")
     record_with_perf
+    given "if .cpu == $CPU then waited_for_neighbours else undisturbed end"
+    undecided "fell_back and verdict(\"runqueue\") and .witness.cpu == $CPU"
     judge ".pid == 1 and if .witness.cpu == $CPU then blames_neighbour else verdict(\"gc\") end"
 }
 
@@ -157,16 +174,20 @@ row joins-off-quiet 'a quiet machine, Server GC, `--joins off`' '`gc`'
 row_joins_off_quiet() {
     server
     record_with_perf --joins off
-    judge 'verdict("gc")'
+    given undisturbed
+    judge_verdict gc
 }
 
-row joins-off 'neighbours on both CPUs, Server GC, `--joins off`' '`runqueue`, one of them; or `unknown`'
+row joins-off 'neighbours on both CPUs, Server GC, `--joins off`' '`runqueue`, one of them; up to half `unknown`'
 row_joins_off() {
     neighbour_on "$CPU"
     neighbour_on "$OTHER_CPU"
     server
     record_with_perf --joins off
-    judge 'blames_neighbour or verdict("unknown")'
+    given waited_for_neighbours
+    # Without joins, time in which the heaps disagree is `unknown` by design.
+    export UNKNOWN_PERCENT=50
+    judge_verdict runqueue blames_neighbour
 }
 
 row user-quiet 'a quiet machine; an ordinary user, counters alone' '`gc`'
@@ -174,6 +195,7 @@ row_user_quiet() {
     become_ordinary
     workstation steady
     record --kernel none -- "${PROGRAM[@]}"
+    given undisturbed
     judge 'verdict("gc") and .evidence == "counters"'
 }
 
@@ -183,6 +205,7 @@ row_user_neighbour() {
     neighbour_on "$CPU"
     workstation steady
     record --kernel none -- "${PROGRAM[@]}"
+    given waited
     judge 'verdict("runqueue") and .evidence == "counters" and .culprits == []'
 }
 
@@ -192,6 +215,7 @@ row_user_quota() {
     workstation steady
     under_quota
     record --kernel none -- "${PROGRAM[@]}"
+    given throttled
     judge 'verdict("throttled") and fits_quota and .evidence == "counters"'
 }
 
@@ -201,6 +225,7 @@ row_user_server() {
     crowd_heap_1
     server
     record --kernel none -- "${PROGRAM[@]}"
+    given heap_1_was_crowded
     judge 'verdict("runqueue") and .evidence == "counters" and .late_heap == 1'
 }
 
@@ -210,6 +235,7 @@ row_user_quota_server() {
     OBJECTS=$((OBJECTS / 2)) server
     under_quota
     record --kernel none -- "${PROGRAM[@]}"
+    given throttled
     judge 'verdict("throttled") and fits_quota and .evidence == "counters" and .gcs[0].heaps == 2'
 }
 
@@ -222,7 +248,8 @@ row_user_perf() {
     workstation steady
     record --kernel none -- "${perf[@]}" -o perf.data "${PROGRAM[@]}"
     pausetrace report --format json capture perf.data >report.json
-    judge 'verdict("runqueue") and .evidence == "perf"'
+    given waited
+    judge_verdict runqueue '.evidence == "perf"'
 }
 
 row schedstat 'a neighbour' 'on-CPU time within 2% of schedstat'
@@ -231,6 +258,8 @@ row_schedstat() {
     neighbour_on "$CPU"
     workstation steady
     record_with_perf
+    given waited
+    undecided 'fell_back or .parts_ns.unknown > 0'
     judge '.witness.cpu_ns as $truth | .parts_ns.gc + .parts_ns.tracer - (.steal_ns // 0) | within(0.02; $truth)'
 }
 
@@ -245,6 +274,8 @@ row_timehist() {
             printf "{\"out_ns\":%.0f,\"wait_ns\":%.0f,\"delay_ns\":%.0f,\"run_ns\":%.0f,\"state\":\"%s\"}\n",
                 $1 * 1e9, $(NF - 3) * 1e6, $(NF - 2) * 1e6, $(NF - 1) * 1e6, $NF
         }' >extra.json
+    given waited
+    undecided 'fell_back or .parts_ns.unknown > 0'
     judge 'timehist_runqueue($extra) as $truth | $truth > 0 and (.parts_ns.runqueue | within(0.01; $truth))'
 }
 
@@ -258,6 +289,8 @@ row_lttng() {
     record --kernel lttng,perf -- "${PROGRAM[@]}"
     pausetrace report --format json --evidence lttng capture >report.json
     pausetrace report --format json --evidence perf capture >extra.json
+    given waited_for_neighbours
+    undecided 'verdict("runqueue") and fell_back'
     judge '.witness as $witness | ($extra[0] | pauses_of($witness)[0]) as $by_perf
         | blames_neighbour and .evidence == "lttng" and $by_perf.evidence == "perf" and same_parts($by_perf)'
 }

@@ -7,7 +7,8 @@ internal static unsafe class Kernel
 {
     public const int SigCont = 18;
     public const int SigStop = 19;
-    private const int ThreadCpuClock = 3;
+    private const int ThreadCpuClock = 6; // The low bits of the id of a thread's clock.
+    private const int SchedstatBytes = 80;
     private const int CpuMaskWords = 16;
 
     /// <summary>Confines a thread to some CPUs. Thread 0 is the caller.</summary>
@@ -23,14 +24,45 @@ internal static unsafe class Kernel
 
     public static void Signal(int pid, int signal) => Check(kill(pid, signal));
 
+    public static int OwnTid() => gettid();
+
     /// <summary>The caller's time on a CPU and waiting for one, from its schedstat.</summary>
-    public static (long CpuNs, long RunDelayNs) Schedstat()
+    public static (long CpuNs, long RunDelayNs) Schedstat() => Schedstat(OwnTid())!.Value;
+
+    /// <summary>The same of any thread of this process, or null if it has ended.</summary>
+    public static (long CpuNs, long RunDelayNs)? Schedstat(int tid)
     {
-        // schedstat is up to a tick behind, unless reading this clock has just brought it up to date.
+        int file = open($"/proc/self/task/{tid}/schedstat", 0);
+        if (file < 0)
+            return null;
+        // schedstat is up to a tick behind, unless reading the thread's clock has just brought it up to date.
         long* time = stackalloc long[2];
-        Check(clock_gettime(ThreadCpuClock, time));
-        string[] fields = File.ReadAllText("/proc/thread-self/schedstat").Split(' ');
+        var counters = clock_gettime((~tid << 3) | ThreadCpuClock, time) == 0 ? ReadSchedstat(file) : null;
+        Check(close(file));
+        return counters;
+    }
+
+    public static (long CpuNs, long RunDelayNs)? ReadSchedstat(int descriptor)
+    {
+        sbyte* text = stackalloc sbyte[SchedstatBytes];
+        int length = (int)pread(descriptor, text, SchedstatBytes, 0);
+        if (length <= 0)
+            return null;
+        string[] fields = new string(text, 0, length).Split(' ');
         return (long.Parse(fields[0]), long.Parse(fields[1]));
+    }
+
+    /// <summary>The kernel's name for a thread, without what JSON would have to escape, or null if it has ended.</summary>
+    public static string? ThreadName(int tid)
+    {
+        try
+        {
+            return string.Concat(File.ReadAllText($"/proc/self/task/{tid}/comm").Where(c => c is >= ' ' and not ('"' or '\\')));
+        }
+        catch (IOException)
+        {
+            return null;
+        }
     }
 
     public static long MajorFaults() =>
@@ -61,4 +93,16 @@ internal static unsafe class Kernel
 
     [DllImport("libc", SetLastError = true)]
     private static extern int clock_gettime(int clock, long* time);
+
+    [DllImport("libc")]
+    private static extern int gettid();
+
+    [DllImport("libc")]
+    private static extern int open(string path, int flags);
+
+    [DllImport("libc")]
+    private static extern nint pread(int descriptor, sbyte* bytes, nuint count, long offset);
+
+    [DllImport("libc", SetLastError = true)]
+    private static extern int close(int descriptor);
 }
