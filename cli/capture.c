@@ -129,8 +129,9 @@ static void read_warnings(json_object *root, const char *folder, GPtrArray *warn
              "so its end may be missing");
 
     json_object *kernel = member(root, "kernel", json_type_string);
-    const char *tracers = kernel ? json_object_get_string(kernel) : "";
-    if (g_str_has_suffix(tracers, "perf") && !holds(folder, "perf/perf.data", G_FILE_TEST_EXISTS))
+    g_auto(GStrv) tracers = g_strsplit(kernel ? json_object_get_string(kernel) : "", ",", -1);
+    if (g_strv_contains((const char *const *)tracers, "perf") &&
+        !holds(folder, "perf/perf.data", G_FILE_TEST_EXISTS))
         warn(warnings, folder, "perf/perf.data is missing, and with it perf's scheduler events");
     if (!member(root, "relay", json_type_string) && !holds(folder, "lttng", G_FILE_TEST_IS_DIR))
         warn(warnings, folder, "lttng/ is missing, and with it the pauses");

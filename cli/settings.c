@@ -5,7 +5,6 @@
 #include "converters/base/error.h"
 
 const char *const ranges_choices[] = {"auto", "callbacks", "events", "off", NULL};
-const char *const kernel_choices[] = {"auto", "lttng", "perf", "lttng,perf", "none", NULL};
 const char *const joins_choices[] = {"auto", "on", "off", NULL};
 const char *const switch_choices[] = {"on", "off", NULL};
 const char *const range_cost_choices[] = {"any", "low", NULL};
@@ -31,7 +30,7 @@ bool settings_complete(struct settings *settings, char **operands, GError **erro
         return FAIL(error, "--per-range makes no sense with --ranges off");
     if (settings->unlimited_ranges && settings->ranges == RANGES_OFF)
         return FAIL(error, "--unlimited-ranges makes no sense with --ranges off");
-    if (settings->interrupts && settings->kernel == KERNEL_NONE)
+    if (settings->interrupts && g_str_equal(settings->kernel, "none"))
         return FAIL(error, "--interrupts needs a kernel tracer, and --kernel none has none");
     if (settings->relay_url && !g_str_has_prefix(settings->relay_url, "net://") &&
         !g_str_has_prefix(settings->relay_url, "net6://"))

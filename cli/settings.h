@@ -11,14 +11,6 @@ enum ranges_choice {
     RANGES_OFF,
 };
 
-enum kernel_choice {
-    KERNEL_AUTO,
-    KERNEL_LTTNG,
-    KERNEL_PERF,
-    KERNEL_BOTH,
-    KERNEL_NONE,
-};
-
 enum joins_choice {
     JOINS_AUTO,
     JOINS_ON,
@@ -38,7 +30,6 @@ enum range_cost_choice {
 
 /* As on the command line. Each table ends with NULL. */
 extern const char *const ranges_choices[];
-extern const char *const kernel_choices[];
 extern const char *const joins_choices[];
 extern const char *const switch_choices[];
 extern const char *const range_cost_choices[];
@@ -56,7 +47,7 @@ struct settings {
     enum switch_choice types;
     enum switch_choice stacks;
     bool allocations;
-    enum kernel_choice kernel;
+    const char *kernel; /* Never NULL. The table of kernel tracers knows its values. */
     bool interrupts;
     int64_t buffer_bytes;
     const char *profiler_path; /* As the target sees it. */
@@ -64,7 +55,8 @@ struct settings {
 };
 
 #define SETTINGS_DEFAULT \
-    ((struct settings){.pid = -1, .duration_ns = -1, .range_cost = RANGE_COST_UNSET, .buffer_bytes = -1})
+    ((struct settings){  \
+        .pid = -1, .duration_ns = -1, .range_cost = RANGE_COST_UNSET, .kernel = "auto", .buffer_bytes = -1})
 
 /* clang-format off */
 
@@ -86,15 +78,15 @@ struct settings {
     {"profiler-path", 0, OPTION_STRING, &(settings).profiler_path, "FILE", \
      "where the process finds the profiler, if it sees other paths", NULL}
 
-#define SETTINGS_OPTIONS(settings) \
+#define SETTINGS_OPTIONS(settings, kernel_choices) \
     {"pid", 'p', OPTION_COUNT, &(settings).pid, "PID", "attach to this running process", NULL}, \
     {"duration", 'd', OPTION_DURATION, &(settings).duration_ns, "TIME", \
      "stop recording after this long; the process goes on", NULL}, \
     SETTINGS_PROFILER_OPTIONS(settings), \
     {"per-range", 0, OPTION_FLAG, &(settings).per_range, NULL, \
      "one tracepoint a range, in place of packed ones", NULL}, \
-    {"kernel", 0, OPTION_CHOICE, &(settings).kernel, NULL, \
-     "scheduler evidence; auto takes the best that is allowed", kernel_choices}, \
+    {"kernel", 0, OPTION_STRING, &(settings).kernel, kernel_choices, \
+     "scheduler evidence; auto takes the best that is allowed", NULL}, \
     {"interrupts", 0, OPTION_FLAG, &(settings).interrupts, NULL, "trace interrupts too", NULL}, \
     {"buffer-size", 0, OPTION_SIZE, &(settings).buffer_bytes, "SIZE", \
      "the limit for all LTTng buffers together (256M)", NULL}

@@ -8,9 +8,8 @@
 #include "cli/installation.h"
 #include "cli/message.h"
 #include "cli/os/clock.h"
-#include "cli/record/kernel/perf.h"
 #include "cli/record/kernel/perf_events.h"
-#include "cli/record/lttng/daemon.h"
+#include "cli/record/kernel/tracers.h"
 #include "cli/record/target/environment.h"
 
 #define OLDEST_RUNTIME 6
@@ -22,29 +21,17 @@ static const char help[] = "Checks what pausetrace needs, and says which evidenc
 
 /* What the checks have found so far. */
 struct findings {
-    struct daemon *daemon; /* Owned, or NULL. */
-    bool lttng_kernel;
-    bool perf;
+    struct daemon *daemon;            /* Owned, or NULL. */
+    const struct tracer *best_tracer; /* That works, or NULL. */
 };
 
 /* Returns what it found, for g_free(); or NULL, with the cause and the remedy in the error. */
 typedef char *(*check)(struct findings *findings, GError **error);
 
-/* NULL unless it ran and succeeded. */
-static char *output_of(const char *command)
-{
-    g_autofree char *output = NULL;
-    g_autofree char *complaints = NULL;
-    int status = -1;
-
-    g_spawn_command_line_sync(command, &output, &complaints, &status, NULL);
-    return status ? NULL : g_strchomp(g_steal_pointer(&output));
-}
-
 static char *check_runtime(G_GNUC_UNUSED struct findings *findings, GError **error)
 {
     static const char prefix[] = "Microsoft.NETCore.App ";
-    g_autofree char *list = output_of("dotnet --list-runtimes");
+    g_autofree char *list = child_output_of("dotnet --list-runtimes");
     g_auto(GStrv) lines = g_strsplit(list ? list : "", "\n", -1);
     g_autoptr(GString) found = g_string_new(NULL);
 
@@ -97,31 +84,6 @@ static char *check_daemon(struct findings *findings, GError **error)
                : NULL;
 }
 
-static char *check_kernel_tracer(struct findings *findings, GError **error)
-{
-    if (!findings->daemon) {
-        g_set_error(error, PAUSETRACE_ERROR, 0, "needs the session daemon");
-        return NULL;
-    }
-
-    g_auto(GStrv) tracepoints = daemon_kernel_tracepoints(findings->daemon, error);
-    findings->lttng_kernel = tracepoints != NULL;
-    return tracepoints ? g_strdup("traces the scheduler") : NULL;
-}
-
-static char *check_perf(struct findings *findings, GError **error)
-{
-    struct perf *perf = perf_create(NULL, false, error);
-
-    findings->perf = perf != NULL;
-    perf_destroy(perf);
-    if (!findings->perf)
-        return NULL;
-
-    g_autofree char *version = output_of("perf --version");
-    return g_strdup_printf("%s traces the scheduler", version ? version : "perf");
-}
-
 static char *check_tracefs(G_GNUC_UNUSED struct findings *findings, GError **error)
 {
     const char *tracefs = perf_events_tracefs();
@@ -144,7 +106,7 @@ static char *check_plugin(G_GNUC_UNUSED struct findings *findings, GError **erro
 
 static char *check_plugin_path(G_GNUC_UNUSED struct findings *findings, GError **error)
 {
-    g_autofree char *plugins = output_of("babeltrace2 list-plugins");
+    g_autofree char *plugins = child_output_of("babeltrace2 list-plugins");
     g_autofree char *path = installation_plugin_path(NULL);
     g_autofree char *folder = g_path_get_dirname(path ? path : "");
 
@@ -163,35 +125,51 @@ static char *check_plugin_path(G_GNUC_UNUSED struct findings *findings, GError *
 
 static const struct row {
     const char *subject;
-    check run;
+    check run; /* NULL stands for a row for each kernel tracer. */
     bool vital;
 } rows[] = {
     {"runtime", check_runtime, false},
     {"profiler", check_profiler, true},
     {"liblttng-ust.so.0", check_old_lttng, false},
     {"LTTng", check_daemon, true},
-    {"kernel tracer", check_kernel_tracer, false},
-    {"perf", check_perf, false},
+    {NULL, NULL, false},
     {"tracefs", check_tracefs, false},
     {"plugin", check_plugin, true},
     {"babeltrace2", check_plugin_path, false},
 };
 
+static void print_lines(const char *mark, const char *subject, const char *text)
+{
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+
+    for (char **line = lines; *line; line++)
+        printf("%-5s %-18s %s\n", line > lines ? "" : mark, line > lines ? "" : subject, *line);
+    fflush(stdout);
+}
+
+static void print_tracers(struct findings *findings)
+{
+    for (const struct tracer *const *row = tracer_table; *row; row++) {
+        g_autoptr(GError) error = NULL;
+        g_autofree char *found = (*row)->probe(findings->daemon, &error);
+        print_lines(found ? "ok" : "no", (*row)->title, found ? found : error->message);
+        if (found && !findings->best_tracer)
+            findings->best_tracer = *row;
+    }
+}
+
 /* False if something vital is missing. */
 static bool print_row(const struct row *row, struct findings *findings)
 {
+    if (!row->run) {
+        print_tracers(findings);
+        return true;
+    }
+
     g_autoptr(GError) error = NULL;
     g_autofree char *found = row->run(findings, &error);
-    g_auto(GStrv) lines = g_strsplit(found ? found : error->message, "\n", -1);
     const char *failure = row->vital ? "FAIL" : "no";
-
-    for (char **line = lines; *line; line++)
-        printf("%-5s %-18s %s\n",
-               line > lines ? ""
-               : found      ? "ok"
-                            : failure,
-               line > lines ? "" : row->subject, *line);
-    fflush(stdout);
+    print_lines(found ? "ok" : failure, row->subject, found ? found : error->message);
     return found || !row->vital;
 }
 
@@ -199,9 +177,9 @@ static void print_evidence(const struct findings *findings, bool can_record)
 {
     if (!can_record)
         puts("\nEvidence: none, until each FAIL above is mended.");
-    else if (findings->lttng_kernel || findings->perf)
+    else if (findings->best_tracer)
         printf("\nEvidence: %s. Verdicts will name the threads that held the CPU.\n",
-               findings->lttng_kernel ? "lttng" : "perf");
+               findings->best_tracer->name);
     else
         printf("\nEvidence: counters. Verdicts will name the cause, but no culprit.\nTo name culprits, %s.\n",
                geteuid() == 0 ? "do what the perf line says"

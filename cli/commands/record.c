@@ -83,7 +83,7 @@ int command_record(int argc, char **argv)
     const struct option_spec options[] = {
         {"output", 'o', OPTION_STRING, &output, "DIR", "the new folder to write (pausetrace-DATE-TIME)",
          NULL},
-        SETTINGS_OPTIONS(settings),
+        SETTINGS_OPTIONS(settings, tracers_usual_choices()),
         {"relay", 0, OPTION_STRING, &settings.relay_url, "URL", "stream to lttng-relayd at net://HOST", NULL},
         {"slower-than", 0, OPTION_DURATION, &limits.slower_than_ns, "TIME",
          "keep only longer pauses, in captures under DIR", NULL},
@@ -96,7 +96,8 @@ int command_record(int argc, char **argv)
     char **operands = options_parse(&(struct command_syntax){help, options, true}, argc, argv);
     g_autoptr(GError) error = NULL;
 
-    if (!settings_complete(&settings, operands, &error) || !flight_complete(&limits, &error))
+    if (!tracers_check_choice(settings.kernel, &error) || !settings_complete(&settings, operands, &error) ||
+        !flight_complete(&limits, &error))
         return message_failure(error, EXIT_USAGE);
     settings_default_range_cost(&settings, limits.slower_than_ns < 0 ? RANGE_COST_ANY : RANGE_COST_LOW);
     return limits.slower_than_ns < 0 ? record(&settings, output) : flight_record(&settings, &limits, output);

@@ -95,11 +95,9 @@ static void show(struct watch *watch, const struct report *report)
 static void account(struct watch *watch)
 {
     struct recording *recording = &watch->recording;
-    int64_t lost_events = recording->lost_events;
+    int64_t lost_events = recording->lost_events + tracers_lost_events(&recording->tracers);
     g_autoptr(GError) error = NULL;
 
-    if (recording->perf)
-        lost_events += perf_ring_lost_events(perf_borrow_ring(recording->perf));
     if (lost_events > watch->lost_events)
         message("the tracers dropped %" PRId64 " events, so pauses may be missing or partly unknown",
                 lost_events - watch->lost_events);
@@ -192,13 +190,13 @@ int command_watch(int argc, char **argv)
          "keep a node_exporter text file up to date", NULL},
         {"label", 0, OPTION_STRING, &watch.label, "NAME", "the metrics' target label (the program's name)",
          NULL},
-        SETTINGS_OPTIONS(settings),
+        SETTINGS_OPTIONS(settings, tracers_usual_choices()),
         {0},
     };
     char **operands = options_parse(&(struct command_syntax){help, options, true}, argc, argv);
     g_autoptr(GError) error = NULL;
 
-    if (!settings_complete(&settings, operands, &error))
+    if (!tracers_check_choice(settings.kernel, &error) || !settings_complete(&settings, operands, &error))
         return message_failure(error, EXIT_USAGE);
     settings_default_range_cost(&settings, RANGE_COST_LOW);
     return watch_target(&watch, &settings);

@@ -51,6 +51,16 @@ void child_kill(pid_t *pid)
     *pid = 0;
 }
 
+char *child_output_of(const char *command)
+{
+    g_autofree char *output = NULL;
+    g_autofree char *complaints = NULL;
+    int status = -1;
+
+    g_spawn_command_line_sync(command, &output, &complaints, &status, NULL);
+    return status ? NULL : g_strchomp(g_steal_pointer(&output));
+}
+
 G_NORETURN static void work_and_reply(child_work work, const void *argument, int fd)
 {
     GString *answer = g_string_new(NULL);

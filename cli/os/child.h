@@ -18,6 +18,9 @@ bool child_reap(pid_t pid, int64_t deadline_ns, int *wait_status);
 /* Kills and reaps the child, if `*pid` is one, and sets that to 0. */
 void child_kill(pid_t *pid);
 
+/* What a command line prints, for g_free(); NULL unless it ran and succeeded. */
+char *child_output_of(const char *command);
+
 /* Work for child_call(). It changes only the child's memory, so any result goes in `answer`. */
 typedef bool (*child_work)(const void *argument, GString *answer, GError **error);
 

@@ -31,7 +31,7 @@
  */
 #define REST_FACTOR 4
 
-/* perf's ring keeps what a pause of this length would need, if it has the room, and is trimmed this often. */
+/* A tracer keeps what a pause of this length would need, if it has the room, and is trimmed this often. */
 #define LONGEST_PAUSE_NS (60 * SECOND_NS)
 #define TRIM_PERIOD_NS (5 * SECOND_NS)
 
@@ -111,7 +111,7 @@ static bool draft(struct flight *flight, const char *path, int64_t since_ns, GEr
 {
     struct recording *recording = &flight->recording;
     g_autofree char *lttng = g_build_filename(path, LTTNG_FOLDER, NULL);
-    g_autoptr(GError) perf_error = NULL;
+    g_autoptr(GError) kernel_error = NULL;
 
     if (folder_disk_is_full(recording->folder))
         return FAIL(error, "the disk is full, or nearly");
@@ -119,8 +119,8 @@ static bool draft(struct flight *flight, const char *path, int64_t since_ns, GEr
         return FAIL(error, "cannot write in %s: %s", recording->folder->name, g_strerror(errno));
     if (!session_snapshot(recording->daemon, recording->session, lttng, error))
         return false;
-    if (recording->perf && !perf_save(recording->perf, path, since_ns, &perf_error))
-        recording_warn(recording, perf_error->message);
+    if (!tracers_save(&recording->tracers, path, since_ns, NULL, &kernel_error))
+        recording_warn(recording, kernel_error->message);
     flight->drafted_ns = clock_now_ns();
     recording->heard_profiler |= packets_have_events(lttng, PAUSES_CHANNEL);
     packets_drop_before(lttng, since_ns);
@@ -232,9 +232,7 @@ static enum wake await_news(struct flight *flight, int64_t due_ns)
     struct recording *recording = &flight->recording;
     int64_t now_ns = clock_now_ns();
 
-    if (recording->perf)
-        perf_ring_forget(perf_borrow_ring(recording->perf),
-                         now_ns - flight->limits->before_ns - LONGEST_PAUSE_NS);
+    tracers_forget(&recording->tracers, now_ns - flight->limits->before_ns - LONGEST_PAUSE_NS);
     return recording_wait(recording, flight->trigger.fd, MIN(due_ns, now_ns + TRIM_PERIOD_NS));
 }
 

@@ -77,22 +77,23 @@ static bool has_news(const struct live_pauses *live)
 static struct report *analyse_chunks(struct live_pauses *live)
 {
     struct recording *recording = live->recording;
-    g_autofree char *perf_folder = g_build_filename(recording->folder->path, PERF_FOLDER, NULL);
+    g_autoptr(GPtrArray) saved = g_ptr_array_new_with_free_func(g_free);
     g_autoptr(GPtrArray) paths = g_ptr_array_new();
     int64_t since_ns = MIN(live->given_until_ns, live->open_start_ns) - LEAD_IN_NS;
 
     LIST_EACH(struct chunk, chunk, live->chunks)
-        if (chunk->has_events || recording->kernel == KERNEL_LTTNG || recording->kernel == KERNEL_BOTH)
+        if (chunk->has_events || tracers_in_session(&recording->tracers))
             g_ptr_array_add(paths, chunk->path);
-    if (recording->perf && perf_save(recording->perf, recording->folder->path, since_ns, NULL))
-        g_ptr_array_add(paths, perf_folder);
+    tracers_save(&recording->tracers, recording->folder->path, since_ns, saved, NULL);
+    g_ptr_array_extend(paths, saved, NULL, NULL);
     g_ptr_array_add(paths, NULL);
 
     g_autoptr(GError) error = NULL;
     struct report *report = analyse((const char *const *)paths->pdata, &(struct analyse_options){0}, &error);
     if (!report)
         message("a stretch of the trace cannot be read, and its pauses are missing: %s", error->message);
-    tree_remove(perf_folder);
+    for (guint i = 0; i < saved->len; i++)
+        tree_remove(saved->pdata[i]);
     return report;
 }
 
@@ -128,8 +129,7 @@ static void forget_what_is_given(struct live_pauses *live)
 {
     int64_t needed_ns = MIN(live->given_until_ns, live->open_start_ns) - LEAD_IN_NS;
 
-    if (live->recording->perf)
-        perf_ring_forget(perf_borrow_ring(live->recording->perf), needed_ns);
+    tracers_forget(&live->recording->tracers, needed_ns);
     if (live->background_start_ns > MAX(live->rotated_ns - HOLD_BACKGROUND_NS, 0))
         needed_ns = MIN(needed_ns, live->background_start_ns);
     drop_chunks_before(live, needed_ns);

@@ -1,6 +1,6 @@
 /*
  * The pauses of a running recording, each once, soon after it ends. LTTng's trace is rotated into chunks,
- * and the newest few are analysed together with the same stretch of perf's ring.
+ * and the newest few are analysed together with the same stretch of the kernel tracers' rings.
  */
 #ifndef PAUSETRACE_CLI_RECORD_LIVE_PAUSES_H
 #define PAUSETRACE_CLI_RECORD_LIVE_PAUSES_H

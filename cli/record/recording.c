@@ -12,7 +12,7 @@
 #define CHECK_PERIOD_NS (250 * MILLISECOND_NS)
 
 /* These wake other processes, so they are done only at every so many checks. */
-#define CHECKS_PER_PERF_NUDGE 4
+#define CHECKS_PER_TRACER_CHECK 4
 #define CHECKS_PER_SESSION_CHECK 20
 
 /* How long a message waits for a reader of stderr, and after a signal the last lines for any reader. */
@@ -48,12 +48,9 @@ void recording_warn_of_silence(struct recording *recording)
                        : "no event came from the process: it did not pause while it was recorded");
 }
 
-static bool wants_perf(const struct settings *settings, enum recording_mode mode, bool has_lttng)
+static bool streams_to_relay(const struct recording *recording)
 {
-    /* perf's file cannot follow a stream to the relay. */
-    if (settings->kernel == KERNEL_AUTO)
-        return !has_lttng && !(settings->relay_url && mode == RECORDING_FILES);
-    return settings->kernel == KERNEL_PERF || settings->kernel == KERNEL_BOTH;
+    return recording->mode == RECORDING_FILES && recording->settings->relay_url;
 }
 
 static bool create_folder(struct recording *recording, const char *output, GError **error)
@@ -61,44 +58,15 @@ static bool create_folder(struct recording *recording, const char *output, GErro
     const struct settings *settings = recording->settings;
     g_autofree char *scratch = session_scratch_path(recording->session);
 
-    if (recording->mode == RECORDING_FILES && settings->relay_url &&
-        !wants_perf(settings, recording->mode, false))
+    if (streams_to_relay(recording) && !tracers_need_folder(settings->kernel))
         return !output || FAIL(error, "-o has nothing to hold: with --relay, only --kernel perf writes here");
     recording->folder = folder_create(recording->mode == RECORDING_SCRATCH ? scratch : output, error);
     return recording->folder != NULL;
 }
 
-static void warn_of_tracer(struct recording *recording, const GError *cause, bool has_other)
+static void warn_of_tracer(void *recording, const char *text)
 {
-    g_autofree char *text = g_strconcat(cause->message,
-                                        has_other ? "\nGoing on with the other kernel tracer."
-                                                  : "\nGoing on with counters, which name no culprit.",
-                                        NULL);
     recording_warn(recording, text);
-}
-
-/* Starts perf if it is to run, and returns the LTTng kernel tracer's tracepoints if that is. */
-static GStrv choose_kernel_tracers(struct recording *recording)
-{
-    const struct settings *settings = recording->settings;
-    g_autoptr(GError) no_lttng = NULL;
-    g_autoptr(GError) no_perf = NULL;
-    GStrv tracepoints = NULL;
-
-    if (settings->kernel != KERNEL_PERF && settings->kernel != KERNEL_NONE)
-        tracepoints = daemon_kernel_tracepoints(recording->daemon, &no_lttng);
-    if (wants_perf(settings, recording->mode, tracepoints))
-        recording->perf = perf_create(recording->mode == RECORDING_FILES ? recording->folder->path : NULL,
-                                      settings->interrupts, &no_perf);
-    if (no_lttng && (settings->kernel != KERNEL_AUTO || (!recording->perf && !no_perf)))
-        warn_of_tracer(recording, no_lttng, recording->perf);
-    if (no_perf)
-        warn_of_tracer(recording, no_perf, tracepoints);
-    if (tracepoints)
-        recording->kernel = recording->perf ? KERNEL_BOTH : KERNEL_LTTNG;
-    else
-        recording->kernel = recording->perf ? KERNEL_PERF : KERNEL_NONE;
-    return tracepoints;
 }
 
 static bool plan_buffers(const struct settings *settings, struct channel_plan *plan, GError **error)
@@ -169,17 +137,21 @@ static void start_guardian(struct recording *recording)
 static bool start_tracers(struct recording *recording, GError **error)
 {
     const struct settings *settings = recording->settings;
-    g_auto(GStrv) tracepoints = choose_kernel_tracers(recording);
     struct channel_plan plan = {
         .overwrite = recording->mode == RECORDING_RINGS,
         .per_range = settings->per_range,
-        .interrupts = settings->interrupts,
         .filter = recording->filter,
         .only_pid = recording->target.attachment.pid,
-        .tracepoints = (const char *const *)tracepoints,
+    };
+    struct tracer_request request = {
+        .daemon = recording->daemon,
+        .plan = &plan,
+        .capture = recording->mode == RECORDING_FILES && recording->folder ? recording->folder->path : NULL,
+        .interrupts = settings->interrupts,
     };
     g_autofree char *output = NULL;
 
+    tracers_start(&recording->tracers, settings->kernel, streams_to_relay(recording), &request);
     if (!plan_buffers(settings, &plan, error))
         return false;
     if (!plan.overwrite)
@@ -207,6 +179,7 @@ bool recording_init(struct recording *recording, const struct settings *settings
         .settings = settings,
         .mode = mode,
         .tag = (uint32_t)g_random_int_range(1, INT32_MAX),
+        .tracers = {.warn = warn_of_tracer, .context = recording},
         .warnings = g_ptr_array_new_with_free_func(g_free),
         .started_epoch_us = g_get_real_time(),
     };
@@ -252,11 +225,10 @@ static void check_disk(struct recording *recording)
 
 static void check_tracers(struct recording *recording, int64_t now_ns)
 {
-    g_autoptr(GError) error = NULL;
     int64_t check = ++recording->checks;
 
-    if (check % CHECKS_PER_PERF_NUDGE == 0 && recording->perf && !perf_nudge(recording->perf, &error))
-        recording_warn(recording, error->message);
+    if (check % CHECKS_PER_TRACER_CHECK == 0)
+        tracers_check(&recording->tracers);
     check_disk(recording);
     if (check % CHECKS_PER_SESSION_CHECK == 0)
         check_session(recording);
@@ -303,7 +275,7 @@ struct capture_manifest recording_manifest(const struct recording *recording)
         .types = settings->types == SWITCH_ON,
         .stacks = settings->stacks == SWITCH_ON,
         .allocations = settings->allocations,
-        .kernel = kernel_choices[recording->kernel],
+        .kernel = recording->tracers.names,
         .relay = recording->mode == RECORDING_FILES ? settings->relay_url : NULL,
         .started_epoch_us = recording->started_epoch_us,
         .notes = {-1, -1, (GStrv)recording->warnings->pdata},
@@ -322,15 +294,13 @@ static void end_session(struct recording *recording, GError **error)
 void recording_stop(struct recording *recording)
 {
     g_autoptr(GError) lttng_error = NULL;
-    g_autoptr(GError) perf_error = NULL;
 
     if (recording->mode != RECORDING_RINGS && !recording->failed)
         check_session(recording);
     end_session(recording, &lttng_error);
     if (lttng_error)
         recording_fail(recording, lttng_error->message);
-    if (recording->perf && !perf_stop(recording->perf, &perf_error))
-        recording_warn(recording, perf_error->message);
+    tracers_stop(&recording->tracers);
     check_disk(recording);
     target_release(&recording->target);
 }
@@ -340,7 +310,7 @@ void recording_abandon(struct recording *recording, const GError *error)
     message("%s", error->message);
     recording->failed = true;
     end_session(recording, NULL);
-    perf_destroy(g_steal_pointer(&recording->perf));
+    tracers_finish(&recording->tracers);
     target_release(&recording->target);
     folder_discard(recording->folder);
 }
@@ -360,7 +330,7 @@ int recording_finish(struct recording *recording)
 {
     struct target *target = &recording->target;
 
-    perf_destroy(recording->perf);
+    tracers_finish(&recording->tracers);
     daemon_destroy(recording->daemon);
     recording_drain(recording, &recording->messages);
     message_divert(NULL, NULL);

@@ -8,16 +8,16 @@
 #include "cli/capture.h"
 #include "cli/os/folder.h"
 #include "cli/os/line_queue.h"
-#include "cli/record/kernel/perf.h"
+#include "cli/record/kernel/tracers.h"
 #include "cli/record/lttng/session.h"
 #include "cli/record/target/target.h"
 
 #define LTTNG_FOLDER "lttng"
 
 enum recording_mode {
-    RECORDING_FILES,   /* Both tracers write to the folder, or LTTng to a relay. */
-    RECORDING_RINGS,   /* Both keep their newest events in memory. */
-    RECORDING_SCRATCH, /* LTTng writes to a temporary folder, and perf to its ring. */
+    RECORDING_FILES,   /* All tracers write to the folder, or LTTng to a relay. */
+    RECORDING_RINGS,   /* All keep their newest events in memory. */
+    RECORDING_SCRATCH, /* LTTng writes to a temporary folder, and the others to their rings. */
 };
 
 /* Pointers are owned, but for the settings. */
@@ -30,8 +30,7 @@ struct recording {
     struct target target;
     struct folder *folder; /* NULL if all goes to a relay. */
     struct daemon *daemon;
-    struct perf *perf;          /* Or NULL. */
-    enum kernel_choice kernel;  /* The tracers that run; never KERNEL_AUTO. */
+    struct tracers tracers;
     pid_t guardian;             /* Ends the session if we are killed; 0 if there is no session. */
     GPtrArray *warnings;        /* Ends with NULL. */
     struct line_queue messages; /* To stderr. */

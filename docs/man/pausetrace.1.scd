@@ -113,7 +113,8 @@ Docker. It takes the PROFILER OPTIONS.
 	Stop after this long. The process goes on.
 
 *--kernel* auto|lttng|perf|lttng,perf|none
-	What traces the scheduler. *auto* takes the best that is allowed. With
+	What traces the scheduler: one tracer, or a list of them in any order.
+	*auto* takes the best that is allowed. With
 	*none*, the profiler's counters still give the cause, but name no culprit.
 
 *--interrupts*

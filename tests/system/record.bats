@@ -65,6 +65,9 @@ needs_real_runtime() {
 	--ranges off --per-range true => --per-range
 	--ranges off --unlimited-ranges true => --unlimited-ranges
 	--types maybe true => expected on|off
+	--kernel perf,ebpf true => expected auto|lttng|perf|lttng,perf|none, not 'perf,ebpf'
+	--kernel perf,none true => --kernel
+	--kernel perf, true => --kernel
 	--before 1s true => need --slower-than
 	--slower-than 5 true => a duration such as
 	--slower-than 5ms --max-captures 0 true => --max-captures
@@ -111,6 +114,14 @@ needs_real_runtime() {
     perf evlist -i capture/perf/perf.data | grep -x irq:softirq_entry
     diff {/sys/kernel/tracing/events,capture/perf/formats}/sched/sched_switch/format
     [[ -z $(find capture -perm /077) ]]
+}
+
+@test "--kernel takes its list in any order, and goes on with the tracers that start" {
+    needs_perf
+    start_sessiond
+    run -0 pausetrace record --kernel perf,lttng -o capture -- true
+    [[ $output == *'Going on with the other kernel tracer'* ]]
+    holds capture/capture.json '.kernel == "perf"'
 }
 
 @test "without perf, it says how to get it and records the rest" {

@@ -13,6 +13,9 @@
 #include "cli/os/clock.h"
 #include "cli/os/folder.h"
 #include "cli/record/kernel/perf_events.h"
+#include "cli/record/kernel/perf_ring.h"
+
+#define PERF_FOLDER "perf"
 
 #define START_LIMIT_NS (60 * SECOND_NS)
 #define STOP_LIMIT_NS (30 * SECOND_NS)
@@ -154,7 +157,19 @@ static bool explain_refusal(struct perf *perf, GError **error)
                 said);
 }
 
-static struct perf *start(const char *output, bool interrupts, bool light_start, GError **error)
+/* Kills perf unless it was stopped. */
+static void destroy(void *state)
+{
+    struct perf *perf = state;
+
+    child_kill(&perf->pid);
+    perf_ring_destroy(perf->ring);
+    close(perf->control_fd);
+    close(perf->log_fd);
+    g_free(perf);
+}
+
+static struct perf *launch(const char *output, bool interrupts, bool light_start, GError **error)
 {
     struct perf *perf = g_new(struct perf, 1);
     g_auto(GStrv) command = build_command(output ? output : "-", interrupts, light_start);
@@ -163,7 +178,7 @@ static struct perf *start(const char *output, bool interrupts, bool light_start,
     if (spawn(perf, command, !output, error) &&
         (wake(perf, clock_now_ns() + START_LIMIT_NS) || explain_refusal(perf, error)))
         return perf;
-    perf_destroy(perf);
+    destroy(perf);
     return NULL;
 }
 
@@ -172,35 +187,27 @@ static char *data_path(const char *capture)
     return g_build_filename(capture, PERF_FOLDER, "perf.data", NULL);
 }
 
-struct perf *perf_create(const char *capture, bool interrupts, GError **error)
+/* Returns once events are being recorded. */
+static void *start(const struct tracer_request *request, GError **error)
 {
+    const char *capture = request->capture;
+    bool interrupts = request->interrupts;
     g_autofree char *folder = capture ? g_build_filename(capture, PERF_FOLDER, NULL) : NULL;
     g_autofree char *output = capture ? data_path(capture) : NULL;
     g_autoptr(GError) failure = NULL;
     struct perf *perf = NULL;
 
     if (perf_events_check(&failure) && (!folder || perf_events_copy_formats(folder, interrupts, &failure)))
-        perf = start(output, interrupts, true, &failure);
+        perf = launch(output, interrupts, true, &failure);
     if (failure && strstr(failure->message, "synth")) {
         g_clear_error(&failure);
-        perf = start(output, interrupts, false, &failure);
+        perf = launch(output, interrupts, false, &failure);
     }
     if (failure && folder)
         tree_remove(folder);
     if (failure)
         g_propagate_error(error, g_steal_pointer(&failure));
     return perf;
-}
-
-void perf_destroy(struct perf *perf)
-{
-    if (!perf)
-        return;
-    child_kill(&perf->pid);
-    perf_ring_destroy(perf->ring);
-    close(perf->control_fd);
-    close(perf->log_fd);
-    g_free(perf);
 }
 
 static bool check_alive(struct perf *perf, GError **error)
@@ -213,14 +220,16 @@ static bool check_alive(struct perf *perf, GError **error)
     return FAIL(error, "perf ended early (%s), so later pauses have no scheduler events from it", said);
 }
 
-bool perf_nudge(struct perf *perf, GError **error)
+/* Asks perf to empty the kernel's buffers, and does not wait. */
+static bool nudge(void *perf, GError **error)
 {
     wake(perf, 0);
     return check_alive(perf, error);
 }
 
-bool perf_save(struct perf *perf, const char *capture, int64_t since_ns, GError **error)
+static bool save(void *state, const char *capture, int64_t since_ns, GError **error)
 {
+    struct perf *perf = state;
     g_autofree char *folder = g_build_filename(capture, PERF_FOLDER, NULL);
     g_autofree char *path = data_path(capture);
     int64_t deadline_ns = clock_now_ns() + FLUSH_LIMIT_NS;
@@ -235,13 +244,20 @@ bool perf_save(struct perf *perf, const char *capture, int64_t since_ns, GError 
     return false;
 }
 
-struct perf_ring *perf_borrow_ring(const struct perf *perf)
+static void forget(void *perf, int64_t before_ns)
 {
-    return perf->ring;
+    perf_ring_forget(((struct perf *)perf)->ring, before_ns);
 }
 
-bool perf_stop(struct perf *perf, GError **error)
+static int64_t lost_events(void *perf)
 {
+    return perf_ring_lost_events(((struct perf *)perf)->ring);
+}
+
+static bool stop(void *state, GError **error)
+{
+    struct perf *perf = state;
+
     if (!check_alive(perf, error))
         return false;
     kill(perf->pid, SIGINT);
@@ -255,3 +271,28 @@ bool perf_stop(struct perf *perf, GError **error)
     g_autofree char *said = ended ? complaint(perf) : g_strdup("it took too long");
     return FAIL(error, "perf did not finish its file (%s)", said);
 }
+
+static char *probe(G_GNUC_UNUSED struct daemon *daemon, GError **error)
+{
+    struct perf *perf = start(&(struct tracer_request){0}, error);
+    if (!perf)
+        return NULL;
+    destroy(perf);
+
+    g_autofree char *version = child_output_of("perf --version");
+    return g_strdup_printf("%s traces the scheduler", version ? version : "perf");
+}
+
+const struct tracer perf_tracer = {
+    .name = "perf",
+    .title = "perf",
+    .folder = PERF_FOLDER,
+    .probe = probe,
+    .start = start,
+    .destroy = destroy,
+    .check = nudge,
+    .save = save,
+    .forget = forget,
+    .lost_events = lost_events,
+    .stop = stop,
+};

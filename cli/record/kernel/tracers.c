@@ -1,0 +1,175 @@
+#include "cli/record/kernel/tracers.h"
+
+#include <string.h>
+
+#include "cli/record/kernel/lttng_modules.h"
+#include "cli/record/kernel/perf.h"
+#include "converters/base/list.h"
+
+const struct tracer *const tracer_table[] = {
+    &lttng_modules_tracer,
+    &perf_tracer,
+    NULL,
+};
+
+struct running {
+    const struct tracer *tracer;
+    void *state; /* Owned. */
+};
+
+const char *tracers_usual_choices(void)
+{
+    static char *choices;
+
+    if (!choices) {
+        g_autoptr(GString) each = g_string_new(NULL);
+        for (const struct tracer *const *row = tracer_table; *row; row++)
+            g_string_append_printf(each, "%s%s", each->len ? "|" : "", (*row)->name);
+
+        g_autofree char *all = g_strdelimit(g_strdup(each->str), "|", ',');
+        choices = g_strdup_printf("auto|%s|%s|none", each->str, all);
+    }
+    return choices;
+}
+
+static bool names(const char *choice, const struct tracer *tracer)
+{
+    g_auto(GStrv) words = g_strsplit(choice, ",", -1);
+    return g_strv_contains((const char *const *)words, tracer->name);
+}
+
+bool tracers_check_choice(const char *choice, GError **error)
+{
+    g_auto(GStrv) words = g_strsplit(choice, ",", -1);
+    guint known = 0;
+
+    for (const struct tracer *const *row = tracer_table; *row; row++)
+        known += names(choice, *row);
+    return !strcmp(choice, "auto") || !strcmp(choice, "none") || (known && known == g_strv_length(words)) ||
+           FAIL(error, "--kernel: expected %s, not '%s'", tracers_usual_choices(), choice);
+}
+
+bool tracers_need_folder(const char *choice)
+{
+    for (const struct tracer *const *row = tracer_table; *row; row++)
+        if ((*row)->folder && names(choice, *row))
+            return true;
+    return false;
+}
+
+static void start_one(struct tracers *tracers, const struct tracer *tracer,
+                      const struct tracer_request *request, GPtrArray *failures)
+{
+    g_autoptr(GError) error = NULL;
+    void *state = tracer->start(request, &error);
+
+    if (state)
+        *LIST_ADD(tracers->running, struct running) = (struct running){tracer, state};
+    else
+        g_ptr_array_add(failures, g_strdup(error->message));
+}
+
+static char *join_names(const struct tracers *tracers)
+{
+    GString *list = g_string_new(tracers->running ? NULL : "none");
+
+    LIST_EACH(const struct running, running, tracers->running)
+        g_string_append_printf(list, "%s%s", list->len ? "," : "", running->tracer->name);
+    return g_string_free(list, FALSE);
+}
+
+void tracers_start(struct tracers *tracers, const char *choice, bool session_only,
+                   const struct tracer_request *request)
+{
+    g_autoptr(GPtrArray) failures = g_ptr_array_new_with_free_func(g_free);
+    bool automatic = !strcmp(choice, "auto");
+
+    for (const struct tracer *const *row = tracer_table; *row; row++) {
+        if (automatic ? tracers->running || (session_only && (*row)->folder) : !names(choice, *row))
+            continue;
+
+        /* Nobody asked for the better ones, and the last is the easiest to get. */
+        if (automatic)
+            g_ptr_array_set_size(failures, 0);
+        start_one(tracers, *row, request, failures);
+    }
+    for (guint i = 0; i < failures->len; i++) {
+        g_autofree char *text =
+            g_strconcat(failures->pdata[i],
+                        tracers->running ? "\nGoing on with the other kernel tracer."
+                                         : "\nGoing on with counters, which name no culprit.",
+                        NULL);
+        tracers->warn(tracers->context, text);
+    }
+    tracers->names = join_names(tracers);
+}
+
+void tracers_finish(struct tracers *tracers)
+{
+    LIST_EACH(struct running, running, tracers->running)
+        running->tracer->destroy(running->state);
+    list_clear(&tracers->running);
+    g_clear_pointer(&tracers->names, g_free);
+}
+
+bool tracers_in_session(const struct tracers *tracers)
+{
+    LIST_EACH(const struct running, running, tracers->running)
+        if (!running->tracer->folder)
+            return true;
+    return false;
+}
+
+static void call(struct tracers *tracers, bool (*step)(void *state, GError **error), void *state)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (step && !step(state, &error))
+        tracers->warn(tracers->context, error->message);
+}
+
+void tracers_check(struct tracers *tracers)
+{
+    LIST_EACH(struct running, running, tracers->running)
+        call(tracers, running->tracer->check, running->state);
+}
+
+void tracers_stop(struct tracers *tracers)
+{
+    LIST_EACH(struct running, running, tracers->running)
+        call(tracers, running->tracer->stop, running->state);
+}
+
+bool tracers_save(struct tracers *tracers, const char *capture, int64_t since_ns, GPtrArray *folders,
+                  GError **error)
+{
+    bool saved_all = true;
+
+    LIST_EACH(struct running, running, tracers->running) {
+        const struct tracer *tracer = running->tracer;
+        if (!tracer->save)
+            continue;
+        if (!tracer->save(running->state, capture, since_ns, saved_all ? error : NULL))
+            saved_all = false;
+        else if (folders)
+            g_ptr_array_add(folders, g_build_filename(capture, tracer->folder, NULL));
+    }
+    return saved_all;
+}
+
+void tracers_forget(struct tracers *tracers, int64_t before_ns)
+{
+    LIST_EACH(struct running, running, tracers->running)
+        if (running->tracer->forget)
+            running->tracer->forget(running->state, before_ns);
+}
+
+int64_t tracers_lost_events(const struct tracers *tracers)
+{
+    int64_t total = 0;
+
+    LIST_EACH(const struct running, running, tracers->running)
+        if (running->tracer->lost_events)
+            total += running->tracer->lost_events(running->state);
+    return total;
+}
