@@ -42,21 +42,33 @@ add_library(rival MODULE support/rival/rival.c)
 target_link_libraries(rival PRIVATE pausetrace_base)
 set_target_properties(rival PROPERTIES LIBRARY_OUTPUT_DIRECTORY bin)
 
-# Each system/*.bats drives the real programs, alone and in the plain build, unless it has one of these lines.
+# Each system/*.bats drives the real programs, in the plain build and beside other tests, unless it has these lines:
+#   # Also runs under the sanitizers.
+#   # Also runs under the sanitizers, with --full.
+#   # Must run alone.                                 Files that run rows of scripts/accuracy always do.
 file(GLOB system_tests CONFIGURE_DEPENDS system/*.bats)
 foreach(source IN LISTS system_tests)
   cmake_path(GET source STEM name)
-  file(STRINGS ${source} sanitized REGEX "^# Also runs under the sanitizers\\.$")
-  file(STRINGS ${source} shares REGEX "^# Can run beside other tests\\.$")
-  string(COMPARE EQUAL "${shares}" "" alone)
+  file(READ ${source} text)
   add_test(NAME system/${name}
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/support/isolate bats --tap --print-output-on-failure ${source})
   set(labels system)
-  if(sanitized)
+  if(text MATCHES "\n# Also runs under the sanitizers\\.\n")
     list(APPEND labels sanitized)
+  elseif(text MATCHES "\n# Also runs under the sanitizers, with --full\\.\n")
+    list(APPEND labels sanitized-in-full)
+  endif()
+  set(alone OFF)
+  if(text MATCHES "\n(# Must run alone\\.|load \\.\\./accuracy/tests\n)")
+    set(alone ON)
+  endif()
+  # CTest starts the costliest first, so that no long one is left to run by itself. The browser's file is short.
+  string(LENGTH "${text}" cost)
+  if(name STREQUAL page)
+    set(cost 100000)
   endif()
   set_tests_properties(system/${name} PROPERTIES
-    LABELS "${labels}" RUN_SERIAL ${alone} ENVIRONMENT PAUSETRACE_BUILD=${PROJECT_BINARY_DIR})
+    LABELS "${labels}" RUN_SERIAL ${alone} COST ${cost} ENVIRONMENT PAUSETRACE_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 
 add_subdirectory(fuzz)

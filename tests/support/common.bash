@@ -3,7 +3,7 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 BUILD=${PAUSETRACE_BUILD:-$ROOT/build/default}
-PLUGIN=$(find "$BUILD" -name babeltrace-plugin-pausetrace.so -not -path '*/_CPack*' -print -quit)
+PLUGIN=$(find "$BUILD"/lib* -name babeltrace-plugin-pausetrace.so -print -quit 2>/dev/null) || true
 export ROOT BUILD
 export SHARED=$ROOT/../shared
 export FIXTURES=$ROOT/tests/fixtures
@@ -23,6 +23,7 @@ workload() { echo "$WORKLOADS/net${1:-10}.0/workload"; }
 
 needs_root() { ((EUID == 0)) || skip "needs root"; }
 needs_shared() { [[ -d $SHARED/traces ]] || skip "needs the public traces in ../shared"; }
+# tally.awk knows this reason by its end.
 needs_full() { [[ -n ${PAUSETRACE_FULL-} ]] || skip "slow or finely toleranced: runs under scripts/test --full"; }
 needs_two_cpus() { (($(nproc) >= 2)) || skip "needs two CPUs"; }
 needs_command() { command -v "$1" >/dev/null || skip "needs $1"; }
@@ -50,12 +51,13 @@ stop_background() {
     BACKGROUND=()
 }
 
-# Runs a command until it succeeds, for at most a minute.
+# Runs a command until it succeeds, for at most a minute. It asks less and less often, to leave the CPU to others.
 eventually() {
-    local deadline=$((SECONDS + 60))
+    local deadline=$((SECONDS + 60)) nap_ms=10
     until "$@"; do
         ((SECONDS < deadline)) || { echo "never came true: $*" >&2 && return 1; }
-        sleep 0.05
+        sleep "${nap_ms}e-3"
+        ((nap_ms >= 150)) || nap_ms=$((nap_ms * 3 / 2))
     done
 }
 

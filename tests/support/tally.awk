@@ -1,13 +1,24 @@
 # Counts the single tests in CTest's logs, where bats and cmocka have both written TAP, and lists those that
-# were skipped or failed. cmocka has no place for a skip's reason, so it is the line printed just before.
+# failed or could not run. cmocka has no place for a skip's reason, so it is the line printed just before.
 
 function note(list, text) {
     return list "  " program (FILENAME ~ /\/sanitize\// ? " (sanitized)" : "") ": " text "\n"
 }
 
+# A test that is skipped in both builds counts once, and one that only the sanitizers keep from running has run.
 function skip(name, reason) {
+    if (skipped_already[program, name]++ || (FILENAME ~ /\/sanitize\// && reason ~ /sanitize/))
+        return
+    if (reason ~ /scripts\/test --full$/) {
+        waiting++
+        return
+    }
     skipped++
-    skips = note(skips, name " (" (reason == "" ? "no reason given" : reason) ")")
+    if (reason == "")
+        reason = "no reason given"
+    if (!(reason in skips))
+        reasons[++reason_count] = reason
+    skips[reason] = note(skips[reason], name)
 }
 
 function fail(name) {
@@ -39,10 +50,13 @@ function fail(name) {
 { said = /^1\.\.[0-9]+$/ ? "" : $0 }
 
 END {
-    if (skipped)
-        printf "\nSkipped:\n%s", skips
+    for (i = 1; i <= reason_count; i++)
+        printf "\nCould not run (%s):\n%s", reasons[i], skips[reasons[i]]
     if (failed)
         printf "\nFailed:\n%s", failures
-    printf "\n%d passed, %d failed, %d skipped\n", passed, failed, skipped
+    print ""
+    if (waiting)
+        printf "%d %s for scripts/test --full.\n", waiting, waiting == 1 ? "slow test waits" : "slow tests wait"
+    printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped
     exit failed || !passed
 }

@@ -1,7 +1,6 @@
 #!/usr/bin/env bats
 # Reports of the captures in tests/fixtures, against what their program saw and what stock tools count.
 # Also runs under the sanitizers.
-# Can run beside other tests.
 
 load ../support/common
 

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # `follow`, against the addresses that a program reads for itself before and after its GCs.
-# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -39,27 +38,29 @@ check_addresses() {
     holds backward.json --slurpfile truth "$truth" '[.addresses[].to] == [$truth[0].objects[] | select(.after).before]'
 }
 
+# check_runtime MAJOR RANGES:SERVER...
 check_runtime() {
+    local form
     needs_dotnet "$1"
-    for ranges in callbacks events; do
-        for server in 0 1; do
-            echo "ranges $ranges, server $server"
-            DOTNET_gcServer=$server DOTNET_GCDynamicAdaptationMode=0 pausetrace record -o "$ranges$server" \
-                --ranges $ranges --kernel none -- "$(workload "$1")" addresses >truth.json
-            holds truth.json '.objects | length >= 3000'
-            check_addresses truth.json "$ranges$server"
-        done
+    for form in "${@:2}"; do
+        echo ".NET $1, $form"
+        rm -rf capture
+        DOTNET_gcServer=${form#*:} DOTNET_GCDynamicAdaptationMode=0 pausetrace record -o capture \
+            --ranges "${form%:*}" --kernel none -- "$(workload "$1")" addresses >truth.json
+        holds truth.json '.objects | length >= 3000'
+        check_addresses truth.json capture
     done
 }
 
-@test "real addresses on .NET 10, from both sources and in both GC modes" { check_runtime 10; }
-@test "real addresses on .NET 6, whose heap has segments" { check_runtime 6; }
+@test "real addresses on .NET 10, from both sources and in both GC modes" { check_runtime 10 callbacks:0 events:1; }
+@test "real addresses on .NET 6, whose heap has segments" { check_runtime 6 callbacks:1 events:0; }
 
-@test "real addresses on .NET 8 and 9" {
+@test "real addresses in the other pairings, and on .NET 8 and 9" {
     needs_full
-    check_runtime 8
-    rm -r callbacks[01] events[01]
-    check_runtime 9
+    check_runtime 10 callbacks:1 events:0
+    check_runtime 6 callbacks:0 events:1
+    check_runtime 8 {callbacks,events}:{0,1}
+    check_runtime 9 {callbacks,events}:{0,1}
 }
 
 @test "real addresses from one tracepoint a range, and across a background GC" {

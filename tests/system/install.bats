@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # Installs outside the checkout, and records and reports with what was installed.
-# Can run beside other tests.
 
 load ../support/common
 

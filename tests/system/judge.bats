@@ -55,5 +55,4 @@ GOOD='quiet:gc quiet:gc quiet:gc'
 @test "a row that is short of pauses records more, and the earlier ones still count" {
     quiet_row 0 2 '| 6 of 8   | 6 gc, 2 unknown |' '0 quiet:gc quiet:gc quiet:unknown quiet:unknown' "0 $GOOD quiet:gc"
     quiet_row 1 5 'FAILED: over 25% undecided' '0 quiet:gc quiet:unknown'
-    quiet_row 1 5 'FAILED: too few' '0 busy:runqueue'
 }

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # The manual pages, the completion and the JSON reference have all that the programs have.
-# Can run beside other tests.
 
 load ../support/common
 

@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # The scripts that judge everything else must be able to fail.
-# Can run beside other tests.
 
 load ../support/common
 bats_require_minimum_version 1.5.0
@@ -13,7 +12,9 @@ tally() {
 }
 
 @test "the tally counts single tests of bats and cmocka, and gives the reason of each skip" {
-    printf '@test "%s" { %s; }\n' good true bad false absent 'skip "needs a moon"' >sample.bats
+    printf '@test "%s" { %s; }\n' good true bad false absent 'skip "needs a moon"' slow needs_full >sample.bats
+    echo "load $ROOT/tests/support/common" >>sample.bats
+    unset PAUSETRACE_FULL
     cc -o unit -x c - -lcmocka <<'C'
 #include <setjmp.h>
 #include <stdarg.h>
@@ -32,7 +33,8 @@ C
     printf 'add_test(%s)\n' "system $BATS_ROOT/bin/bats --tap sample.bats" 'unit ./unit' >CTestTestfile.cmake
 
     run -1 tally
-    [[ $output == *'system: absent (needs a moon)'*'unit: away (needs a sun)'*'system: bad'*'unit: wrong'* ]]
+    [[ $output == *'(needs a moon):'*'system: absent'*'(needs a sun):'*'unit: away'*'system: bad'*'unit: wrong'* ]]
+    [[ $output != *'system: slow'* && ${lines[-2]} == '1 slow test waits for scripts/test --full.' ]]
     [ "${lines[-1]}" = '2 passed, 2 failed, 2 skipped' ]
 }
 
