@@ -30,6 +30,8 @@ bool settings_complete(struct settings *settings, char **operands, GError **erro
         return FAIL(error, "--per-range makes no sense with --ranges off");
     if (settings->unlimited_ranges && settings->ranges == RANGES_OFF)
         return FAIL(error, "--unlimited-ranges makes no sense with --ranges off");
+    if (settings->allocations && settings->ranges == RANGES_OFF)
+        return FAIL(error, "--allocations needs ranges to tell what survives, and --ranges off has none");
     if (settings->interrupts && g_str_equal(settings->kernel, "none"))
         return FAIL(error, "--interrupts needs a kernel tracer, and --kernel none has none");
     if (settings->relay_url && !g_str_has_prefix(settings->relay_url, "net://") &&

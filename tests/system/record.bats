@@ -64,6 +64,7 @@ needs_real_runtime() {
 	--duration 0 true => --duration
 	--ranges off --per-range true => --per-range
 	--ranges off --unlimited-ranges true => --unlimited-ranges
+	--ranges off --allocations true => --allocations
 	--types maybe true => expected on|off
 	--kernel perf,ebpf true => expected auto|lttng|perf|lttng,perf|none, not 'perf,ebpf'
 	--kernel perf,none true => --kernel
@@ -164,8 +165,8 @@ needs_real_runtime() {
 @test "a session has a rule for every tracepoint of the profiler, and can be listed" {
     needs_real_runtime
     start_service pausetrace record --kernel none --per-range -o capture -- "$(workload)" obey
-    lttng list --userspace | grep -oE 'pausetrace:[a-z_]+' >tracepoints
-    lttng list "$(sessions)" | grep -oE 'pausetrace:[a-z_*]+' | sed 's/\*/.*/' >rules
+    lttng list --userspace | grep -oE 'pausetrace(_inspect)?:[a-z_]+' >tracepoints
+    lttng list "$(sessions)" | grep -oE 'pausetrace(_inspect)?:[a-z_*]+' | sed 's/\*/.*/' >rules
     end_service
     grep -x pausetrace:suspend_begin tracepoints
     run ! grep -vxf rules tracepoints

@@ -27,10 +27,17 @@ static const char *const pause_events[] = {"pausetrace:process",
                                            "pausetrace:join",
                                            "pausetrace:tracer_time",
                                            "pausetrace:cgroup_counters",
+                                           "pausetrace_inspect:survivors",
+                                           "pausetrace_inspect:stack",
+                                           "pausetrace_inspect:pinned",
+                                           "pausetrace_inspect:*_name",
                                            NULL};
 static const char *const plain_range_events[] = {"pausetrace:moved_range", "pausetrace:surviving_range",
                                                  "pausetrace:generations", NULL};
 static const char *const packed_range_events[] = {"pausetrace_packed:*", "pausetrace:generations", NULL};
+
+/* These can be many, so they go with the ranges if those have a channel. */
+static const char *const allocation_events[] = {"pausetrace_inspect:allocation", NULL};
 
 static const struct kernel_event {
     const char *name;
@@ -125,6 +132,7 @@ static bool enable_ranges(handle *domain, const struct channel_plan *plan, GErro
 static bool enable_user_space(const char *session, const struct channel_plan *plan, GError **error)
 {
     g_autoptr(handle) domain = open_domain(session, LTTNG_DOMAIN_UST);
+    bool has_ranges = plan->rings[CHANNEL_RANGES].packets;
 
     if (!add_channel(domain, PAUSES_CHANNEL, plan->rings[CHANNEL_PAUSES], plan->overwrite, error))
         return false;
@@ -134,7 +142,9 @@ static bool enable_user_space(const char *session, const struct channel_plan *pl
         return false;
     return (!plan->only_pid || track_only(session, plan->only_pid, error)) &&
            add_events(domain, PAUSES_CHANNEL, pause_events, plan->filter, error) &&
-           (!plan->rings[CHANNEL_RANGES].packets || enable_ranges(domain, plan, error));
+           (!has_ranges || enable_ranges(domain, plan, error)) &&
+           add_events(domain, has_ranges ? CAPTURE_RANGES_CHANNEL : PAUSES_CHANNEL, allocation_events,
+                      plan->filter, error);
 }
 
 static bool enable_kernel(const char *session, const struct channel_plan *plan, GError **error)
