@@ -1,10 +1,12 @@
 #include "cli/capture.h"
 
 #include <json.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <sys/utsname.h>
 
 #include "converters/base/error.h"
+#include "converters/base/list.h"
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_object, json_object_put)
 
@@ -25,6 +27,14 @@ static json_object *texts(char *const *list)
 static json_object *number_or_null(int64_t number)
 {
     return number < 0 ? NULL : json_object_new_int64(number);
+}
+
+static json_object *numbers(const GArray *list)
+{
+    json_object *array = json_object_new_array();
+    LIST_EACH(const int64_t, number, list)
+        json_object_array_add(array, json_object_new_int64(*number));
+    return array;
 }
 
 static void add_origin(json_object *root, const struct capture_manifest *manifest)
@@ -69,6 +79,8 @@ bool capture_write_manifest(const char *folder, const struct capture_manifest *m
     json_object_object_add(root, "window_start_ns", number_or_null(manifest->notes.window_start_ns));
     json_object_object_add(root, "window_end_ns", number_or_null(manifest->notes.window_end_ns));
     json_object_object_add(root, "finished", json_object_new_boolean(manifest->finished));
+    json_object_object_add(root, "still_running",
+                           manifest->finished ? numbers(manifest->notes.still_running) : NULL);
     json_object_object_add(root, "warnings", texts(manifest->notes.warnings));
 
     int style = JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
@@ -108,6 +120,42 @@ static void read_window(json_object *root, struct capture_notes *notes)
     }
 }
 
+static void read_still_running(json_object *root, struct capture_notes *notes)
+{
+    json_object *pids = member(root, "still_running", json_type_array);
+
+    for (size_t i = 0; pids && i < json_object_array_length(pids); i++)
+        *LIST_ADD(notes->still_running, int64_t) = json_object_get_int64(json_object_array_get_idx(pids, i));
+}
+
+/* A message on stderr may have several lines, of which one with a capital begins a sentence. */
+static char *as_one_line(const char *text)
+{
+    GString *line = g_string_new(NULL);
+
+    for (const char *at = text; *at; at++) {
+        bool ends_sentence = at > text && at[-1] != '.' && g_ascii_isupper(at[1]);
+        if (*at == '\n')
+            g_string_append(line, ends_sentence ? ". " : " ");
+        else
+            g_string_append_c(line, *at);
+    }
+    return g_string_free(line, FALSE);
+}
+
+/* The captures of a flight recorder all have its warnings, so these go by the name of its folder. */
+static char *name_recording(json_object *root, const char *folder)
+{
+    g_autofree char *name = g_path_get_basename(folder);
+    g_autofree char *path = g_strdup(folder);
+
+    while (path[0] && path[1] && g_str_has_suffix(path, "/"))
+        path[strlen(path) - 1] = '\0';
+    if (member(root, "window_end_ns", json_type_int) && g_str_has_prefix(name, CAPTURE_SAVED_PREFIX))
+        return g_path_get_dirname(path);
+    return g_strdup(folder);
+}
+
 static void warn(GPtrArray *warnings, const char *folder, const char *text)
 {
     g_ptr_array_add(warnings, g_strdup_printf("%s: %s", folder, text));
@@ -116,10 +164,15 @@ static void warn(GPtrArray *warnings, const char *folder, const char *text)
 static void read_warnings(json_object *root, const char *folder, GPtrArray *warnings)
 {
     json_object *recorded = member(root, "warnings", json_type_array);
+    g_autofree char *recording = name_recording(root, folder);
+
     for (size_t i = 0; recorded && i < json_object_array_length(recorded); i++) {
         json_object *text = json_object_array_get_idx(recorded, i);
-        if (json_object_is_type(text, json_type_string))
-            warn(warnings, folder, json_object_get_string(text));
+        if (!json_object_is_type(text, json_type_string))
+            continue;
+
+        g_autofree char *line = as_one_line(json_object_get_string(text));
+        warn(warnings, recording, line);
     }
 
     json_object *finished = member(root, "finished", json_type_boolean);
@@ -151,6 +204,7 @@ bool capture_read_notes(const char *folder, struct capture_notes *notes, GError 
     *notes = (struct capture_notes){.window_start_ns = -1, .window_end_ns = -1};
     if (format) {
         read_window(root, notes);
+        read_still_running(root, notes);
         read_warnings(root, folder, warnings);
     } else {
         warn(warnings, folder, CAPTURE_MANIFEST " is damaged or unreadable; reading the traces alone");
@@ -158,6 +212,12 @@ bool capture_read_notes(const char *folder, struct capture_notes *notes, GError 
     g_ptr_array_add(warnings, NULL);
     notes->warnings = (GStrv)g_ptr_array_free(warnings, FALSE);
     return true;
+}
+
+void capture_notes_finish(struct capture_notes *notes)
+{
+    g_clear_pointer(&notes->warnings, g_strfreev);
+    list_clear(&notes->still_running);
 }
 
 /* When the capture's manifest was last written, or -1 if this is no capture. */

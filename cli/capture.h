@@ -26,6 +26,9 @@ struct capture_notes {
     int64_t window_start_ns; /* Only pauses that overlap this CLOCK_MONOTONIC span belong to the capture; */
     int64_t window_end_ns;   /* both are -1 if all do. */
     GStrv warnings;          /* Owned, never NULL: what went wrong while recording, or is missing now. */
+
+    /* Owned, or NULL: the int64_t ids, as they see themselves, of the processes that outlived the trace. */
+    GArray *still_running;
 };
 
 /* How a capture was made, for capture.json. Everything is borrowed, and any string may be NULL. */
@@ -55,6 +58,7 @@ bool capture_is(const char *folder);
 
 /* Fails only for a newer format version. A damaged capture.json gives a warning. */
 bool capture_read_notes(const char *folder, struct capture_notes *notes, GError **error);
+void capture_notes_finish(struct capture_notes *notes);
 
 /*
  * The newest capture, or flight recorder's folder of them, in the current folder, to be freed with

@@ -3,6 +3,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "converters/base/list.h"
+
 /* Counted from the state, which follows the name in /proc/PID/stat. */
 #define STAT_THREADS_INDEX 17
 #define STAT_START_INDEX 19
@@ -71,6 +73,28 @@ pid_t proc_inner_pid(pid_t pid)
 {
     g_auto(GStrv) ids = proc_status(pid, "NSpid");
     return ids && *ids ? (pid_t)g_ascii_strtoll(ids[g_strv_length(ids) - 1], NULL, 10) : pid;
+}
+
+void proc_list_family(pid_t pid, GArray **inner_pids)
+{
+    g_autoptr(GArray) family = NULL;
+
+    *LIST_ADD(family, pid_t) = pid;
+    for (guint i = 0; i < family->len; i++) {
+        pid_t member = *LIST_AT(family, pid_t, i);
+        g_autofree char *path = g_strdup_printf("/proc/%d/task", member);
+        g_autoptr(GDir) threads = g_dir_open(path, 0, NULL);
+        if (!proc_start_ticks(member))
+            continue;
+        *LIST_ADD(*inner_pids, int64_t) = proc_inner_pid(member);
+        for (const char *tid; threads && (tid = g_dir_read_name(threads));) {
+            g_autofree char *file = g_strdup_printf("task/%s/children", tid);
+            g_autofree char *children = proc_read(member, file);
+            pid_t child;
+            for (char *at = children; at && (child = (pid_t)g_ascii_strtoll(at, &at, 10)) > 0;)
+                *LIST_ADD(family, pid_t) = child;
+        }
+    }
 }
 
 bool proc_has_library(pid_t pid, const char *name)

@@ -26,6 +26,9 @@ uint64_t proc_start_ticks(pid_t pid);
 uint64_t proc_pid_namespace(pid_t pid);
 pid_t proc_inner_pid(pid_t pid);
 
+/* Adds to a list of int64_t the inner ids of the process and all below it, those that have not ended. */
+void proc_list_family(pid_t pid, GArray **inner_pids);
+
 /* Whether it has mapped a file whose name begins like this. */
 bool proc_has_library(pid_t pid, const char *name);
 

@@ -150,8 +150,10 @@ static bool keep(struct flight *flight, const char *draft_path, const struct win
     struct capture_manifest manifest = recording_manifest(&flight->recording);
     g_autofree char *name = name_capture(flight);
     g_autofree char *path = g_build_filename(folder->path, name, NULL);
+    g_autoptr(GArray) running = target_list_running(&flight->recording.target);
 
     manifest.finished = true;
+    manifest.notes.still_running = running;
     manifest.notes.window_start_ns = window->start_ns;
     manifest.notes.window_end_ns = window->end_ns;
     if (!capture_write_manifest(draft_path, &manifest, error))

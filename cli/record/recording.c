@@ -8,6 +8,7 @@
 #include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/os/proc.h"
+#include "converters/base/list.h"
 
 #define CHECK_PERIOD_NS (250 * MILLISECOND_NS)
 
@@ -278,7 +279,7 @@ struct capture_manifest recording_manifest(const struct recording *recording)
         .kernel = recording->tracers.names,
         .relay = recording->mode == RECORDING_FILES ? settings->relay_url : NULL,
         .started_epoch_us = recording->started_epoch_us,
-        .notes = {-1, -1, (GStrv)recording->warnings->pdata},
+        .notes = {-1, -1, (GStrv)recording->warnings->pdata, recording->still_running},
     };
 }
 
@@ -298,6 +299,7 @@ void recording_stop(struct recording *recording)
     if (recording->mode != RECORDING_RINGS && !recording->failed)
         check_session(recording);
     end_session(recording, &lttng_error);
+    recording->still_running = target_list_running(&recording->target);
     if (lttng_error)
         recording_fail(recording, lttng_error->message);
     tracers_stop(&recording->tracers);
@@ -337,6 +339,7 @@ int recording_finish(struct recording *recording)
     line_queue_finish(&recording->messages);
     folder_destroy(recording->folder);
     g_ptr_array_unref(recording->warnings);
+    list_clear(&recording->still_running);
     g_free(recording->session);
     g_free(recording->filter);
 

@@ -33,6 +33,7 @@ struct recording {
     struct tracers tracers;
     pid_t guardian;             /* Ends the session if we are killed; 0 if there is no session. */
     GPtrArray *warnings;        /* Ends with NULL. */
+    GArray *still_running;      /* Of the target's processes, once the session has ended. */
     struct line_queue messages; /* To stderr. */
     int64_t started_epoch_us;
     int64_t deadline_ns;

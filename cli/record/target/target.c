@@ -8,7 +8,9 @@
 #include <unistd.h>
 
 #include "cli/os/clock.h"
+#include "cli/os/proc.h"
 #include "cli/record/target/environment.h"
+#include "converters/base/list.h"
 
 /* A shell's exit statuses. */
 #define EXIT_CANNOT_RUN 126
@@ -129,6 +131,17 @@ void target_take_signals(struct target *target)
     }
     if (!target->settings->command && !attachment_is_alive(&target->attachment))
         target->ended = true;
+}
+
+GArray *target_list_running(const struct target *target)
+{
+    GArray *pids = NULL;
+
+    if (target->child)
+        proc_list_family(target->child, &pids);
+    else if (!target->settings->command && attachment_is_alive(&target->attachment))
+        *LIST_ADD(pids, int64_t) = proc_inner_pid(target->attachment.pid);
+    return pids;
 }
 
 void target_release(struct target *target)

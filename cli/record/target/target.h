@@ -29,6 +29,9 @@ bool target_start(struct target *target, struct daemon *daemon, GError **error);
 /* Passes signals on to the command, and updates `ended` and `interrupted`. Never waits. */
 void target_take_signals(struct target *target);
 
+/* The ids of its processes that run now, as they see themselves: a list of int64_t, for list_clear(). */
+GArray *target_list_running(const struct target *target);
+
 /* Once the session is gone: waits for the profiler to detach. */
 void target_release(struct target *target);
 

@@ -41,7 +41,27 @@ static void notes_come_back_as_written(G_GNUC_UNUSED void **state)
     assert_string_equal(notes.warnings[0], ".: it rained");
     assert_non_null(strstr(notes.warnings[1], "did not finish"));
     assert_non_null(strstr(notes.warnings[2], "perf.data is missing"));
-    g_strfreev(notes.warnings);
+    capture_notes_finish(&notes);
+}
+
+static void a_flight_recorders_warnings_are_one_line_and_the_same_in_each_capture(G_GNUC_UNUSED void **state)
+{
+    static const char *const captures[] = {"night/pause-1", "night/pause-2/"};
+    struct capture_manifest manifest = {
+        .relay = "net://collector",
+        .finished = true,
+        .notes = {1, 2, (char *[]){"allow it with\nsudo sysctl\nGoing on.\nReally.", NULL}},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(captures); i++) {
+        struct capture_notes notes;
+        g_mkdir_with_parents(captures[i], 0700);
+        assert_true(capture_write_manifest(captures[i], &manifest, NULL));
+        assert_true(capture_read_notes(captures[i], &notes, NULL));
+        assert_int_equal(g_strv_length(notes.warnings), 1);
+        assert_string_equal(notes.warnings[0], "night: allow it with sudo sysctl. Going on. Really.");
+        capture_notes_finish(&notes);
+    }
 }
 
 static void damage_is_a_warning_and_hides_no_pause(G_GNUC_UNUSED void **state)
@@ -55,7 +75,7 @@ static void damage_is_a_warning_and_hides_no_pause(G_GNUC_UNUSED void **state)
         assert_true(capture_read_notes(".", &notes, NULL));
         assert_true(notes.window_start_ns == -1 && notes.window_end_ns == -1);
         assert_non_null(strstr(notes.warnings[0], "damaged"));
-        g_strfreev(notes.warnings);
+        capture_notes_finish(&notes);
     }
 }
 
@@ -110,6 +130,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         IN_NEW_FOLDER(notes_come_back_as_written),
+        IN_NEW_FOLDER(a_flight_recorders_warnings_are_one_line_and_the_same_in_each_capture),
         IN_NEW_FOLDER(damage_is_a_warning_and_hides_no_pause),
         IN_NEW_FOLDER(a_newer_format_is_refused),
         IN_NEW_FOLDER(the_oldest_goes_first_but_the_longest_pause_last),
