@@ -4,6 +4,7 @@
 #include "converters/base/escape.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
+#include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 #include "converters/output/writers.h"
 
@@ -54,6 +55,40 @@ static void put_culprit(struct row *row, const struct culprit *culprit)
     put_number(row, "culprit_ns", culprit ? culprit->ns : UNKNOWN);
 }
 
+/* A column PREFIXNAME_ns for each name from `first` until `end`. */
+static void put_times(struct row *row, const char *prefix, const char *const *names, int first, int end,
+                      const int64_t *values)
+{
+    for (int i = first; i < end; i++) {
+        char name[48] = "";
+        if (row->header)
+            g_snprintf(name, sizeof name, "%s%s_ns", prefix, names[i]);
+        put_number(row, name, values[i]);
+    }
+}
+
+static void put_inside(struct row *row, const struct pause *pause)
+{
+    const struct gc *gc = summary_main_gc(pause);
+    const struct survivor *survivor = NULL;
+
+    if (gc && list_length(gc->survivors) && gc->survivor_samples >= MIN_SURVIVOR_SAMPLES)
+        survivor = LIST_AT(gc->survivors, struct survivor, 0);
+    put_text(row, "cause", cause_names[pause->cause]);
+    put_text(row, "why", gc ? why_names[gc->why] : NULL);
+    put_text(row, "request", request_names[gc ? gc->request : pause->request]);
+    put_times(row, "phase_", phase_names, 0, PHASE_COUNT, pause->phases_ns);
+    put_times(row, "cause_", cause_names, CAUSE_SURVIVORS, CAUSE_NONE, pause->causes_ns);
+    put_number(row, "promoted_bytes", gc ? gc->promoted_bytes : UNKNOWN);
+    put_number(row, "heap_bytes", gc ? gc->heap_bytes : UNKNOWN);
+    put_number(row, "pinned_objects", gc ? gc->pinned_objects : UNKNOWN);
+    put_number(row, "survivor_samples", gc ? gc->survivor_samples : UNKNOWN);
+    put_text(row, "survivor_type", survivor ? survivor->type : NULL);
+    put_number(row, "survivor_bytes", survivor ? survivor->bytes : UNKNOWN);
+    put_text(row, "triggered_in", gc ? name_own_frame(gc->stack) : NULL);
+    put_number(row, "tracer_estimated_ns", pause->tracer_estimated_ns);
+}
+
 static void put_row(struct row row, const struct pause *pause, const struct report_process *process)
 {
     g_autofree char *explanation = explain_pause(pause);
@@ -74,15 +109,12 @@ static void put_row(struct row row, const struct pause *pause, const struct repo
     put_text(&row, "evidence", evidence_names[pause->evidence]);
     put_number(&row, "gcs", list_length(pause->gcs));
     put_gc(&row, summary_main_gc(pause));
-    for (enum part part = 0; part < PART_COUNT; part++) {
-        char name[32];
-        g_snprintf(name, sizeof name, "%s_ns", part_names[part]);
-        put_number(&row, name, pause->parts_ns[part]);
-    }
+    put_times(&row, "", part_names, 0, PART_COUNT, pause->parts_ns);
     put_text(&row, "verdict", part_names[pause->verdict]);
     put_culprit(&row, list_length(pause->culprits) ? LIST_AT(pause->culprits, struct culprit, 0) : NULL);
     put_text(&row, "explanation", explanation);
     put_text(&row, "advice", advice);
+    put_inside(&row, pause);
     fputc('\n', row.file);
 }
 

@@ -56,18 +56,41 @@ bool output_write(const struct report *report, const struct output_options *opti
     return true;
 }
 
+static FILE *open_line(char **line, size_t *length)
+{
+    FILE *file = open_memstream(line, length);
+
+    if (!file)
+        g_error("out of memory");
+    return file;
+}
+
 char *output_line(const struct report *report, const struct pause *pause, enum output_format format, int fd)
 {
     char *line = NULL;
     size_t length;
-    FILE *file = open_memstream(&line, &length);
+    FILE *file = open_line(&line, &length);
 
-    if (!file)
-        g_error("out of memory");
     if (format == OUTPUT_JSON)
         write_json_line(file, report, pause);
     else
         write_text_line(file, fd, report, pause);
+    fclose(file);
+    return line;
+}
+
+char *output_stall_line(const struct report *report, const struct stall *stall, enum output_format format,
+                        int fd)
+{
+    const struct report_process *process = LIST_AT(report->processes, struct report_process, stall->process);
+    char *line = NULL;
+    size_t length;
+    FILE *file = open_line(&line, &length);
+
+    if (format == OUTPUT_JSON)
+        write_json_stall_line(file, process, stall);
+    else
+        write_text_stall_line(file, fd, process, stall);
     fclose(file);
     return line;
 }

@@ -35,4 +35,8 @@ bool output_write(const struct report *report, const struct output_options *opti
 /* One pause on one line of text or JSON, for g_free(). Text has colour if `fd`, where it is to go, does. */
 char *output_line(const struct report *report, const struct pause *pause, enum output_format format, int fd);
 
+/* The same for a stall. Its JSON is an object with the key `stall`. */
+char *output_stall_line(const struct report *report, const struct stall *stall, enum output_format format,
+                        int fd);
+
 #endif

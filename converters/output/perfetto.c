@@ -281,7 +281,7 @@ void write_perfetto(const struct output_job *job)
     export_background_gcs(&exporter);
     emit_close(json, ']');
     emit_open(json, "otherData", '{');
-    emit_overview(json, job->report, job->summary);
+    emit_overview(json, job->report, job->summary, UNKNOWN);
     emit_close(json, '}');
     emit_close(json, '}');
 }

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "converters/analysis/model/summary.h"
 #include "converters/base/duration.h"
 #include "converters/base/error.h"
 #include "converters/base/escape.h"
@@ -21,12 +22,56 @@ static const struct bucket {
     {"0.5", 500000000}, {"1", 1000000000},   {"2.5", 2500000000}, {"10", 10000000000}, {"+Inf", INT64_MAX},
 };
 
+struct histogram {
+    bool recorded;
+    int64_t within[G_N_ELEMENTS(buckets)];
+    int64_t total_ns;
+};
+
+/* A counter with one more label, whose values are those of an enum. It has no series until it is recorded. */
+struct tally {
+    bool recorded;
+    int64_t values[CAUSE_COUNT];
+};
+
+enum {
+    TALLY_PARTS,
+    TALLY_VERDICTS,
+    TALLY_PHASES,
+    TALLY_CAUSE_TIMES,
+    TALLY_CAUSES,
+    TALLY_WHYS,
+    TALLY_COUNT,
+};
+
+G_STATIC_ASSERT((int)CAUSE_COUNT >= MAX(MAX((int)PART_COUNT, (int)PHASE_COUNT), (int)WHY_COUNT));
+
+static const struct counter {
+    const char *name; /* It counts time if this ends in _seconds_total. */
+    const char *help;
+    const char *label;
+    const char *const *values;
+    int first;
+    int end;
+} counters[TALLY_COUNT] = {
+    [TALLY_PARTS] = {"part_seconds_total", "Paused time, by what the pause was waiting for.", "part",
+                     part_names, 0, PART_COUNT},
+    [TALLY_VERDICTS] = {"verdicts_total", "Pauses, by verdict.", "verdict", part_names, 0, PART_COUNT},
+    [TALLY_PHASES] = {"phase_seconds_total", "Time spent collecting, by the phase of the GC.", "phase",
+                      phase_names, 0, PHASE_COUNT},
+    [TALLY_CAUSE_TIMES] = {"cause_seconds_total", "Time spent collecting, by what made it long.", "cause",
+                           cause_names, CAUSE_SURVIVORS, CAUSE_NONE},
+    [TALLY_CAUSES] = {"causes_total", "Pauses, by what made the collecting long.", "cause", cause_names,
+                      CAUSE_SURVIVORS, CAUSE_COUNT},
+    [TALLY_WHYS] = {"why_seconds_total", "Paused time, by why the GC ran.", "why", why_names, WHY_BUDGET,
+                    WHY_COUNT},
+};
+
 struct series {
     char *labels; /* Owned. */
-    int64_t pauses_within[G_N_ELEMENTS(buckets)];
-    int64_t paused_ns;
-    int64_t parts_ns[PART_COUNT];
-    int64_t verdicts[PART_COUNT];
+    struct histogram pauses;
+    struct histogram stalls;
+    struct tally tallies[TALLY_COUNT];
     int64_t moved_bytes; /* UNKNOWN until a GC has told. */
 };
 
@@ -83,6 +128,8 @@ static struct series *series_of(struct prometheus *prometheus, const char *comm)
     struct series *series = LIST_ADD(prometheus->series, struct series);
     series->labels = g_steal_pointer(&labels);
     series->moved_bytes = UNKNOWN;
+    series->pauses.recorded = true;
+    series->tallies[TALLY_PARTS].recorded = series->tallies[TALLY_VERDICTS].recorded = true;
     return series;
 }
 
@@ -92,17 +139,51 @@ void prometheus_add_process(struct prometheus *prometheus, const struct report_p
         series_of(prometheus, process->comm);
 }
 
+static void observe(struct histogram *histogram, int64_t ns)
+{
+    histogram->recorded = true;
+    histogram->total_ns += ns;
+    for (size_t i = 0; i < G_N_ELEMENTS(buckets); i++)
+        histogram->within[i] += ns <= buckets[i].most_ns;
+}
+
+static void add_one(struct series *series, int tally, int index, int64_t amount)
+{
+    if (amount == UNKNOWN || index < counters[tally].first)
+        return;
+    series->tallies[tally].recorded = true;
+    series->tallies[tally].values[index] += amount;
+}
+
+static void add_all(struct series *series, int tally, const int64_t *amounts)
+{
+    for (int i = counters[tally].first; i < counters[tally].end; i++)
+        add_one(series, tally, i, amounts[i]);
+}
+
+void prometheus_add_stall(struct prometheus *prometheus, const struct report *report,
+                          const struct stall *stall)
+{
+    const struct report_process *process = LIST_AT(report->processes, struct report_process, stall->process);
+
+    observe(&series_of(prometheus, process->comm)->stalls, stall->duration_ns);
+}
+
 void prometheus_add_pause(struct prometheus *prometheus, const struct report *report,
                           const struct pause *pause)
 {
     struct series *series = series_of(prometheus, report_process_of(report, pause)->comm);
+    const struct gc *main_gc = summary_main_gc(pause);
 
-    for (size_t i = 0; i < G_N_ELEMENTS(buckets); i++)
-        series->pauses_within[i] += pause->duration_ns <= buckets[i].most_ns;
-    series->paused_ns += pause->duration_ns;
-    for (int part = 0; part < PART_COUNT; part++)
-        series->parts_ns[part] += pause->parts_ns[part];
-    series->verdicts[pause->verdict]++;
+    observe(&series->pauses, pause->duration_ns);
+    series->stalls.recorded |= report->stalls != NULL;
+    add_all(series, TALLY_PARTS, pause->parts_ns);
+    add_one(series, TALLY_VERDICTS, (int)pause->verdict, 1);
+    add_all(series, TALLY_PHASES, pause->phases_ns);
+    add_all(series, TALLY_CAUSE_TIMES, pause->causes_ns);
+    add_one(series, TALLY_CAUSES, (int)pause->cause, 1);
+    if (main_gc)
+        add_one(series, TALLY_WHYS, (int)main_gc->why, pause->duration_ns);
 
     /* A background GC moves nothing, and is listed in each of its pauses. */
     LIST_EACH(struct gc, gc, pause->gcs)
@@ -120,34 +201,46 @@ static void end_with_seconds(FILE *file, int64_t ns)
     fprintf(file, " %" PRId64 ".%09" PRId64 "\n", ns / SECOND_NS, ns % SECOND_NS);
 }
 
-static void write_histogram(FILE *file, const struct prometheus *prometheus)
+static void write_histogram(FILE *file, const char *name, const char *labels,
+                            const struct histogram *histogram)
 {
-    describe(file, "pause_seconds", "histogram", "How long the runtime paused the process.");
-    LIST_EACH(struct series, series, prometheus->series) {
-        for (size_t i = 0; i < G_N_ELEMENTS(buckets); i++)
-            fprintf(file, "pausetrace_pause_seconds_bucket{%s,le=\"%s\"} %" PRId64 "\n", series->labels,
-                    buckets[i].label, series->pauses_within[i]);
-        fprintf(file, "pausetrace_pause_seconds_sum{%s}", series->labels);
-        end_with_seconds(file, series->paused_ns);
-        fprintf(file, "pausetrace_pause_seconds_count{%s} %" PRId64 "\n", series->labels,
-                series->pauses_within[G_N_ELEMENTS(buckets) - 1]);
-    }
+    if (!histogram->recorded)
+        return;
+    for (size_t i = 0; i < G_N_ELEMENTS(buckets); i++)
+        fprintf(file, "pausetrace_%s_bucket{%s,le=\"%s\"} %" PRId64 "\n", name, labels, buckets[i].label,
+                histogram->within[i]);
+    fprintf(file, "pausetrace_%s_sum{%s}", name, labels);
+    end_with_seconds(file, histogram->total_ns);
+    fprintf(file, "pausetrace_%s_count{%s} %" PRId64 "\n", name, labels,
+            histogram->within[G_N_ELEMENTS(buckets) - 1]);
 }
 
-static void write_parts(FILE *file, const struct prometheus *prometheus)
+static void write_histograms(FILE *file, const struct prometheus *prometheus)
 {
-    describe(file, "part_seconds_total", "counter", "Paused time, by what the pause was waiting for.");
+    describe(file, "pause_seconds", "histogram", "How long the runtime paused the process.");
+    LIST_EACH(struct series, series, prometheus->series)
+        write_histogram(file, "pause_seconds", series->labels, &series->pauses);
+    describe(file, "stall_seconds", "histogram", "How long allocations waited for a background GC.");
+    LIST_EACH(struct series, series, prometheus->series)
+        write_histogram(file, "stall_seconds", series->labels, &series->stalls);
+}
+
+static void write_counter(FILE *file, const struct prometheus *prometheus, int index)
+{
+    const struct counter *counter = &counters[index];
+
+    describe(file, counter->name, "counter", counter->help);
     LIST_EACH(struct series, series, prometheus->series) {
-        for (int part = 0; part < PART_COUNT; part++) {
-            fprintf(file, "pausetrace_part_seconds_total{%s,part=\"%s\"}", series->labels, part_names[part]);
-            end_with_seconds(file, series->parts_ns[part]);
+        const struct tally *tally = &series->tallies[index];
+        for (int i = counter->first; tally->recorded && i < counter->end; i++) {
+            fprintf(file, "pausetrace_%s{%s,%s=\"%s\"}", counter->name, series->labels, counter->label,
+                    counter->values[i]);
+            if (g_str_has_suffix(counter->name, "_seconds_total"))
+                end_with_seconds(file, tally->values[i]);
+            else
+                fprintf(file, " %" PRId64 "\n", tally->values[i]);
         }
     }
-    describe(file, "verdicts_total", "counter", "Pauses, by verdict.");
-    LIST_EACH(struct series, series, prometheus->series)
-        for (int part = 0; part < PART_COUNT; part++)
-            fprintf(file, "pausetrace_verdicts_total{%s,verdict=\"%s\"} %" PRId64 "\n", series->labels,
-                    part_names[part], series->verdicts[part]);
 }
 
 static void write_totals(FILE *file, const struct prometheus *prometheus, int64_t lost_events)
@@ -171,8 +264,9 @@ bool prometheus_write(const struct prometheus *prometheus, int64_t lost_events, 
 
     if (!file)
         return FAIL(error, "cannot write the metrics: %s", g_strerror(errno));
-    write_histogram(file, prometheus);
-    write_parts(file, prometheus);
+    write_histograms(file, prometheus);
+    for (int i = 0; i < TALLY_COUNT; i++)
+        write_counter(file, prometheus, i);
     write_totals(file, prometheus, lost_events);
 
     bool written = !fchmod(fd, 0644) && !ferror(file);

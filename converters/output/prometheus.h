@@ -17,6 +17,8 @@ void prometheus_destroy(struct prometheus *prometheus);
 void prometheus_add_process(struct prometheus *prometheus, const struct report_process *process);
 void prometheus_add_pause(struct prometheus *prometheus, const struct report *report,
                           const struct pause *pause);
+void prometheus_add_stall(struct prometheus *prometheus, const struct report *report,
+                          const struct stall *stall);
 
 /* Replaces the file in one step, readable by all. `lost_events` is the total so far. */
 bool prometheus_write(const struct prometheus *prometheus, int64_t lost_events, const char *path,

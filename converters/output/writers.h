@@ -21,5 +21,8 @@ void write_perfetto(const struct output_job *job);
 
 void write_text_line(FILE *file, int final_fd, const struct report *report, const struct pause *pause);
 void write_json_line(FILE *file, const struct report *report, const struct pause *pause);
+void write_text_stall_line(FILE *file, int final_fd, const struct report_process *process,
+                           const struct stall *stall);
+void write_json_stall_line(FILE *file, const struct report_process *process, const struct stall *stall);
 
 #endif

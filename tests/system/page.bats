@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # The HTML and Perfetto reports, in Chromium.
-# Can run beside other tests.
 
 load ../support/common
 

@@ -1,7 +1,6 @@
 #!/usr/bin/env bats
 # How the text report suits where it goes.
 # Also runs under the sanitizers.
-# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common

@@ -212,20 +212,44 @@ static GArray *rank_culprits(const struct report *report, const guint *machines)
 }
 
 /* Only a background GC is in several pauses, and a process runs one at a time. */
-static int64_t count_gcs(const struct report *report)
+void summary_each_gc(const struct report *report, void (*visit)(const struct gc *gc, void *data), void *data)
 {
     const struct gc **background = g_new0(const struct gc *, list_length(report->processes) + 1);
-    int64_t count = 0;
 
     LIST_EACH(const struct pause, pause, report->pauses)
         LIST_EACH(const struct gc, gc, pause->gcs) {
             const struct gc **running = &background[pause->process];
-            count += !*running || (*running)->number != gc->number;
+            if (!*running || (*running)->number != gc->number)
+                visit(gc, data);
             if (gc->kind == GC_BACKGROUND)
                 *running = gc;
         }
     g_free(background);
-    return count;
+}
+
+static void count_gc(G_GNUC_UNUSED const struct gc *gc, void *count)
+{
+    ++*(int64_t *)count;
+}
+
+static int compare_longest_stalls(const void *left, const void *right)
+{
+    const struct stall *a = *(const struct stall *const *)left;
+    const struct stall *b = *(const struct stall *const *)right;
+
+    return COMPARE(b->duration_ns, a->duration_ns);
+}
+
+GPtrArray *summary_longest_stalls(const struct report *report, int64_t count)
+{
+    GPtrArray *stalls = g_ptr_array_sized_new(list_length(report->stalls));
+
+    LIST_EACH(struct stall, stall, report->stalls)
+        g_ptr_array_add(stalls, stall);
+    g_ptr_array_sort(stalls, compare_longest_stalls);
+    if (count != UNKNOWN && count < stalls->len)
+        g_ptr_array_set_size(stalls, (int)count);
+    return stalls;
 }
 
 static int64_t traced_ns(const struct summary *summary)
@@ -245,11 +269,18 @@ void summary_init(struct summary *summary, const struct report *report)
 
     *summary = (struct summary){
         .totals = add_up(slowest),
-        .gcs = count_gcs(report),
         .culprits = rank_culprits(report, machines),
         .processes = rank_groups(report, slowest, NULL),
         .hosts = rank_groups(report, slowest, machines),
+        .pinned = gc_totals_pinned(report),
+        .stalls = report->stalls ? report->stalls->len : UNKNOWN,
+        .stalls_ns = report->stalls ? 0 : UNKNOWN,
     };
+    summary_each_gc(report, count_gc, &summary->gcs);
+    gc_totals_init(&summary->inside, report);
+    summary->survivors = gc_totals_survivors(report, &summary->survivor_samples);
+    LIST_EACH(const struct stall, stall, report->stalls)
+        summary->stalls_ns += stall->duration_ns;
     summary->traced_ns = traced_ns(summary);
     g_free(machines);
 }
@@ -259,4 +290,36 @@ void summary_finish(struct summary *summary)
     list_clear(&summary->culprits);
     list_clear(&summary->processes);
     list_clear(&summary->hosts);
+    list_clear(&summary->survivors);
+    list_clear(&summary->pinned);
+}
+
+static int compare_changes(const void *left, const void *right)
+{
+    const struct survivor_change *a = left;
+    const struct survivor_change *b = right;
+
+    return COMPARE(ABS(b->after_bytes - b->before_bytes), ABS(a->after_bytes - a->before_bytes));
+}
+
+GArray *summary_survivor_changes(const struct summary *before, const struct summary *after)
+{
+    if (before->survivor_samples < MIN_SURVIVOR_SAMPLES || after->survivor_samples < MIN_SURVIVOR_SAMPLES)
+        return NULL;
+
+    g_autoptr(GHashTable) unmatched = g_hash_table_new(NULL, NULL);
+    GArray *changes = g_array_new(FALSE, TRUE, sizeof(struct survivor_change));
+    LIST_EACH(struct survivor, old, before->survivors)
+        g_hash_table_insert(unmatched, (char *)old->type, old);
+    LIST_EACH(const struct survivor, new, after->survivors) {
+        const struct survivor *old = g_hash_table_lookup(unmatched, new->type);
+        *LIST_ADD(changes, struct survivor_change) =
+            (struct survivor_change){new->type, old ? old->bytes : 0, new->bytes};
+        g_hash_table_remove(unmatched, new->type);
+    }
+    LIST_EACH(const struct survivor, old, before->survivors)
+        if (g_hash_table_contains(unmatched, old->type))
+            *LIST_ADD(changes, struct survivor_change) = (struct survivor_change){old->type, old->bytes, 0};
+    list_sort(changes, compare_changes);
+    return changes;
 }

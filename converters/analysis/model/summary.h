@@ -2,6 +2,7 @@
 #ifndef PAUSETRACE_ANALYSIS_MODEL_SUMMARY_H
 #define PAUSETRACE_ANALYSIS_MODEL_SUMMARY_H
 
+#include "converters/analysis/model/gc_totals.h"
 #include "converters/analysis/model/report.h"
 
 /* The percentiles are by nearest rank, so each is the length of a real pause; UNKNOWN with no pause. */
@@ -39,10 +40,20 @@ struct summary {
     GArray *culprits;  /* struct culprit_total, largest first */
     GArray *processes; /* struct group_totals, of those that paused, the most paused first */
     GArray *hosts;     /* Likewise. */
+
+    struct gc_totals inside;
+    int64_t survivor_samples;
+    GArray *survivors; /* struct survivor, over all GCs, the largest first; optional */
+    GArray *pinned;    /* struct pinned_type, as gc_totals_pinned() gives them; optional */
+    int64_t stalls;    /* How many there are, and their length together. Those of two threads may overlap. */
+    int64_t stalls_ns;
 };
 
 void summary_init(struct summary *summary, const struct report *report);
 void summary_finish(struct summary *summary);
+
+/* Visits each GC once. A background GC is as its first pause has it. */
+void summary_each_gc(const struct report *report, void (*visit)(const struct gc *gc, void *data), void *data);
 
 /* The GC that a pause was spent on: one that blocks, before a background one that it starts. Or NULL. */
 const struct gc *summary_main_gc(const struct pause *pause);
@@ -55,5 +66,17 @@ GPtrArray *summary_slowest(const struct report *report, int64_t count);
 
 /* The same pauses in the report's order. An UNKNOWN `count` takes them all. */
 GPtrArray *summary_slowest_in_order(const struct report *report, int64_t count);
+
+/* At most `count` of the longest stalls (borrowed), the longest first. */
+GPtrArray *summary_longest_stalls(const struct report *report, int64_t count);
+
+struct survivor_change {
+    const char *type;
+    int64_t before_bytes;
+    int64_t after_bytes;
+};
+
+/* struct survivor_change, the largest change first. NULL unless both runs have enough samples. */
+GArray *summary_survivor_changes(const struct summary *before, const struct summary *after);
 
 #endif

@@ -15,6 +15,9 @@
 /* The table names a culprit that took at least a twentieth of the pause. */
 #define MIN_CULPRIT_SHARE 20
 
+/* Of the types and of the allocation sites. */
+#define MAX_ROWS 500
+
 enum column {
     COLUMN_PROCESS,
     COLUMN_GAP,
@@ -148,7 +151,7 @@ void write_page_data(const struct output_job *job)
         g_error("out of memory");
 
     emit_open(&json, NULL, '{');
-    emit_overview(&json, job->report, job->summary);
+    emit_overview(&json, job->report, job->summary, MAX_ROWS);
     emit_words(&json, job);
     emit_columns(&json, job->report);
     emit_details(&json, job);

@@ -12,8 +12,53 @@ static void emit_change(struct json_stream *json, const char *key, int64_t befor
         emit_number(json, key, after - before);
 }
 
-static void emit_changes(struct json_stream *json, const struct totals *before, const struct totals *after)
+static void emit_keyed_changes(struct json_stream *json, const char *key, struct keys keys,
+                               const int64_t *before, const int64_t *after)
 {
+    if (before[keys.first] == UNKNOWN || after[keys.first] == UNKNOWN) {
+        emit_null(json, key);
+        return;
+    }
+    emit_open(json, key, '{');
+    for (int i = keys.first; i < keys.end; i++)
+        emit_change(json, keys.names[i], before[i], after[i]);
+    emit_close(json, '}');
+}
+
+static void emit_inside_changes(struct json_stream *json, const struct gc_totals *before,
+                                const struct gc_totals *after)
+{
+    emit_keyed_changes(json, "phases_ns", PHASE_KEYS, before->phases_ns, after->phases_ns);
+    emit_keyed_changes(json, "causes_ns", CAUSE_TIME_KEYS, before->causes_ns, after->causes_ns);
+    emit_keyed_changes(json, "causes", CAUSE_KEYS, before->causes, after->causes);
+    emit_keyed_changes(json, "whys", WHY_KEYS, before->whys, after->whys);
+    emit_keyed_changes(json, "whys_ns", WHY_KEYS, before->whys_ns, after->whys_ns);
+}
+
+static void emit_survivor_changes(struct json_stream *json, const struct summary *before,
+                                  const struct summary *after)
+{
+    g_autoptr(GArray) changes = summary_survivor_changes(before, after);
+
+    if (!changes) {
+        emit_null(json, "survivors");
+        return;
+    }
+    emit_open(json, "survivors", '[');
+    LIST_EACH(const struct survivor_change, change, changes) {
+        emit_open(json, NULL, '{');
+        emit_string(json, "type", change->type);
+        emit_change(json, "bytes", change->before_bytes, change->after_bytes);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+static void emit_changes(struct json_stream *json, const struct summary *old, const struct summary *new)
+{
+    const struct totals *before = &old->totals;
+    const struct totals *after = &new->totals;
+
     emit_open(json, "change", '{');
     emit_change(json, "pauses", before->pauses, after->pauses);
     emit_change(json, "total_ns", before->total_ns, after->total_ns);
@@ -29,6 +74,10 @@ static void emit_changes(struct json_stream *json, const struct totals *before, 
     for (enum part part = 0; part < PART_COUNT; part++)
         emit_change(json, part_names[part], totals_mean_ns(before, part), totals_mean_ns(after, part));
     emit_close(json, '}');
+    emit_inside_changes(json, &old->inside, &new->inside);
+    emit_change(json, "stalls", old->stalls, new->stalls);
+    emit_change(json, "stalls_ns", old->stalls_ns, new->stalls_ns);
+    emit_survivor_changes(json, old, new);
     emit_close(json, '}');
 }
 
@@ -39,10 +88,22 @@ static void emit_baseline(struct json_stream *json, const struct report *baselin
 
     summary_init(&before, baseline);
     emit_open(json, "baseline", '{');
-    emit_overview(json, baseline, &before);
-    emit_changes(json, &before.totals, &after->totals);
+    emit_overview(json, baseline, &before, UNKNOWN);
+    emit_changes(json, &before, after);
     emit_close(json, '}');
     summary_finish(&before);
+}
+
+static void emit_stalls(struct json_stream *json, const GArray *stalls)
+{
+    if (!stalls) {
+        emit_null(json, "stalls");
+        return;
+    }
+    emit_open(json, "stalls", '[');
+    LIST_EACH(const struct stall, stall, stalls)
+        emit_stall(json, NULL, stall);
+    emit_close(json, ']');
 }
 
 void write_json(const struct output_job *job)
@@ -52,7 +113,8 @@ void write_json(const struct output_job *job)
 
     emit_open(&json, NULL, '{');
     emit_number(&json, "schema", SCHEMA_VERSION);
-    emit_overview(&json, job->report, job->summary);
+    emit_overview(&json, job->report, job->summary, UNKNOWN);
+    emit_stalls(&json, job->report->stalls);
     if (job->options->baseline)
         emit_baseline(&json, job->options->baseline, job->summary);
     emit_open(&json, "pauses", '[');
@@ -65,4 +127,16 @@ void write_json(const struct output_job *job)
 void write_json_line(FILE *file, const struct report *report, const struct pause *pause)
 {
     emit_pause(&(struct json_stream){.file = file}, NULL, report, pause);
+}
+
+/* A line has no list of processes to refer to, so it has the pids too, as a pause does. */
+void write_json_stall_line(FILE *file, const struct report_process *process, const struct stall *stall)
+{
+    struct json_stream json = {.file = file};
+
+    emit_open(&json, NULL, '{');
+    emit_known(&json, "pid", process->pid);
+    emit_known(&json, "host_pid", process->host_pid);
+    emit_stall(&json, "stall", stall);
+    emit_close(&json, '}');
 }

@@ -4,6 +4,7 @@
 
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
+#include "converters/output/words/stalls.h"
 
 /* The summary's list; each pause has all of its own. */
 #define MAX_SUMMARY_CULPRITS 20
@@ -70,10 +71,11 @@ void emit_members(struct json_stream *json, const struct schema *schema, const v
             emit_member(json, member, (const char *)record + member->offset);
 }
 
-void emit_list(struct json_stream *json, const char *key, const struct schema *schema, const GArray *list)
+static void emit_first(struct json_stream *json, const char *key, const struct schema *schema,
+                       const GArray *list, int64_t most)
 {
     emit_open(json, key, '[');
-    for (guint i = 0; i < list_length(list); i++) {
+    for (guint i = 0; i < list_length(list) && i != most; i++) {
         if (schema == &string_schema) {
             emit_string(json, NULL, g_array_index(list, const char *, i));
             continue;
@@ -85,13 +87,24 @@ void emit_list(struct json_stream *json, const char *key, const struct schema *s
     emit_close(json, ']');
 }
 
+void emit_list(struct json_stream *json, const char *key, const struct schema *schema, const GArray *list)
+{
+    emit_first(json, key, schema, list, UNKNOWN);
+}
+
+static void emit_optional_first(struct json_stream *json, const char *key, const struct schema *schema,
+                                const GArray *list, int64_t most)
+{
+    if (list)
+        emit_first(json, key, schema, list, most);
+    else
+        emit_null(json, key);
+}
+
 void emit_optional_list(struct json_stream *json, const char *key, const struct schema *schema,
                         const GArray *list)
 {
-    if (list)
-        emit_list(json, key, schema, list);
-    else
-        emit_null(json, key);
+    emit_optional_first(json, key, schema, list, UNKNOWN);
 }
 
 void emit_parts(struct json_stream *json, const char *key, const int64_t *values)
@@ -99,6 +112,26 @@ void emit_parts(struct json_stream *json, const char *key, const int64_t *values
     emit_open(json, key, '{');
     for (enum part part = 0; part < PART_COUNT; part++)
         emit_number(json, part_names[part], values[part]);
+    emit_close(json, '}');
+}
+
+void emit_keyed(struct json_stream *json, const char *key, struct keys keys, const int64_t *values)
+{
+    if (values[keys.first] == UNKNOWN) {
+        emit_null(json, key);
+        return;
+    }
+    emit_open(json, key, '{');
+    for (int i = keys.first; i < keys.end; i++)
+        emit_number(json, keys.names[i], values[i]);
+    emit_close(json, '}');
+}
+
+void emit_stall(struct json_stream *json, const char *key, const struct stall *stall)
+{
+    emit_open(json, key, '{');
+    emit_members(json, &stall_schema, stall);
+    emit_owned(json, "explanation", explain_stall(stall));
     emit_close(json, '}');
 }
 
@@ -164,7 +197,35 @@ static void emit_rankings(struct json_stream *json, const struct summary *summar
     emit_close(json, ']');
 }
 
-void emit_overview(struct json_stream *json, const struct report *report, const struct summary *summary)
+static void emit_inside(struct json_stream *json, const struct gc_totals *inside)
+{
+    emit_keyed(json, "phases_ns", PHASE_KEYS, inside->phases_ns);
+    emit_keyed(json, "causes_ns", CAUSE_TIME_KEYS, inside->causes_ns);
+    emit_keyed(json, "causes", CAUSE_KEYS, inside->causes);
+    emit_keyed(json, "whys", WHY_KEYS, inside->whys);
+    emit_keyed(json, "whys_ns", WHY_KEYS, inside->whys_ns);
+}
+
+static void emit_pinned_totals(struct json_stream *json, const GArray *pinned, int64_t most)
+{
+    if (!pinned) {
+        emit_null(json, "pinned");
+        return;
+    }
+    emit_open(json, "pinned", '[');
+    for (guint i = 0; i < pinned->len && i != most; i++) {
+        const struct pinned_type *type = LIST_AT(pinned, struct pinned_type, i);
+        emit_open(json, NULL, '{');
+        emit_string(json, "type", type->type);
+        emit_known(json, "count", type->count);
+        emit_known(json, "bytes", type->bytes);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+void emit_overview(struct json_stream *json, const struct report *report, const struct summary *summary,
+                   int64_t most)
 {
     emit_string(json, "evidence", evidence_names[report->evidence]);
     emit_list(json, "inputs", &report_input_schema, report->inputs);
@@ -180,6 +241,12 @@ void emit_overview(struct json_stream *json, const struct report *report, const 
     emit_known(json, "traced_ns", summary->traced_ns);
     emit_culprit_totals(json, summary->culprits);
     emit_rankings(json, summary);
+    emit_inside(json, &summary->inside);
+    emit_known(json, "stalls", summary->stalls);
+    emit_known(json, "stalls_ns", summary->stalls_ns);
+    emit_known(json, "survivor_samples", summary->survivor_samples);
+    emit_optional_first(json, "survivors", &survivor_schema, summary->survivors, most);
+    emit_pinned_totals(json, summary->pinned, most);
+    emit_optional_first(json, "sites", &site_schema, report->sites, most);
     emit_close(json, '}');
-    emit_optional_list(json, "stalls", &stall_schema, report->stalls);
 }

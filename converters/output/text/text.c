@@ -3,6 +3,7 @@
 #include "converters/output/text/sections.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
+#include "converters/output/words/stalls.h"
 #include "converters/output/words/units.h"
 #include "converters/output/writers.h"
 
@@ -105,18 +106,36 @@ void write_text(const struct output_job *job)
         section_baseline(&terminal, job->report, summary, options->baseline);
 }
 
+static struct terminal line_terminal(FILE *file, int final_fd)
+{
+    struct terminal terminal;
+
+    terminal_init(&terminal, file);
+    terminal.wraps = false;
+    terminal.colour = terminal_has_colour(final_fd);
+    return terminal;
+}
+
 void write_text_line(FILE *file, int final_fd, const struct report *report, const struct pause *pause)
 {
     const struct report_process *process = report_process_of(report, pause);
     g_autofree char *who = name_process(process, false);
     g_autofree char *what = name_pause(pause);
     g_autofree char *why = explain_pause(pause);
-    struct terminal terminal;
+    struct terminal terminal = line_terminal(file, final_fd);
 
-    terminal_init(&terminal, file);
-    terminal.wraps = false;
-    terminal.colour = terminal_has_colour(final_fd);
     terminal_say(&terminal, pause->verdict == PART_GC ? STYLE_PLAIN : (int)pause->verdict, "",
                  "%s  %s  %s  [%s]  %s", units_moment(pause->start_ns, process->epoch_offset_ns).text, who,
                  what, part_names[pause->verdict], why);
+}
+
+void write_text_stall_line(FILE *file, int final_fd, const struct report_process *process,
+                           const struct stall *stall)
+{
+    g_autofree char *who = name_process(process, false);
+    g_autofree char *why = explain_stall(stall);
+    struct terminal terminal = line_terminal(file, final_fd);
+
+    terminal_say(&terminal, STYLE_WARNING, "", "%s  %s  No pause  [stall]  %s",
+                 units_moment(stall->start_ns, process->epoch_offset_ns).text, who, why);
 }

@@ -78,6 +78,26 @@ char *name_pause(const struct pause *pause)
     return g_string_free(name, FALSE);
 }
 
+const char *name_own_frame(const GArray *stack)
+{
+    static const char *const libraries[] = {"System.",  "Microsoft.", "Internal.",    "Interop.",
+                                            "Interop+", "IL_STUB",    "ILStubClass.", "["};
+
+    LIST_EACH(const char *, frame, stack) {
+        bool own = *frame != NULL;
+        for (size_t i = 0; own && i < G_N_ELEMENTS(libraries); i++)
+            own = !g_str_has_prefix(*frame, libraries[i]);
+        if (own)
+            return *frame;
+    }
+    return list_length(stack) ? *LIST_AT(stack, const char *, 0) : NULL;
+}
+
+const char *name_or_unnamed(const char *name)
+{
+    return name && *name ? name : "[unnamed]";
+}
+
 bool name_needs_host(const struct report *report)
 {
     LIST_EACH(const struct report_process, process, report->processes)

@@ -25,6 +25,13 @@ char *name_process(const struct report_process *process, bool with_host);
 /* "GC 7 (gen 2, blocking, induced)", or why else the runtime suspended. */
 char *name_pause(const struct pause *pause);
 
+/* The innermost frame that is not the runtime's or its libraries', else the innermost, else NULL. Borrowed.
+ */
+const char *name_own_frame(const GArray *stack);
+
+/* A type or a frame, or what stands for one whose name the trace lacks. Borrowed. */
+const char *name_or_unnamed(const char *name);
+
 /* Whether the report has processes of more than one host. */
 bool name_needs_host(const struct report *report);
 

@@ -1,5 +1,6 @@
 #include "tests/unit/support/samples.h"
 
+#include <string.h>
 #include <unistd.h>
 
 #include "converters/analysis/model/schema.h"
@@ -58,6 +59,100 @@ void sample_culprit(struct pause *pause, const char *comm, int64_t pid, enum cul
     pause->wait_cpu = 1;
 }
 
+GArray *sample_stack(const char *frames)
+{
+    g_auto(GStrv) names = g_strsplit(frames, "/", -1);
+    GArray *stack = NULL;
+
+    for (char **name = names; *name; name++)
+        *LIST_ADD(stack, const char *) = g_intern_string(*name);
+    return stack;
+}
+
+void sample_inside(struct pause *pause, enum phase phase, enum cause cause, enum why why)
+{
+    memset(pause->phases_ns, 0, sizeof pause->phases_ns);
+    memset(pause->causes_ns, 0, sizeof pause->causes_ns);
+    pause->phases_ns[phase] = pause->causes_ns[cause] = pause->parts_ns[PART_GC];
+    pause->cause = cause;
+    LIST_AT(pause->gcs, struct gc, 0)->why = why;
+}
+
+void sample_survivor(struct pause *pause, const char *type, int64_t bytes)
+{
+    struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
+
+    *LIST_ADD(gc->survivors, struct survivor) = (struct survivor){g_intern_string(type), bytes};
+    gc->survivor_samples = MAX(gc->survivor_samples, 0) + bytes / 1024;
+}
+
+struct stall *sample_stall(struct report *report, int64_t duration_ns, const char *frames)
+{
+    struct stall *stall = LIST_ADD(report->stalls, struct stall);
+
+    *stall = (struct stall){
+        .process = report->processes->len - 1,
+        .tid = 4020,
+        .start_ns = 1000 * SAMPLE_MS * list_length(report->pauses) + 500 * SAMPLE_MS,
+        .duration_ns = duration_ns,
+        .reason = "large_objects",
+        .stack = sample_stack(frames),
+    };
+    return stall;
+}
+
+void sample_site(struct report *report, const char *frames, const char *type, int64_t survived_bytes)
+{
+    *LIST_ADD(report->sites, struct site) = (struct site){.stack = sample_stack(frames),
+                                                          .type = g_intern_string(type),
+                                                          .allocated_bytes = 2 * survived_bytes + 4096,
+                                                          .survived_bytes = survived_bytes};
+}
+
+/* The name may hold a slash. */
+static GArray *ending_in(GArray *stack, const char *name)
+{
+    *LIST_ADD(stack, const char *) = name;
+    return stack;
+}
+
+static void add_inside(struct pause *pause, const char *name)
+{
+    struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
+    enum cause cause = (enum cause)random_between(CAUSE_SURVIVORS, CAUSE_PAGE_FAULTS);
+    enum phase longest = (enum phase)random_between(0, PHASE_COUNT - 1);
+
+    sample_inside(pause, longest, cause, (enum why)random_between(WHY_BUDGET, WHY_UNKNOWN));
+    for (enum phase phase = 0; phase < PHASE_COUNT; phase++) {
+        int64_t ns = random_between(SAMPLE_MS / 100, pause->parts_ns[PART_GC] / 16);
+        pause->phases_ns[longest] -= ns;
+        pause->phases_ns[phase] += ns;
+    }
+    gc->promoted_bytes = gc->moved_bytes;
+    gc->heap_bytes = 4 * gc->moved_bytes;
+    gc->pinned_objects = 12;
+    sample_survivor(pause, "Shop.Order", gc->moved_bytes / 8 * 5);
+    sample_survivor(pause, "System.String", gc->moved_bytes / 8 * 2);
+    sample_survivor(pause, name, gc->moved_bytes / 8);
+    *LIST_ADD(gc->pinned, struct pinned_type) = (struct pinned_type){name, 12, 49152};
+    if (gc->why == WHY_REQUESTED) {
+        gc->request = REQUEST_COLLECT;
+        gc->stack = ending_in(sample_stack("Pdf.Renderer.Dispose"), name);
+    }
+    if (pause->verdict == PART_STRAGGLER)
+        pause->last_to_stop.stack = ending_in(sample_stack("Shop.Native.Hash"), name);
+}
+
+static void add_sites(struct report *report, const char *name)
+{
+    sample_site(report, "Shop.OrderCache.Add/Shop.Checkout.Run/Shop.Program.Main", "Shop.Order", 6 << 20);
+    sample_site(report, "System.String.Concat/Shop.OrderCache.Add/Shop.Checkout.Run/Shop.Program.Main",
+                "System.String", 3 << 20);
+    sample_site(report, "Shop.Export.Run", name, 1 << 20);
+    ending_in(LIST_AT(report->sites, struct site, 2)->stack, name);
+    sample_site(report, "Shop.Log.Format/Shop.Program.Main", "System.Char[]", 0);
+}
+
 static void add_ranges(struct gc *gc, const char *name)
 {
     gc->generation = random_between(0, 2);
@@ -89,6 +184,9 @@ static void add_random_pause(struct report *report, const char *name)
     sample_culprit(pause, name, random_between(100, 1100), CULPRIT_PROCESS, pause->parts_ns[PART_RUNQUEUE]);
     add_ranges(LIST_AT(pause->gcs, struct gc, 0), name);
     LIST_AT(pause->gcs, struct gc, 0)->work_ns = gc_ns;
+    add_inside(pause, name);
+    if (report->pauses->len % 1000 == 2)
+        ending_in(sample_stall(report, 300 * SAMPLE_MS, "Shop.Export.Run")->stack, name);
 }
 
 static void add_stretch(struct pause *pause, enum part part, int64_t start_ns, int64_t end_ns)
@@ -115,6 +213,10 @@ static void add_detail(struct pause *pause)
             add_stretch(pause, part, ns, ns + length);
             ns += length;
         }
+    ns = pause->start_ns + pause->suspend_ns;
+    for (enum phase phase = 0; phase < PHASE_COUNT; ns += pause->phases_ns[phase++])
+        *LIST_ADD(pause->phase_spans, struct phase_span) =
+            (struct phase_span){ns, ns + pause->phases_ns[phase], phase};
     for (int64_t i = 0; i < MOVES; i++) {
         int64_t from = 0x7f1000000000 + i * 8192;
         int64_t to = 0x7e0000000000 + i * 4096;
@@ -140,6 +242,8 @@ struct report *sample_report(unsigned round, int64_t pauses, const char *name)
     report_warn(report, "%s", name);
     for (int64_t i = 0; i < pauses; i++)
         add_random_pause(report, name);
+    if (pauses)
+        add_sites(report, name);
     report_conclude(report);
 
     g_autoptr(GPtrArray) slowest = summary_slowest(report, DETAILED_PAUSES);

@@ -22,6 +22,20 @@ struct pause *sample_pause(struct report *report, int64_t gc_ns, enum part other
 
 void sample_culprit(struct pause *pause, const char *comm, int64_t pid, enum culprit_kind kind, int64_t ns);
 
+/* Frames with a slash between each two, the innermost first. */
+GArray *sample_stack(const char *frames);
+
+/* Gives all of the pause's `gc` part to one phase and one cause. */
+void sample_inside(struct pause *pause, enum phase phase, enum cause cause, enum why why);
+
+/* Of the pause's first GC. It stands for a sample in each KiB. */
+void sample_survivor(struct pause *pause, const char *type, int64_t bytes);
+
+/* Of thread 4020 of the last process, half a second after the start of the last pause. */
+struct stall *sample_stall(struct report *report, int64_t duration_ns, const char *frames);
+
+void sample_site(struct report *report, const char *frames, const char *type, int64_t survived_bytes);
+
 /*
  * Random pauses of three processes on two hosts, with every part, verdict and list, and `name` wherever a
  * trace could give a name. The same arguments give the same report.
