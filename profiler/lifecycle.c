@@ -5,6 +5,7 @@
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
 #include "profiler/emit/emit.h"
+#include "profiler/sources/budget.h"
 #include "profiler/sources/callbacks.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/collections.h"
@@ -56,6 +57,7 @@ static hresult set_up(struct com_object *info)
         return result;
 
     process_init(&options);
+    budget_init(&options);
     thread_names_init();
     collections_init();
     pauses_init();

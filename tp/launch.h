@@ -29,12 +29,13 @@
  * with commas between them. Unknown names are skipped.
  *   ranges=auto|callbacks|events|off    auto by default
  *   joins=auto|on|off                   auto by default: on, until they prove costly
- *   range_limit=on|off                  on by default: ranges stop before the runtime has leaked 16 MiB for
- * them range_cost=any|low                  any by default; low takes ranges in only as many GCs as cost
- * little types=on|off                        on by default: sample the types of survivors stacks=on|off on by
- * default: take managed stacks allocations=on|off                  off by default: sample allocations, and
- * name pinned types recording=TAG                       eight hex digits below 80000000: the high half of
- * each event's `process` field
+ *   range_limit=on|off                  on by default: the runtime may leak 16 MiB for ranges, and no more
+ *   range_cost=any|low                  any by default; low takes ranges only while they cost little
+ *   types=on|off                        on by default: sample the types of survivors
+ *   stacks=on|off                       on by default: take managed stacks
+ *   allocations=on|off                  off by default: sample allocations, and name pinned types
+ *   recording=TAG                       eight hex digits below 80000000: the high half of each event's
+ *                                       `process` field
  *
  * An attached profiler detaches by itself, within about a second, once no started session takes its
  * pausetrace:process and pausetrace:suspend_begin events; a session that filters them out does not count.

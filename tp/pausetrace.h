@@ -52,7 +52,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, process,
         lttng_ust_field_integer(uint8_t, range_source, about->range_source)
         lttng_ust_field_integer(uint8_t, joins, about->joins)
         lttng_ust_field_integer(int32_t, cpus, about->cpus)
-        lttng_ust_field_string(gc_settings, about->gc_settings)))
+        lttng_ust_field_string(gc_settings, about->gc_settings)
+        lttng_ust_field_integer(int8_t, cpu_clock_omits, about->cpu_clock_omits)))
 
 LTTNG_UST_TRACEPOINT_EVENT_CLASS(pausetrace, moment,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid),
@@ -100,16 +101,20 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, thread_suspended,
 LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(pausetrace, moment, pausetrace, thread_resumed,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid))
 
-/* `gc` is the runtime's own count, `kind` an enum tp_gc_kind, and `reason` the Reason of GCStart. */
+/*
+ * `gc` is the runtime's own count, `kind` an enum tp_gc_kind, and `reason` the Reason of GCStart.
+ * `by_tracer` is 1 if the profiler set it off, by opening or closing an EventPipe session.
+ */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, gc_begin,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, gc, uint8_t, generation, uint8_t, kind,
-                      uint8_t, reason),
+                      uint8_t, reason, uint8_t, by_tracer),
     LTTNG_UST_TP_FIELDS(
         TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint64_t, gc, gc)
         lttng_ust_field_integer(uint8_t, generation, generation)
         lttng_ust_field_integer(uint8_t, kind, kind)
-        lttng_ust_field_integer(uint8_t, reason, reason)))
+        lttng_ust_field_integer(uint8_t, reason, reason)
+        lttng_ust_field_integer(uint8_t, by_tracer, by_tracer)))
 
 /* Comes after the GC's last range. A background GC ends outside any pause. */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, gc_end,
@@ -126,7 +131,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, gc_end,
         lttng_ust_field_integer(uint8_t, ranges_observed, totals->ranges_observed)
         lttng_ust_field_integer(int8_t, compacting, totals->compacting)
         lttng_ust_field_integer(int32_t, heaps, totals->heaps)
-        lttng_ust_field_integer(uint8_t, kind, totals->kind)))
+        lttng_ust_field_integer(uint8_t, kind, totals->kind)
+        lttng_ust_field_integer(uint8_t, ranges_missing, totals->ranges_missing)))
 
 /*
  * `length` bytes at `old_start` will be at `new_start` when the GC ends; the two may be equal.
@@ -184,15 +190,18 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, join,
         lttng_ust_field_integer(uint8_t, end, end)))
 
 /*
- * The thread has spent the last `duration_ns` in the profiler. `cpu_ns` is how much of that it was on a
- * CPU, or TP_UNKNOWN where a callback is too short to be worth the asking.
+ * The thread has spent the last `duration_ns` in the profiler, or on work that the runtime does only for it.
+ * `cpu_ns` is how much of that it was on a CPU, or TP_UNKNOWN where a callback is too short to be worth the
+ * asking. The first `estimated_ns` of it are an estimate, because no event marks where that work began.
  */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace, tracer_time,
-    LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, duration_ns, int64_t, cpu_ns),
+    LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, duration_ns, int64_t, cpu_ns,
+                      uint64_t, estimated_ns),
     LTTNG_UST_TP_FIELDS(
         TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint64_t, duration_ns, duration_ns)
-        lttng_ust_field_integer(int64_t, cpu_ns, cpu_ns)))
+        lttng_ust_field_integer(int64_t, cpu_ns, cpu_ns)
+        lttng_ust_field_integer(uint64_t, estimated_ns, estimated_ns)))
 
 /*
  * The counters of thread `subject`. The suspender samples itself just after suspend_begin and suspend_end,
@@ -222,7 +231,8 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace, cgroup_counters,
         lttng_ust_field_integer(int64_t, quota_us, counters->quota_us)
         lttng_ust_field_integer(int64_t, period_us, counters->period_us)
         lttng_ust_field_integer(int64_t, throttled_ns, counters->throttled_ns)
-        lttng_ust_field_integer(int64_t, throttled_periods, counters->throttled_periods)))
+        lttng_ust_field_integer(int64_t, throttled_periods, counters->throttled_periods)
+        lttng_ust_field_integer(int8_t, all_seen, counters->all_seen)))
 
 /* clang-format on */
 

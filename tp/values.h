@@ -16,6 +16,22 @@ enum tp_range_source {
     TP_RANGES_EVENTS = 2,
 };
 
+/* Why a GC has no ranges, or not all. */
+enum tp_ranges_missing {
+    TP_RANGES_NOT_MISSING = 0,
+    TP_RANGES_MISSING_OFF = 1,      /* Nobody asked for them. */
+    TP_RANGES_MISSING_MEMORY = 2,   /* To keep what the runtime leaks for them within its bound. */
+    TP_RANGES_MISSING_COST = 3,     /* To keep the tracer's share of pause time low. */
+    TP_RANGES_MISSING_LISTENER = 4, /* Beside another session's keywords, asking would force a GC. */
+    TP_RANGES_MISSING_LATE = 5,     /* The source was not listening in time. */
+};
+
+/* What this kernel leaves out of a thread's CPU time, as bits. */
+enum tp_clock_omission {
+    TP_CLOCK_OMITS_STEAL = 1,
+    TP_CLOCK_OMITS_INTERRUPTS = 2,
+};
+
 /* COR_PRF_SUSPEND_REASON. The runtime's own events number these differently. */
 enum tp_suspend_reason {
     TP_SUSPEND_OTHER = 0,
@@ -58,6 +74,7 @@ struct tp_process {
     uint8_t joins;                   /* Whether Server GC's joins are traced. */
     int32_t cpus;                    /* How many CPUs the process may use. */
     const char *gc_settings; /* NAME=VALUE for each that was set, with spaces between them; or "default". */
+    int8_t cpu_clock_omits;  /* enum tp_clock_omission, or TP_UNKNOWN. */
 };
 
 /*
@@ -74,6 +91,7 @@ struct tp_gc_totals {
     int8_t compacting;       /* 1, 0 or TP_UNKNOWN. */
     int32_t heaps;           /* The heaps in use, or TP_UNKNOWN. */
     uint8_t kind; /* As in gc_begin, unless a background GC blocked because its thread was not ready. */
+    uint8_t ranges_missing; /* enum tp_ranges_missing */
 };
 
 /* Running totals since the thread began, each TP_UNKNOWN if it was not sampled. */
@@ -88,10 +106,11 @@ struct tp_thread_counters {
 
 /* The tightest CPU quota over the process, and the running totals of the cgroup that has it. */
 struct tp_cgroup_counters {
-    int64_t quota_us; /* 0 if there is no quota, and then nothing else is set; TP_UNKNOWN if unreadable. */
+    int64_t quota_us; /* 0 if there is none, and then nothing else is set; TP_UNKNOWN if it cannot be seen. */
     int64_t period_us;
     int64_t throttled_ns; /* Summed over CPUs by the kernel, when each is released. */
     int64_t throttled_periods;
+    int64_t all_seen; /* 1 if throttled_ns covers every quota above the process, 0 if it may miss one. */
 };
 
 #endif

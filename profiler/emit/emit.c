@@ -2,6 +2,9 @@
 
 #include "tp/pausetrace_packed.h"
 
+/* A span that is longer than this, and was not meant to be, was preempted. */
+#define BRIEF_NS (200 * NS_PER_US)
+
 #define PACKED_ENABLED(event) lttng_ust_tracepoint_enabled(pausetrace_packed, event)
 
 bool ranges_wanted(void)
@@ -12,24 +15,40 @@ bool ranges_wanted(void)
 
 struct span span_begin(void)
 {
-    return (struct span){ENABLED(tracer_time) ? clock_ns(CLOCK_MONOTONIC) : 0, TP_UNKNOWN};
+    return (struct span){.start_ns = clock_ns(CLOCK_MONOTONIC), .start_cpu_ns = TP_UNKNOWN};
 }
 
 struct span span_begin_with_cpu(void)
 {
     struct span span = span_begin();
 
-    if (span.start_ns)
+    if (ENABLED(tracer_time))
         span.start_cpu_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
     return span;
 }
 
-void span_end(struct span span)
+struct span span_begin_waiting(enum cost cost)
 {
-    if (!span.start_ns)
-        return;
-    int64_t cpu_ns =
-        span.start_cpu_ns == TP_UNKNOWN ? TP_UNKNOWN : clock_ns(CLOCK_THREAD_CPUTIME_ID) - span.start_cpu_ns;
-    int64_t duration_ns = clock_ns(CLOCK_MONOTONIC) - span.start_ns;
-    EMIT(tracer_time, (uint64_t)duration_ns, cpu_ns < duration_ns ? cpu_ns : duration_ns);
+    struct span span = span_begin_with_cpu();
+
+    span.cost = cost;
+    span.waits = true;
+    return span;
+}
+
+struct span span_end(struct span span)
+{
+    bool with_cpu = span.start_cpu_ns != TP_UNKNOWN;
+    struct span next = {.start_cpu_ns = with_cpu ? clock_ns(CLOCK_THREAD_CPUTIME_ID) : TP_UNKNOWN,
+                        .cost = span.cost};
+
+    next.start_ns = clock_ns(CLOCK_MONOTONIC);
+    int64_t duration_ns = next.start_ns - span.start_ns;
+    int64_t working_ns = with_cpu ? next.start_cpu_ns - span.start_cpu_ns : BRIEF_NS;
+
+    if (working_ns > duration_ns)
+        working_ns = duration_ns;
+    EMIT(tracer_time, (uint64_t)duration_ns, with_cpu ? working_ns : TP_UNKNOWN, (uint64_t)span.estimated_ns);
+    costs_add(span.cost, span.waits ? duration_ns : working_ns);
+    return next;
 }

@@ -3,6 +3,7 @@
 #define PAUSETRACE_PROFILER_EMIT_EMIT_H
 
 #include "profiler/base/system.h"
+#include "profiler/emit/costs.h"
 #include "profiler/emit/process.h"
 #include "tp/pausetrace.h"
 
@@ -16,16 +17,23 @@ bool ranges_wanted(void);
 
 /* A stretch of one thread's time in the profiler, which ends as a tracer_time event. Spans do not nest. */
 struct span {
-    int64_t start_ns; /* 0 if nobody listens. */
+    int64_t start_ns;
     int64_t start_cpu_ns;
+    int64_t estimated_ns;
+    enum cost cost;
+    bool waits; /* Time off the CPU is part of its cost. */
 };
 
 /* For a few microseconds of work. */
 struct span span_begin(void);
 
-/* For work that can sleep, or is long enough to be preempted in. */
+/* For work that is long enough to be preempted in. */
 struct span span_begin_with_cpu(void);
 
-void span_end(struct span span);
+/* For a wait for another thread. */
+struct span span_begin_waiting(enum cost cost);
+
+/* Returns a span of the same sort that begins where this one ends. */
+struct span span_end(struct span span);
 
 #endif

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "profiler/base/cpu_clock.h"
 #include "profiler/clr/gc_settings.h"
 #include "profiler/clr/runtime.h"
 #include "profiler/emit/emit.h"
@@ -58,11 +59,13 @@ void process_init(const struct options *options)
         .runtime = version,
         .recording = options->recording ? recording : "",
         .cpus = count_cpus(),
+        .cpu_clock_omits = cpu_clock_omissions(),
     };
     gc_mode.server = TP_UNKNOWN;
     gc_mode.background = TP_UNKNOWN;
     gc_mode.background_forced_off = 0;
     gc_mode.range_source = TP_RANGES_OFF;
+    gc_mode.joins_given_up = false;
 }
 
 void process_read_gc_settings(void)
@@ -80,7 +83,7 @@ uint64_t process_id(void)
 
 bool process_has_joins(void)
 {
-    return joins_wanted && gc_mode.server == 1;
+    return joins_wanted && gc_mode.server == 1 && !gc_mode.joins_given_up;
 }
 
 bool process_announce(void)

@@ -14,6 +14,7 @@ struct gc_mode {
     _Atomic int8_t background;
     _Atomic int8_t background_forced_off;
     _Atomic uint8_t range_source;
+    atomic_bool joins_given_up;
 };
 
 extern struct gc_mode gc_mode;
@@ -27,7 +28,7 @@ void process_read_gc_settings(void);
 /* The `process` field of every event. */
 uint64_t process_id(void);
 
-/* Whether the options ask for joins and the GC has any. */
+/* Whether the options ask for joins, the GC has any, and they have not been given up. */
 bool process_has_joins(void);
 
 /* Emits the event, and returns whether any session took it, which a session's filter may prevent. */

@@ -1,36 +1,31 @@
 #include "profiler/sources/sessions.h"
 
-#include "profiler/clr/runtime.h"
 #include "profiler/emit/emit.h"
-#include "profiler/sources/helpers.h"
+#include "profiler/sources/budget.h"
+#include "profiler/sources/other_sessions.h"
+#include "profiler/sources/session.h"
 
 /* How long a GC waits for a helper that is sure to give a sign, and for one that may be stuck without. */
 #define LIMIT_NS (10 * NS_PER_MS)
 #define GRACE_NS (500 * NS_PER_US)
 #define ADJUST_LIMIT_NS (100 * NS_PER_MS)
 
-/* To close the session, to turn its keyword off, and to open it again. */
+/* Ample time for a call that has changed the sessions to get as far as asking for its GC. */
+#define QUEUEING_NS (2 * NS_PER_MS)
+
+/* What a forced GC is taken to cost, beyond the pause of the gen2 GCs so far. */
+#define FORCED_GC_NS (100 * NS_PER_MS)
+
+/* To close a session and to turn its keyword off; and then to open it again. */
+#define CALLS_PER_CLOSE 2
 #define CALLS_PER_DODGE 3
 
-enum session_state {
-    CLOSED,
-    OPENING,
-    OPEN,
-    CLOSING,
-};
-
-struct session {
-    uint64_t keywords;
-    enum event_level level;
-    uint64_t private_keywords;
-    _Atomic enum session_state state; /* Whoever makes it OPENING or CLOSING has a helper finish that. */
-    _Atomic struct pending_call last_change;
-    uint64_t id;
-};
+/* The Reason of the GCTriggered event for a GC that the keyword forced. */
+#define REASON_INDUCED 1
 
 static struct session gcs = {
     .keywords = KEYWORD_GC, .level = LEVEL_INFORMATIONAL, .private_keywords = KEYWORD_GC};
-static struct session joins = {.keywords = KEYWORD_GC, .level = LEVEL_VERBOSE};
+static struct session verbose = {.keywords = KEYWORD_GC, .level = LEVEL_VERBOSE};
 static struct session ranges = {.keywords = KEYWORD_RANGES, .level = LEVEL_INFORMATIONAL};
 
 /* A closed session's keywords stay in force until another opens or closes. This one is for that alone. */
@@ -38,66 +33,72 @@ static struct session idle = {.keywords = 0, .level = LEVEL_CRITICAL};
 
 static bool avoiding_third_pause;
 static atomic_bool frozen;
-static atomic_bool dodging; /* A background GC may be about to look at the keyword. */
-static struct pending_call dodge;
-
-static void open_now(void *argument)
-{
-    struct session *session = argument;
-
-    session->id = runtime_start_session(session->keywords, session->level, session->private_keywords);
-    session->state = session->id ? OPEN : CLOSED;
-}
-
-static void close_now(void *argument)
-{
-    struct session *session = argument;
-    uint64_t id = session->id;
-
-    /* It can be opened again, as a new session, while this call is stuck. */
-    session->state = CLOSED;
-    runtime_stop_session(id);
-}
+static atomic_bool dodging;     /* A background GC may be about to look at the keyword. */
+static atomic_bool stale;       /* A closed session's keywords may be in force. */
+static atomic_bool took_ranges; /* The budget allowed them to the last blocking GC. */
+static atomic_bool caused_gc;
+static _Atomic int64_t endured_ns; /* What sessions have cost because closing them would have forced a GC. */
+static _Thread_local bool closing_together;
 
 static struct pending_call change(struct session *session, bool open)
 {
-    enum session_state from = open ? CLOSED : OPEN;
-
-    if (frozen || !atomic_compare_exchange_strong(&session->state, &from, open ? OPENING : CLOSING))
+    if (frozen || other_sessions_force_gcs())
         return (struct pending_call){0};
-    struct pending_call pending = helpers_call(open ? open_now : close_now, session);
-    if (pending.helper)
-        session->last_change = pending;
-    else
-        session->state = from;
+    struct pending_call pending = session_change(session, open);
+
+    if (pending.helper && !open && session != &idle)
+        stale = true;
     return pending;
 }
 
 static struct pending_call refresh_keywords(void)
 {
-    return change(&idle, idle.state == CLOSED);
+    return change(&idle, idle.state == SESSION_CLOSED);
+}
+
+/* Does nothing until the call that closed the session has taken effect. */
+static struct pending_call drop_stale_keywords(void)
+{
+    if (!stale || !helpers_await(ranges.last_change, CALL_IN_EFFECT, 0) ||
+        !helpers_await(verbose.last_change, CALL_IN_EFFECT, 0))
+        return (struct pending_call){0};
+    struct pending_call pending = refresh_keywords();
+
+    if (pending.helper)
+        stale = false;
+    return pending;
 }
 
 /* A call that begins in a pause cannot get as far as allocating. */
-static void await_in_pause(struct pending_call pending, bool begun_earlier)
+static void await_in_pause(struct pending_call pending, bool begun_earlier, enum cost cost)
 {
+    if (helpers_await(pending, CALL_IN_EFFECT, 0))
+        return;
+    struct span span = span_begin_waiting(cost);
+
     helpers_await(pending, CALL_IN_EFFECT, begun_earlier ? GRACE_NS : LIMIT_NS);
+    span_end(span);
 }
 
-static void await_while_running(struct pending_call pending)
+/* Waking a helper can cost the caller its CPU, so that is part of the span. */
+static void change_in_pause(struct session *session, bool open, enum cost cost)
 {
-    if (helpers_await(pending, CALL_BEGUN, LIMIT_NS))
-        helpers_await(pending, CALL_IN_EFFECT, GRACE_NS);
-}
-
-static void open_in_pause(struct session *session)
-{
-    if (session->state == OPENING) {
+    if (open && session->state == SESSION_OPENING) {
         struct pending_call pending = session->last_change;
-        await_in_pause(pending, helpers_await(pending, CALL_BEGUN, 0));
-    } else {
-        await_in_pause(change(session, true), false);
+        await_in_pause(pending, helpers_await(pending, CALL_BEGUN, 0), cost);
+        return;
     }
+    bool changing = open ? session->state == SESSION_CLOSED
+                         : session->state == SESSION_OPEN && helpers_idle() >= CALLS_PER_CLOSE;
+    if ((!changing && (open || !stale)) || other_sessions_force_gcs())
+        return;
+    struct span span = span_begin_waiting(cost);
+
+    if (changing)
+        helpers_await(change(session, open), CALL_IN_EFFECT, LIMIT_NS);
+    if (!open)
+        helpers_await(drop_stale_keywords(), CALL_IN_EFFECT, LIMIT_NS);
+    span_end(span);
 }
 
 static bool wants_ranges(void)
@@ -105,73 +106,183 @@ static bool wants_ranges(void)
     return gc_mode.range_source == TP_RANGES_EVENTS && ranges_wanted();
 }
 
-static bool wants_joins(void)
+static bool wants_verbose(void)
 {
     return process_has_joins() && ENABLED(join);
+}
+
+/* Joins are said to be traced for as long as their session must stay open, and not while it cannot open. */
+static void review_joins(void)
+{
+    gc_mode.joins_given_up =
+        other_sessions_force_gcs() ? verbose.state == SESSION_CLOSED : budget_refuses_joins();
 }
 
 bool sessions_init(bool avoid_third_pause)
 {
     avoiding_third_pause = avoid_third_pause;
-    frozen = false;
-    dodging = false;
-    open_now(&gcs);
-    return gcs.state == OPEN;
+    frozen = dodging = stale = caused_gc = false;
+    took_ranges = !budget_is_spent();
+    endured_ns = 0;
+    other_sessions_init();
+    session_change_now(&gcs, true);
+    return gcs.state == SESSION_OPEN;
+}
+
+/* Has a helper make a call that will force a GC, and waits until it is queueing for that. */
+static void queue_change(struct session *session, bool open)
+{
+    uint64_t before = other_sessions_mask();
+    struct pending_call pending = session_change(session, open);
+    if (!pending.helper)
+        return;
+    int64_t deadline_ns = clock_ns(CLOCK_MONOTONIC) + ADJUST_LIMIT_NS;
+
+    while (other_sessions_mask() == before && clock_ns(CLOCK_MONOTONIC) < deadline_ns)
+        helpers_await(pending, CALL_IN_EFFECT, GRACE_NS);
+    helpers_await(pending, CALL_IN_EFFECT, QUEUEING_NS);
+}
+
+/*
+ * A thread that asks for a GC while another is about to run one makes do with that. So the first call is made
+ * here, and the others when it holds the GC's lock and has not yet suspended the runtime.
+ */
+static void close_together(void)
+{
+    closing_together = true;
+    if (!session_change_now(&ranges, false) && !session_change_now(&verbose, false))
+        session_change_now(&idle, false);
+    stale |= closing_together;
+    closing_together = false;
+}
+
+static void close_the_rest(void)
+{
+    closing_together = false;
+    queue_change(&verbose, false);
+    /* When the profiler leaves, closing the first session turns the others' keywords off. */
+    queue_change(&idle, !frozen && idle.state == SESSION_CLOSED);
+}
+
+void sessions_gc_triggered(uintptr_t provider, uint32_t reason)
+{
+    const struct session *session = session_being_changed();
+
+    other_sessions_note_provider(provider);
+    /* The first session has the runtime set its EventSource up. Later calls allocate next to nothing. */
+    caused_gc = session && (reason == REASON_INDUCED || session == &gcs);
+    if (!session || reason != REASON_INDUCED)
+        return;
+    other_sessions_note_forced_gc();
+    if (closing_together)
+        close_the_rest();
+}
+
+bool sessions_caused_gc(void)
+{
+    return caused_gc;
+}
+
+static bool is_worth_a_forced_gc(void)
+{
+    bool ranges_cost = ranges.state == SESSION_OPEN && !other_sessions_take_ranges();
+    bool verbose_costs = verbose.state == SESSION_OPEN;
+
+    return (ranges_cost && (!wants_ranges() || budget_is_spent())) || (verbose_costs && !wants_verbose()) ||
+           ((ranges_cost || verbose_costs) && endured_ns > budget_full_gc_ns() + FORCED_GC_NS);
 }
 
 static void adjust(struct session *session, bool wanted)
 {
-    struct pending_call pending = change(session, wanted);
-
-    helpers_await(pending, CALL_IN_EFFECT, ADJUST_LIMIT_NS);
-    if (pending.helper && !wanted)
-        helpers_await(refresh_keywords(), CALL_IN_EFFECT, ADJUST_LIMIT_NS);
+    helpers_await(change(session, wanted), CALL_IN_EFFECT, ADJUST_LIMIT_NS);
+    helpers_await(drop_stale_keywords(), CALL_IN_EFFECT, ADJUST_LIMIT_NS);
 }
 
 void sessions_adjust(void)
 {
-    if (gc_mode.range_source == TP_RANGES_EVENTS || process_has_joins())
+    review_joins();
+    if (gc_mode.range_source == TP_RANGES_EVENTS || wants_verbose() || process_has_joins())
         helpers_start();
-    adjust(&joins, wants_joins());
-    if (!dodging)
+    if (!frozen && other_sessions_force_gcs() && is_worth_a_forced_gc()) {
+        close_together();
+        endured_ns = 0;
+    }
+    adjust(&verbose, wants_verbose());
+    /* What the budget refuses is closed as a GC begins, since a walk that is cut short leaks far more. */
+    if (!dodging && (took_ranges || !wants_ranges()))
         adjust(&ranges, wants_ranges());
+    review_joins();
 }
 
 void sessions_gc_starting(void)
 {
     dodging = false;
-    if (wants_joins())
-        open_in_pause(&joins);
-    if (wants_ranges())
-        open_in_pause(&ranges);
+    if (wants_verbose() || verbose.state == SESSION_OPEN)
+        change_in_pause(&verbose, wants_verbose(), COST_JOINS);
+    if (wants_ranges() && took_ranges)
+        change_in_pause(&ranges, true, COST_RANGES);
+}
+
+enum tp_ranges_missing sessions_choose_ranges(uint8_t generation)
+{
+    if (!wants_ranges())
+        return TP_RANGES_MISSING_OFF;
+    enum tp_ranges_missing refusal = budget_ranges_refusal(generation);
+
+    /* Where the last GC had them, the session was seen to as the pause began. */
+    if (refusal || !took_ranges)
+        change_in_pause(&ranges, !refusal, COST_RANGES);
+    took_ranges = !refusal;
+    if (refusal)
+        return refusal;
+    return other_sessions_force_gcs() ? TP_RANGES_MISSING_LISTENER : TP_RANGES_MISSING_LATE;
 }
 
 void sessions_second_pause_started(void)
 {
     dodging = avoiding_third_pause && helpers_idle() >= CALLS_PER_DODGE;
-    dodge = dodging ? change(&ranges, false) : (struct pending_call){0};
+    if (!dodging || ranges.state != SESSION_OPEN)
+        return;
+    struct span span = span_begin_waiting(COST_RANGES);
+
+    change(&ranges, false);
+    span_end(span);
 }
 
-void sessions_second_pause_ended(void)
+/* After the pause the GC still holds its lock, so a wait there would hold threads up where no report shows.
+ */
+void sessions_second_pause_ending(void)
 {
-    if (!dodge.helper)
+    if (!dodging || !stale)
         return;
-    await_while_running(dodge);
-    await_while_running(refresh_keywords());
+    await_in_pause(ranges.last_change, false, COST_RANGES);
+    change_in_pause(&ranges, false, COST_RANGES);
+}
+
+void sessions_pause_ending(int64_t unwanted_ns)
+{
+    caused_gc = false;
+    endured_ns = other_sessions_force_gcs() ? endured_ns + unwanted_ns : 0;
+    review_joins();
 }
 
 void sessions_background_gc_ended(void)
 {
     dodging = false;
-    if (wants_ranges())
+    if (wants_ranges() && took_ranges)
         change(&ranges, true);
 }
 
 /* Two calls that overlap can take effect in the wrong order, and leave an open session's keyword off. */
 void sessions_ranges_were_missed(void)
 {
-    if (ranges.state == OPEN)
+    if (ranges.state == SESSION_OPEN)
         refresh_keywords();
+}
+
+bool sessions_ask_for_ranges(void)
+{
+    return gc_mode.range_source == TP_RANGES_EVENTS && (stale || ranges.state != SESSION_CLOSED);
 }
 
 void sessions_freeze(void)
@@ -181,13 +292,19 @@ void sessions_freeze(void)
 
 void sessions_finish(void)
 {
-    struct session *const sessions[] = {&ranges, &joins, &gcs, &idle};
-
     sessions_freeze();
+    if (other_sessions_force_gcs())
+        close_together();
     helpers_stop();
-    if (idle.state == CLOSED)
-        open_now(&idle);
-    for (size_t i = 0; i < sizeof sessions / sizeof *sessions; i++)
-        if (sessions[i]->state == OPEN)
-            close_now(sessions[i]);
+
+    /* The ranges keyword goes first, so that a GC whose walk that cuts short is still heard of. */
+    bool had_ranges = session_change_now(&ranges, false);
+    if (!other_sessions_force_gcs()) {
+        if (had_ranges)
+            session_change_now(&idle, false);
+        session_change_now(&idle, true);
+    }
+    session_change_now(&verbose, false);
+    session_change_now(&gcs, false);
+    session_change_now(&idle, false);
 }

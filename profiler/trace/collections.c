@@ -2,7 +2,9 @@
 
 #include "profiler/counters/threads.h"
 #include "profiler/emit/emit.h"
+#include "profiler/sources/budget.h"
 #include "profiler/sources/callbacks.h"
+#include "profiler/sources/other_sessions.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/generations.h"
 
@@ -15,7 +17,8 @@ struct collection {
     bool heard_start;       /* The range source was listening as the GC began, */
     bool heard_end;         /* and as it ended. */
     atomic_bool missed;
-    _Atomic uint64_t ranges[2]; /* This and the next by enum range_kind. */
+    enum tp_ranges_missing excuse; /* Should it turn out to lack its ranges. */
+    _Atomic uint64_t ranges[2];    /* This and the next by enum range_kind. */
     _Atomic uint64_t bytes[2];
 };
 
@@ -23,11 +26,19 @@ static struct collection blocking;
 static struct collection background;
 static _Atomic int32_t heaps_in_use;
 
+/* The last GC that blocked in the pause under way. */
+static struct {
+    bool ended;
+    uint8_t generation;
+    bool had_ranges;
+} last;
+
 void collections_init(void)
 {
     blocking.number = 0;
     background.number = 0;
     heaps_in_use = TP_UNKNOWN;
+    last.ended = false;
 }
 
 static struct collection *current(void)
@@ -45,6 +56,18 @@ uint64_t collections_background(void)
     return background.number;
 }
 
+static void listen_by_callbacks(struct collection *gc)
+{
+    gc->excuse = budget_ranges_refusal(gc->generation);
+    if (gc->excuse)
+        return;
+    gc->excuse = ranges_wanted() ? TP_RANGES_MISSING_LATE : TP_RANGES_MISSING_OFF;
+    if (callbacks_listen()) {
+        gc->heard_start = gc->heard_end = true;
+        generations_ask_runtime(gc->number, false);
+    }
+}
+
 void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind, uint8_t reason)
 {
     struct collection *gc = kind == TP_GC_BACKGROUND ? &background : &blocking;
@@ -53,20 +76,24 @@ void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind
     struct span span = span_begin();
 
     generations_flush();
-    *gc = (struct collection){
-        .number = number, .generation = generation, .kind = kind, .compacting = TP_UNKNOWN};
+    *gc = (struct collection){.number = number,
+                              .generation = generation,
+                              .kind = kind,
+                              .compacting = TP_UNKNOWN,
+                              .excuse = gc_mode.range_source == TP_RANGES_OFF ? TP_RANGES_MISSING_OFF
+                                                                              : TP_RANGES_MISSING_LATE};
     if (kind == TP_GC_BACKGROUND) {
         gc->compacting = 0;
         gc_mode.background = 1;
     }
-    EMIT(gc_begin, number, generation, (uint8_t)kind, reason);
+    EMIT(gc_begin, number, generation, (uint8_t)kind, reason, sessions_caused_gc());
     if (kind == TP_GC_BACKGROUND)
         threads_sample_background();
-    if (gc_mode.range_source == TP_RANGES_CALLBACKS && callbacks_listen()) {
-        gc->heard_start = gc->heard_end = true;
-        generations_ask_runtime(number, false);
-    }
+    if (gc_mode.range_source == TP_RANGES_CALLBACKS)
+        listen_by_callbacks(gc);
     span_end(span);
+    if (gc_mode.range_source == TP_RANGES_EVENTS && kind != TP_GC_BACKGROUND)
+        gc->excuse = sessions_choose_ranges(generation);
 }
 
 void collections_work_done(int32_t heaps, bool compacted)
@@ -86,6 +113,15 @@ void collections_pause_ending(void)
     generations_flush();
     if (background.number && !atomic_exchange(&background.past_start, true))
         threads_sample_background();
+}
+
+int64_t collections_account_for_pause(int64_t pause_ns)
+{
+    struct costs costs = costs_take();
+    bool ended = last.ended;
+
+    last.ended = false;
+    return ended ? budget_note_pause(last.generation, last.had_ranges, pause_ns, costs) : 0;
 }
 
 /* The runtime sends regions under the same keyword as ranges, so they prove that it was on. */
@@ -119,6 +155,19 @@ static bool observed(const struct collection *gc)
            (gc->kind == TP_GC_BACKGROUND || (gc->heard_start && gc->heard_end));
 }
 
+/* Another session that takes ranges would have made the runtime leak as much. */
+static void count_leak(const struct collection *gc, int32_t heaps)
+{
+    if (other_sessions_take_ranges())
+        return;
+    if (gc->kind == TP_GC_BACKGROUND) {
+        if (gc->ranges[RANGE_SURVIVING])
+            budget_note_walk(0, heaps, false);
+    } else if (gc->heard_start || gc->heard_end || sessions_ask_for_ranges()) {
+        budget_note_walk(gc->generation, heaps, gc->heard_start && !gc->heard_end);
+    }
+}
+
 void collections_end(uint64_t number)
 {
     struct collection *gc = blocking.number == number ? &blocking : &background;
@@ -134,12 +183,19 @@ void collections_end(uint64_t number)
         .compacting = gc->compacting,
         .heaps = gc_mode.server == 0 ? 1 : heaps_in_use,
         .kind = (uint8_t)gc->kind,
+        .ranges_missing = (uint8_t)(observed(gc) ? TP_RANGES_NOT_MISSING : gc->excuse),
     };
 
     if (gc_mode.range_source == TP_RANGES_CALLBACKS && gc->heard_start)
         generations_ask_runtime(number, true);
     generations_flush();
     EMIT(gc_end, number, gc->generation, &totals);
+    count_leak(gc, totals.heaps);
+    if (gc->kind != TP_GC_BACKGROUND) {
+        last.ended = true;
+        last.generation = gc->generation;
+        last.had_ranges = totals.ranges_observed;
+    }
     gc->number = 0;
     if (gc == &background)
         sessions_background_gc_ended();

@@ -27,7 +27,10 @@ void collections_add_region(uint8_t generation, uint64_t start, uint64_t length)
 void collections_count_ranges(enum range_kind kind, uint64_t count, uint64_t bytes);
 void collections_miss_ranges(void);
 
-/* The pause in which a background GC began is over. */
+/* The pause in which a GC began is nearly over. */
 void collections_pause_ending(void);
+
+/* Tells the budget of that pause, and returns how much of it went to what the budget had refused. */
+int64_t collections_account_for_pause(int64_t pause_ns);
 
 #endif

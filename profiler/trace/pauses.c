@@ -1,14 +1,20 @@
 #include "profiler/trace/pauses.h"
 
+#include <string.h>
+#include <sys/prctl.h>
+
 #include "profiler/clr/runtime.h"
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
 #include "profiler/emit/emit.h"
 #include "profiler/sources/helpers.h"
+#include "profiler/sources/other_sessions.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/collections.h"
 #include "profiler/trace/gc_detail.h"
 #include "profiler/trace/thread_names.h"
+
+#define JOIN_DELIVERY_NS 300
 
 enum pause_kind {
     PAUSE_OTHER,
@@ -25,12 +31,10 @@ static _Thread_local struct {
     bool stopped; /* This thread has emitted thread_suspended, and not yet thread_resumed. */
 } self;
 
-static uint32_t gc_suspender_tid;
 static uint64_t gc_past_second_pause;
 
 void pauses_init(void)
 {
-    gc_suspender_tid = 0;
     gc_past_second_pause = 0;
 }
 
@@ -39,15 +43,20 @@ static bool suspending(void)
     return self.process == process_id();
 }
 
+static bool is_background_gc_thread(void)
+{
+    char name[THREAD_NAME_SIZE] = "";
+
+    return prctl(PR_GET_NAME, name) == 0 && strcmp(name, ".NET BGC") == 0;
+}
+
 static enum pause_kind classify(uint32_t reason)
 {
-    if (reason == TP_SUSPEND_GC) {
-        gc_suspender_tid = this_tid();
+    if (reason == TP_SUSPEND_GC)
         return PAUSE_FOR_GC;
-    }
-    /* DATAS changes the heap count under the same reason, but on the thread that suspends for other GCs. */
+    /* Other threads give the same reason: for DATAS to change the heap count, and to grow the card table. */
     uint64_t gc = collections_background();
-    if (reason != TP_SUSPEND_GC_PREP || !gc || this_tid() == gc_suspender_tid)
+    if (reason != TP_SUSPEND_GC_PREP || !gc || !is_background_gc_thread())
         return PAUSE_OTHER;
     if (gc == gc_past_second_pause)
         return PAUSE_THIRD;
@@ -88,11 +97,11 @@ void pauses_suspend_finished(void)
         return;
     struct span span = span_begin_with_cpu();
     sample_collectors();
+    span_end(span);
     if (self.kind == PAUSE_FOR_GC)
         sessions_gc_starting();
     else if (self.kind == PAUSE_SECOND)
         sessions_second_pause_started();
-    span_end(span);
 }
 
 void pauses_suspend_aborted(void)
@@ -109,21 +118,28 @@ void pauses_resume_started(void)
         EMIT(resume_begin, 0, false);
         return;
     }
+    if (self.kind == PAUSE_SECOND)
+        sessions_second_pause_ending();
     struct span span = span_begin();
     if (self.kind == PAUSE_FOR_GC)
         collections_pause_ending();
     sample_collectors();
     cgroup_sample_at_end();
     span_end(span);
-    EMIT(resume_begin, (uint64_t)(clock_ns(CLOCK_MONOTONIC) - self.start_ns),
-         self.kind == PAUSE_THIRD && gc_mode.range_source == TP_RANGES_EVENTS);
+
+    /* A third pause that another session asks for would be there without the profiler too. */
+    bool added =
+        self.kind == PAUSE_THIRD && gc_mode.range_source == TP_RANGES_EVENTS && !other_sessions_take_ranges();
+    int64_t pause_ns = clock_ns(CLOCK_MONOTONIC) - self.start_ns;
+    int64_t refused_ns = collections_account_for_pause(pause_ns);
+
+    sessions_pause_ending(added ? pause_ns : refused_ns);
+    EMIT(resume_begin, (uint64_t)(clock_ns(CLOCK_MONOTONIC) - self.start_ns), added);
 }
 
 void pauses_resume_finished(void)
 {
     EMIT(resume_end);
-    if (suspending() && self.kind == PAUSE_SECOND)
-        sessions_second_pause_ended();
     self.process = 0;
 }
 
@@ -147,10 +163,15 @@ void pauses_thread_resumed(void)
 
 void pauses_join(int32_t heap, int32_t id, uint8_t role, bool end)
 {
-    if (!ENABLED(join))
+    if (!ENABLED(join) || !process_has_joins())
         return;
-    EMIT(join, heap, id, role, end);
     struct span span = span_begin();
+
+    /* The runtime's own time to deliver the event comes before the callback. */
+    span.cost = COST_JOINS;
+    span.estimated_ns = JOIN_DELIVERY_NS;
+    span.start_ns -= JOIN_DELIVERY_NS;
+    EMIT(join, heap, id, role, end);
     threads_sample_collector();
     span_end(span);
 }

@@ -18,7 +18,6 @@
 
 #define MAX_WORDS 80
 #define BATCH 512
-#define RUNTIME_PROVIDER 1
 #define MONITOR_GC 0x80
 
 /* Every argument that is used here travels in an integer register or slot, so one signature serves. */
@@ -32,9 +31,14 @@ static char *words[MAX_WORDS]; /* The arguments of the current command, then NUL
 
 static _Atomic uint32_t mask;
 static _Atomic uint64_t sessions[64]; /* Their keywords, and the top bit while open. */
-static _Atomic uint64_t keywords;     /* In force. As in the runtime, closing a session leaves its own on. */
 static pthread_mutex_t sessions_lock = PTHREAD_MUTEX_INITIALIZER;
 static sem_t detach_requested;
+
+/* The start of the runtime's record of its own provider, whose address is that provider's handle. */
+static struct {
+    _Atomic uint64_t keywords; /* In force. As in the runtime, closing a session leaves its own on. */
+    _Atomic uint64_t sessions;
+} own_provider;
 
 static int32_t invoke(void *object, int slot, const uintptr_t a[7])
 {
@@ -71,7 +75,7 @@ static void apply_keywords(void)
 
     for (size_t i = 0; i < 64; i++)
         all |= sessions[i];
-    keywords = all & INT64_MAX;
+    own_provider.keywords = all & INT64_MAX;
 }
 
 static int32_t start_session(void *self, uint32_t count, const uint64_t *config, int32_t rundown,
@@ -81,6 +85,7 @@ static int32_t start_session(void *self, uint32_t count, const uint64_t *config,
     for (*id = 1; sessions[*id];)
         ++*id;
     sessions[*id] = config[1] | UINT64_C(1) << 63;
+    own_provider.sessions |= UINT64_C(1) << *id;
     apply_keywords();
     return pthread_mutex_unlock(&sessions_lock);
 }
@@ -90,6 +95,7 @@ static int32_t stop_session(void *self, uint64_t id)
     pthread_mutex_lock(&sessions_lock);
     apply_keywords();
     sessions[id] = 0;
+    own_provider.sessions &= ~(UINT64_C(1) << id);
     return pthread_mutex_unlock(&sessions_lock);
 }
 
@@ -99,7 +105,7 @@ static int32_t get_provider_info(void *self, uintptr_t provider, uint32_t size, 
     static const char16_t names[2][40] = {u"Microsoft-DotNETCore-EventPipe",
                                           u"Microsoft-Windows-DotNETRuntime"};
 
-    memcpy(name, names[provider == RUNTIME_PROVIDER], sizeof *names);
+    memcpy(name, names[provider == AT(&own_provider)], sizeof *names);
     return 0;
 }
 
@@ -190,7 +196,7 @@ static void event(void)
         memcpy(payload + size, &value, bytes);
         size += bytes;
     }
-    deliver(number(0), (uint32_t)number(1), payload, size);
+    deliver(number(0) == 1 ? AT(&own_provider) : number(0), (uint32_t)number(1), payload, size);
 }
 
 /*
@@ -234,19 +240,31 @@ static void name_thread(void)
     CALL(profiler, 72, number(0), length, length ? AT(name) : 0);
 }
 
-static void *call_back_in_turn(void *unused)
+static void *call_back_in_turn(void *name)
 {
+    if (name)
+        pthread_setname_np(pthread_self(), name);
     for (int i = 0; words[i] && words[i + 1]; i += 2)
         CALL(profiler, (int)number(i), number(i + 1));
     return NULL;
 }
 
-static void on_new_thread(void)
+static void call_back_as(char *name)
 {
     pthread_t thread;
 
-    pthread_create(&thread, NULL, call_back_in_turn, NULL);
+    pthread_create(&thread, NULL, call_back_in_turn, name);
     pthread_join(thread, NULL);
+}
+
+static void on_new_thread(void)
+{
+    call_back_as(NULL);
+}
+
+static void on_background_thread(void)
+{
+    call_back_as((char[]){".NET BGC"});
 }
 
 static void state(void)
@@ -255,7 +273,7 @@ static void state(void)
 
     for (size_t i = 0; i < 64; i++)
         open += sessions[i] != 0;
-    printf("mask %x keywords %" PRIx64 " sessions %d\n", mask, keywords, open);
+    printf("mask %x keywords %" PRIx64 " sessions %d\n", mask, own_provider.keywords, open);
 }
 
 static void shell(void)
@@ -273,7 +291,8 @@ static const struct command {
     {"await-detach", await_detach}, /* */
     {"call", callback},             /* SLOT [ARGUMENT] */
     {"thread", on_new_thread},      /* SLOT ARGUMENT..., called in turn on a new thread */
-    {"event", event},               /* PROVIDER ID FIELD..., each VALUE/BYTES or a value of 4 bytes */
+    {"bgc", on_background_thread},  /* The same, on a thread with the name of the background GC's */
+    {"event", event},               /* PROVIDER (1: the runtime's) ID FIELD..., each VALUE[/BYTES] */
     {"ranges", ranges},             /* [legacy-]moved|surviving OLD NEW LENGTH [COUNT], with gaps between */
     {"name", name_thread},          /* THREAD UTF16_UNIT... */
     {"state", state},               /* prints what the profiler has asked for */

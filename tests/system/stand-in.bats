@@ -1,7 +1,6 @@
 #!/usr/bin/env bats
 # The profiler under a stand-in for the runtime (tests/support/stand-in.c), which makes the rare cases at will.
 # Also runs under the sanitizers.
-# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -95,13 +94,14 @@ printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
     expect_events 'gcs[0] | [.before, .after]' '[[[0,20480,64]],[[1,16384,64]]]'
 }
 
-@test "only a background GC's third pause is called added, whatever DATAS does meanwhile" {
-    local background_pause='thread 42 7 43 0 45 0 46 0'
+@test "only a background GC's third pause is called added, whatever DATAS or a growing card table does" {
+    local background_pause='bgc 42 7 43 0 45 0 46 0'
     start_tracing
     {
         echo load 2
         suspend && gc_start 1 2 1 && gc_start 2 0 && work_done && gc_end 2 && resume
         suspend 7 && resume
+        echo thread 42 7 43 0 45 0 46 0
         echo "$background_pause"
         suspend 7 && resume
         echo "$background_pause"
@@ -109,7 +109,7 @@ printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
         echo "$background_pause"
     } | host ranges=events
     stop_tracing
-    expect_events 'only("resume_begin") | map(.added)' '[0,0,0,0,1,0]'
+    expect_events 'only("resume_begin") | map(.added)' '[0,0,0,0,0,1,0]'
     expect_events 'only("gc_end") | map([.gc, .compacting])' '[[2,1],[1,0]]'
 }
 
