@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # `pausetrace record -- COMMAND`, `env` and `doctor`.
-# Also runs under the sanitizers.
+# Also runs under the sanitizers, with --full.
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -220,6 +220,20 @@ needs_real_runtime() {
     grep -x "CORECLR_NOTIFICATION_PROFILERS=/other.so=$OTHER;/.*/libpausetrace-profiler.so={.*};" variables
     run -1 pausetrace env --ranges callbacks
     [[ $output == *"$OTHER"*'--ranges events'* ]]
+}
+
+@test "env also knows the variables of .NET 11, which begin with DOTNET_" {
+    DOTNET_ENABLE_NOTIFICATION_PROFILERS=1 DOTNET_NOTIFICATION_PROFILERS_64="/other.so=$OTHER" pausetrace env >variables
+    grep -x "DOTNET_NOTIFICATION_PROFILERS_64=/other.so=$OTHER;/.*/libpausetrace-profiler.so={.*};" variables
+    grep -x 'CORECLR_NOTIFICATION_PROFILERS=/[^;]*/libpausetrace-profiler.so={.*};' variables
+
+    DOTNET_ENABLE_PROFILING=0 DOTNET_PROFILER=$OTHER DOTNET_PROFILER_PATH_64=/off.so pausetrace env >variables
+    grep -x DOTNET_ENABLE_PROFILING=1 variables
+    grep -x 'DOTNET_PROFILER_PATH_64=/.*/libpausetrace-profiler.so' variables
+    grep -Fx "$(sed -n 's/^CORECLR_PROFILER=/DOTNET_PROFILER=/p' variables)" variables
+
+    DOTNET_ENABLE_PROFILING=1 CORECLR_PROFILER=$OTHER pausetrace env >variables
+    run ! grep -E '^[A-Z]+_(ENABLE_PROFILING|PROFILER)' variables
 }
 
 @test "env on top of itself changes nothing, and only callbacks bring a word on stderr" {

@@ -7,11 +7,17 @@
 #include "cli/message.h"
 #include "tp/launch.h"
 
-#define NOTIFICATION_LIST "CORECLR_NOTIFICATION_PROFILERS"
+#define NOTIFICATION_LIST "NOTIFICATION_PROFILERS"
+#define NOTIFICATION_SWITCH "ENABLE_NOTIFICATION_PROFILERS"
 #define TAG_OPTION "recording="
 
-/* The runtime prefers a variable with one of these endings to the plain one. */
-static const char *const architecture_suffixes[] = {"_64", "_ARM64"};
+/* Every runtime reads the old prefix. From .NET 11 on, a variable with the new one comes first. */
+#define OLD_PREFIX "CORECLR_"
+#define NEW_PREFIX "DOTNET_"
+static const char *const prefixes[] = {OLD_PREFIX, NEW_PREFIX};
+
+/* The runtime prefers a path or a list for its architecture to the plain one. */
+static const char *const suffixes[] = {"", "_64", "_ARM64"};
 
 char *environment_profiler_path(const struct settings *settings, GError **error)
 {
@@ -42,35 +48,73 @@ uint32_t environment_tag(const char *options)
     return option ? (uint32_t)g_ascii_strtoull(option + strlen(TAG_OPTION), NULL, 16) & INT32_MAX : 0;
 }
 
-static bool is_on(char **environment, const char *name)
+/* The value of the variable with this prefix, or NULL if it is not set or empty. */
+static const char *find(char **environment, const char *prefix, const char *name)
 {
-    const char *value = g_environ_getenv(environment, name);
+    g_autofree char *variable = g_strconcat(prefix, name, NULL);
+    const char *value = g_environ_getenv(environment, variable);
+
+    return value && *value ? value : NULL;
+}
+
+/* As it is seen by a runtime that prefers this prefix. */
+static const char *seen(char **environment, const char *prefix, const char *name)
+{
+    const char *value = find(environment, prefix, name);
+    return value ? value : find(environment, OLD_PREFIX, name);
+}
+
+static bool is_on(char **environment, const char *prefix, const char *name)
+{
+    const char *value = seen(environment, prefix, name);
     return value && g_ascii_strtoull(value, NULL, 16) != 0;
 }
 
-/* The CLSID that is to be loaded into the main slot, or NULL. */
+/* The CLSID that some runtime would load into the main slot, another's rather than ours; or NULL. */
 static const char *main_profiler(char **environment)
 {
-    const char *clsid = g_environ_getenv(environment, "DOTNET_PROFILER");
+    const char *holder = NULL;
 
-    if (clsid && *clsid && is_on(environment, "DOTNET_ENABLE_PROFILING"))
-        return clsid;
-    clsid = g_environ_getenv(environment, "CORECLR_PROFILER");
-    return clsid && *clsid && is_on(environment, "CORECLR_ENABLE_PROFILING") ? clsid : NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++) {
+        const char *clsid = seen(environment, prefixes[i], "PROFILER");
+        if (clsid && is_on(environment, prefixes[i], "ENABLE_PROFILING") &&
+            (!holder || !strcmp(holder, PROFILER_MAIN_CLSID)))
+            holder = clsid;
+    }
+    return holder;
 }
 
 bool environment_loads_profiler(char **environment)
 {
-    const char *list = g_environ_getenv(environment, NOTIFICATION_LIST);
-
-    return !g_strcmp0(main_profiler(environment), PROFILER_MAIN_CLSID) ||
-           (environment_has_notification_profiler(environment) && list &&
-            strstr(list, PROFILER_NOTIFICATION_CLSID));
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++) {
+        const char *list = seen(environment, prefixes[i], NOTIFICATION_LIST);
+        if (is_on(environment, prefixes[i], NOTIFICATION_SWITCH) && list &&
+            strstr(list, PROFILER_NOTIFICATION_CLSID))
+            return true;
+    }
+    return !g_strcmp0(main_profiler(environment), PROFILER_MAIN_CLSID);
 }
 
 bool environment_has_notification_profiler(char **environment)
 {
-    return is_on(environment, "CORECLR_ENABLE_NOTIFICATION_PROFILERS");
+    return is_on(environment, OLD_PREFIX, NOTIFICATION_SWITCH) ||
+           is_on(environment, NEW_PREFIX, NOTIFICATION_SWITCH);
+}
+
+/* Of the spellings of a variable, the one that all runtimes read is always set, and the others if they would
+ * beat it. */
+static GStrv spellings(char **inherited, const char *name)
+{
+    g_autoptr(GStrvBuilder) found = g_strv_builder_new();
+
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++) {
+        for (size_t j = 0; j < G_N_ELEMENTS(suffixes); j++) {
+            g_autofree char *variable = g_strconcat(prefixes[i], name, suffixes[j], NULL);
+            if (i + j == 0 || g_environ_getenv(inherited, variable))
+                g_strv_builder_add(found, variable);
+        }
+    }
+    return g_strv_builder_end(found);
 }
 
 static void set(GStrv *changes, const char *name, const char *value)
@@ -78,23 +122,28 @@ static void set(GStrv *changes, const char *name, const char *value)
     *changes = g_environ_setenv(*changes, name, value, TRUE);
 }
 
+static void set_all(GStrv *changes, char **inherited, const char *name, const char *value)
+{
+    g_auto(GStrv) variables = spellings(inherited, name);
+
+    for (char **variable = variables; *variable; variable++)
+        set(changes, *variable, value);
+}
+
 static void take_main_slot(GStrv *changes, char **inherited, const char *path)
 {
-    set(changes, "CORECLR_ENABLE_PROFILING", "1");
-    set(changes, "CORECLR_PROFILER", PROFILER_MAIN_CLSID);
-    set(changes, "CORECLR_PROFILER_PATH", path);
-    for (size_t i = 0; i < G_N_ELEMENTS(architecture_suffixes); i++) {
-        g_autofree char *name = g_strconcat("CORECLR_PROFILER_PATH", architecture_suffixes[i], NULL);
-        if (g_environ_getenv(inherited, name))
-            set(changes, name, path);
-    }
+    set_all(changes, inherited, "ENABLE_PROFILING", "1");
+    set_all(changes, inherited, "PROFILER", PROFILER_MAIN_CLSID);
+    set_all(changes, inherited, "PROFILER_PATH", path);
 }
 
 /* Keeps the other entries of a list that is in force. The runtime ignores a last one with no semicolon. */
 static void join_list(GStrv *changes, char **inherited, const char *name, const char *path)
 {
     const char *old = g_environ_getenv(inherited, name);
-    bool in_force = old && environment_has_notification_profiler(inherited);
+    bool in_force =
+        old && (g_str_has_prefix(name, NEW_PREFIX) ? is_on(inherited, NEW_PREFIX, NOTIFICATION_SWITCH)
+                                                   : environment_has_notification_profiler(inherited));
     g_auto(GStrv) entries = g_strsplit(in_force ? old : "", ";", -1);
     g_autoptr(GString) list = g_string_new(NULL);
 
@@ -110,13 +159,11 @@ static void join_list(GStrv *changes, char **inherited, const char *name, const 
 
 static void take_notification_slot(GStrv *changes, char **inherited, const char *path)
 {
-    set(changes, "CORECLR_ENABLE_NOTIFICATION_PROFILERS", "1");
-    join_list(changes, inherited, NOTIFICATION_LIST, path);
-    for (size_t i = 0; i < G_N_ELEMENTS(architecture_suffixes); i++) {
-        g_autofree char *name = g_strconcat(NOTIFICATION_LIST, architecture_suffixes[i], NULL);
-        if (g_environ_getenv(inherited, name))
-            join_list(changes, inherited, name, path);
-    }
+    g_auto(GStrv) lists = spellings(inherited, NOTIFICATION_LIST);
+
+    set_all(changes, inherited, NOTIFICATION_SWITCH, "1");
+    for (char **list = lists; *list; list++)
+        join_list(changes, inherited, *list, path);
 }
 
 bool environment_has_old_lttng(void)
@@ -154,7 +201,7 @@ GStrv environment_changes(const struct settings *settings, uint32_t tag, char **
     if (settings->ranges == RANGES_CALLBACKS || (settings->ranges == RANGES_AUTO && !rival))
         take_main_slot(&changes, inherited, path);
     else if (holder && !rival)
-        set(&changes, "CORECLR_ENABLE_PROFILING", "0");
+        set_all(&changes, inherited, "ENABLE_PROFILING", "0");
     if (settings->ranges == RANGES_CALLBACKS)
         message("--ranges callbacks turns background GC off for the life of the process");
     else
