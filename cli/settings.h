@@ -89,7 +89,7 @@ struct settings {
      "scheduler evidence; auto takes the best that is allowed", NULL}, \
     {"interrupts", 0, OPTION_FLAG, &(settings).interrupts, NULL, "trace interrupts too", NULL}, \
     {"buffer-size", 0, OPTION_SIZE, &(settings).buffer_bytes, "SIZE", \
-     "the limit for all LTTng buffers together (256M)", NULL}
+     "the limit for all LTTng buffers together (256M, or 4M a CPU)", NULL}
 
 /* clang-format on */
 

@@ -61,6 +61,21 @@ uint64_t proc_start_ticks(pid_t pid)
     return g_ascii_strtoull(fields[STAT_START_INDEX], NULL, 10);
 }
 
+struct proc_file_limits proc_file_limits(pid_t pid)
+{
+    static const char label[] = "Max open files";
+    g_autofree char *limits = proc_read(pid, "limits");
+    char *line = limits ? strstr(limits, label) : NULL;
+    struct proc_file_limits found = {0};
+
+    /* The kernel never lets these two be unlimited. */
+    if (line) {
+        found.soft = g_ascii_strtoull(line + strlen(label), &line, 10);
+        found.hard = g_ascii_strtoull(line, NULL, 10);
+    }
+    return found;
+}
+
 uint64_t proc_pid_namespace(pid_t pid)
 {
     g_autofree char *path = g_strdup_printf("/proc/%d/ns/pid", pid);

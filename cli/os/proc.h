@@ -22,6 +22,14 @@ GStrv proc_environment(pid_t pid);
  */
 uint64_t proc_start_ticks(pid_t pid);
 
+/* Its limits on open descriptors. */
+struct proc_file_limits {
+    uint64_t soft;
+    uint64_t hard;
+};
+
+struct proc_file_limits proc_file_limits(pid_t pid);
+
 /* The inode of its pid namespace, and its id in there. */
 uint64_t proc_pid_namespace(pid_t pid);
 pid_t proc_inner_pid(pid_t pid);

@@ -7,6 +7,7 @@
 
 #include "cli/message.h"
 #include "cli/os/clock.h"
+#include "cli/os/cpus.h"
 #include "cli/os/proc.h"
 #include "converters/base/list.h"
 
@@ -70,11 +71,17 @@ static void warn_of_tracer(void *recording, const char *text)
     recording_warn(recording, text);
 }
 
+static int64_t buffer_limit_bytes(const struct settings *settings)
+{
+    return settings->buffer_bytes < 0 ? buffers_default_bytes(cpus_online(), cpus_possible())
+                                      : settings->buffer_bytes;
+}
+
 static bool plan_buffers(const struct settings *settings, struct channel_plan *plan, GError **error)
 {
     struct buffer_needs needs = {
-        .limit_bytes = settings->buffer_bytes < 0 ? BUFFERS_DEFAULT_BYTES : settings->buffer_bytes,
-        .cpus = sysconf(_SC_NPROCESSORS_CONF),
+        .limit_bytes = buffer_limit_bytes(settings),
+        .cpus = cpus_possible(),
         .ranges = settings->ranges != RANGES_OFF,
         .kernel = plan->tracepoints != NULL,
         .thrifty = settings->buffer_bytes < 0 && !settings->per_range,
@@ -148,10 +155,14 @@ static bool start_tracers(struct recording *recording, GError **error)
         .daemon = recording->daemon,
         .plan = &plan,
         .capture = recording->mode == RECORDING_FILES && recording->folder ? recording->folder->path : NULL,
+        .memory_bytes = buffer_limit_bytes(settings) / 2,
         .interrupts = settings->interrupts,
     };
     g_autofree char *output = NULL;
+    g_autoptr(GError) too_few = NULL;
 
+    if (!daemon_check_descriptors(recording->daemon, cpus_possible(), &too_few))
+        recording_warn(recording, too_few->message);
     tracers_start(&recording->tracers, settings->kernel, streams_to_relay(recording), &request);
     if (!plan_buffers(settings, &plan, error))
         return false;

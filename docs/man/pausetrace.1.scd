@@ -125,7 +125,8 @@ Docker. It takes the PROFILER OPTIONS.
 	read these easily, but they make pauses longer.
 
 *--buffer-size* _size_
-	The limit for all LTTng buffers together. The default is 256M.
+	The limit for all LTTng buffers together. The default is 256M, or 4M for
+	each CPU if that is more.
 
 # PROFILER OPTIONS
 

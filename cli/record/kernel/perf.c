@@ -9,10 +9,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cli/message.h"
 #include "cli/os/child.h"
 #include "cli/os/clock.h"
 #include "cli/os/folder.h"
 #include "cli/record/kernel/perf_events.h"
+#include "cli/record/kernel/perf_log.h"
 #include "cli/record/kernel/perf_ring.h"
 
 #define PERF_FOLDER "perf"
@@ -24,7 +26,9 @@
 /* The kernel's buffers, in MiB: for each CPU, and the most for all. */
 #define CPU_BUFFER_MIB 8
 #define ALL_BUFFERS_MIB 128
-#define RING_BYTES (128 << 20)
+
+#define SMALLEST_RING_BYTES (128 << 20)
+#define LOG_BYTES (64 << 10)
 
 /* Where perf finds its end of the control socket, and what it answers there. */
 #define CONTROL_FD 3
@@ -34,7 +38,18 @@
 /* Spares reading every process's memory map. perf has it from 5.16 on. */
 #define LIGHT_START_OPTION "--synth=task"
 
+#define SWITCHES_ALONE "switches alone, which do not show when a sleeping thread was woken"
+
+struct perf_options {
+    const char *output; /* NULL for a ring, */
+    int64_t ring_bytes; /* which is to have at least this size. */
+    bool interrupts;
+    bool light_start;
+    bool tracepoints;
+};
+
 struct perf {
+    bool tracepoints;
     pid_t pid; /* 0 once reaped. */
     int wait_status;
     int control_fd;
@@ -43,7 +58,7 @@ struct perf {
     struct perf_ring *ring; /* Owned. */
 };
 
-static GStrv build_command(const char *output, bool interrupts, bool light_start)
+static GStrv build_command(const struct perf_options *options)
 {
     static const char *const always[] = {
         "perf",           "record",       "--all-cpus",
@@ -54,8 +69,8 @@ static GStrv build_command(const char *output, bool interrupts, bool light_start
 
     for (size_t i = 0; i < G_N_ELEMENTS(always); i++)
         g_strv_builder_add(command, always[i]);
-    g_strv_builder_add(command, output);
-    if (light_start)
+    g_strv_builder_add(command, options->output ? options->output : "-");
+    if (options->light_start)
         g_strv_builder_add(command, LIGHT_START_OPTION);
 
     /* Anyone else may lock no more than perf's default. */
@@ -66,7 +81,10 @@ static GStrv build_command(const char *output, bool interrupts, bool light_start
         g_autofree char *size = g_strdup_printf("--mmap-pages=%ldM", mib);
         g_strv_builder_add(command, size);
     }
-    perf_events_add_options(command, interrupts);
+    if (options->tracepoints)
+        perf_events_add_options(command, options->interrupts);
+    else
+        g_strv_builder_add_many(command, "--event=dummy", "--switch-events", NULL);
     return g_strv_builder_end(command);
 }
 
@@ -79,8 +97,9 @@ static void prepare_child(void *parent)
     sigprocmask(SIG_SETMASK, &none, NULL);
 }
 
-static bool spawn(struct perf *perf, char **command, bool to_ring, GError **error)
+static bool spawn(struct perf *perf, char **command, const struct perf_options *options, GError **error)
 {
+    bool to_ring = !options->output;
     int ends[2];
     int output_fd = -1;
     pid_t parent = getpid();
@@ -97,7 +116,7 @@ static bool spawn(struct perf *perf, char **command, bool to_ring, GError **erro
         to_ring ? &output_fd : NULL, NULL, error);
     close(ends[1]);
     if (spawned && to_ring)
-        perf->ring = perf_ring_create(output_fd, RING_BYTES);
+        perf->ring = perf_ring_create(output_fd, (size_t)MAX(options->ring_bytes, SMALLEST_RING_BYTES));
     return spawned;
 }
 
@@ -124,37 +143,59 @@ static bool wake(struct perf *perf, int64_t deadline_ns)
     return await_answers(perf, deadline_ns);
 }
 
-/* The first line of its messages that says anything. */
-static char *complaint(const struct perf *perf)
+/* For g_free(). */
+static char *read_log(const struct perf *perf)
 {
-    char log[4096] = "";
+    char *log = g_malloc0(LOG_BYTES + 1);
 
-    if (pread(perf->log_fd, log, sizeof log - 1, 0) > 0) {
-        g_auto(GStrv) lines = g_strsplit(log, "\n", -1);
-        for (char **line = lines; *line; line++)
-            if (*g_strstrip(*line) && **line != '[' && !g_str_has_suffix(*line, ":"))
-                return g_strdup(*line);
-    }
-    if (WIFSIGNALED(perf->wait_status))
-        return g_strdup(g_strsignal(WTERMSIG(perf->wait_status)));
-    return g_strdup_printf("exit status %d", WEXITSTATUS(perf->wait_status));
+    if (pread(perf->log_fd, log, LOG_BYTES, 0) < 0)
+        *log = '\0';
+    return log;
 }
 
-static bool explain_refusal(struct perf *perf, GError **error)
+/* A perf that was killed had no word in it. */
+static char *complaint(const struct perf *perf)
 {
-    child_reap(perf->pid, clock_now_ns() + SECOND_NS, &perf->wait_status);
-    perf->pid = 0;
+    if (WIFSIGNALED(perf->wait_status))
+        return g_strdup(g_strsignal(WTERMSIG(perf->wait_status)));
 
+    g_autofree char *log = read_log(perf);
+    char *cause = perf_log_cause(log);
+    return cause ? cause : g_strdup_printf("exit status %d", WEXITSTATUS(perf->wait_status));
+}
+
+static void explain_refusal(const struct perf *perf, GError **error)
+{
     g_autofree char *said = complaint(perf);
-    if (geteuid() != 0 && perf_events_paranoia() >= 0)
-        return FAIL(error,
+
+    if (strstr(said, "not found for kernel"))
+        g_set_error(error, PAUSETRACE_ERROR, 0, "%s; on Ubuntu: sudo apt install linux-tools-$(uname -r)",
+                    said);
+    else if (geteuid() != 0 && perf_events_paranoia() >= 0)
+        g_set_error(error, PAUSETRACE_ERROR, 0,
                     "perf is not allowed to trace the scheduler, as kernel.perf_event_paranoid is %d (%s); "
                     "run pausetrace with sudo, or: sudo sysctl kernel.perf_event_paranoid=-1",
                     perf_events_paranoia(), said);
-    return FAIL(error,
-                "perf does not start (%s); it must be 5.12 or later, and in a container it needs "
-                "CAP_PERFMON and CAP_IPC_LOCK",
-                said);
+    else if (strstr(said, "unknown option"))
+        g_set_error(error, PAUSETRACE_ERROR, 0, "perf does not start (%s); it must be 5.12 or later", said);
+    else
+        g_set_error(error, PAUSETRACE_ERROR, 0,
+                    "perf does not start (%s); in a container it needs CAP_PERFMON and CAP_IPC_LOCK", said);
+}
+
+/* Gives up what this perf has just refused. False if that is nothing that we can do without. */
+static bool ask_for_less(const struct perf *perf, struct perf_options *options)
+{
+    g_autofree char *log = read_log(perf);
+    g_autofree char *said = complaint(perf);
+
+    if (options->light_start && strstr(said, "synth"))
+        options->light_start = false;
+    else if (options->tracepoints && perf_log_lacks_tracepoints(log))
+        options->tracepoints = false;
+    else
+        return false;
+    return true;
 }
 
 /* Kills perf unless it was stopped. */
@@ -169,16 +210,25 @@ static void destroy(void *state)
     g_free(perf);
 }
 
-static struct perf *launch(const char *output, bool interrupts, bool light_start, GError **error)
+static struct perf *launch(struct perf_options options, GError **error)
 {
-    struct perf *perf = g_new(struct perf, 1);
-    g_auto(GStrv) command = build_command(output ? output : "-", interrupts, light_start);
+    for (bool again = true; again;) {
+        struct perf *perf = g_new(struct perf, 1);
+        g_auto(GStrv) command = build_command(&options);
 
-    *perf = (struct perf){.control_fd = -1, .log_fd = -1};
-    if (spawn(perf, command, !output, error) &&
-        (wake(perf, clock_now_ns() + START_LIMIT_NS) || explain_refusal(perf, error)))
-        return perf;
-    destroy(perf);
+        *perf = (struct perf){.control_fd = -1, .log_fd = -1, .tracepoints = options.tracepoints};
+        again = spawn(perf, command, &options, error);
+        if (again && wake(perf, clock_now_ns() + START_LIMIT_NS))
+            return perf;
+        if (again) {
+            child_reap(perf->pid, clock_now_ns() + SECOND_NS, &perf->wait_status);
+            perf->pid = 0;
+            again = ask_for_less(perf, &options);
+            if (!again)
+                explain_refusal(perf, error);
+        }
+        destroy(perf);
+    }
     return NULL;
 }
 
@@ -188,25 +238,27 @@ static char *data_path(const char *capture)
 }
 
 /* Returns once events are being recorded. */
-static void *start(const struct tracer_request *request, GError **error)
+static struct perf *create(const struct tracer_request *request, GError **error)
 {
     const char *capture = request->capture;
-    bool interrupts = request->interrupts;
     g_autofree char *folder = capture ? g_build_filename(capture, PERF_FOLDER, NULL) : NULL;
     g_autofree char *output = capture ? data_path(capture) : NULL;
-    g_autoptr(GError) failure = NULL;
+    struct perf_options options = {output, request->memory_bytes, request->interrupts, true, true};
     struct perf *perf = NULL;
 
-    if (perf_events_check(&failure) && (!folder || perf_events_copy_formats(folder, interrupts, &failure)))
-        perf = launch(output, interrupts, true, &failure);
-    if (failure && strstr(failure->message, "synth")) {
-        g_clear_error(&failure);
-        perf = launch(output, interrupts, false, &failure);
-    }
-    if (failure && folder)
+    if (perf_events_check(error) && (!folder || perf_events_copy_formats(folder, options.interrupts, error)))
+        perf = launch(options, error);
+    if (!perf && folder)
         tree_remove(folder);
-    if (failure)
-        g_propagate_error(error, g_steal_pointer(&failure));
+    return perf;
+}
+
+static void *start(const struct tracer_request *request, GError **error)
+{
+    struct perf *perf = create(request, error);
+
+    if (perf && !perf->tracepoints)
+        message("this perf was built without tracepoints, so it records " SWITCHES_ALONE);
     return perf;
 }
 
@@ -274,13 +326,16 @@ static bool stop(void *state, GError **error)
 
 static char *probe(G_GNUC_UNUSED struct daemon *daemon, GError **error)
 {
-    struct perf *perf = start(&(struct tracer_request){0}, error);
+    struct perf *perf = create(&(struct tracer_request){0}, error);
     if (!perf)
         return NULL;
-    destroy(perf);
 
     g_autofree char *version = child_output_of("perf --version");
-    return g_strdup_printf("%s traces the scheduler", version ? version : "perf");
+    char *found = g_strdup_printf("%s %s", version ? version : "perf",
+                                  perf->tracepoints ? "traces the scheduler"
+                                                    : "lacks tracepoints, and records " SWITCHES_ALONE);
+    destroy(perf);
+    return found;
 }
 
 const struct tracer perf_tracer = {

@@ -33,7 +33,7 @@ struct perf_ring {
     struct block_buffer buffer;
     uint64_t scanned;    /* The end of the last whole record, */
     uint64_t rounds_end; /* and of the last whole round. */
-    GBytes *prologue;    /* All before the first sample: attributes, formats and the threads that ran then. */
+    GBytes *prologue;    /* All before the first event: attributes, formats and the threads that ran then. */
     GQueue rounds;       /* struct round, oldest first */
     int64_t lost_events;
 };
@@ -117,7 +117,7 @@ static bool scan_record(struct perf_ring *ring)
         return false;
     if (header.type == PERF_RECORD_LOST && peek(ring, sizeof header + sizeof(uint64_t), &lost, sizeof lost))
         ring->lost_events += lost;
-    if (header.type == PERF_RECORD_SAMPLE && !ring->prologue)
+    if ((header.type == PERF_RECORD_SAMPLE || header.type == PERF_RECORD_SWITCH_CPU_WIDE) && !ring->prologue)
         close_prologue(ring);
     ring->scanned += size;
     if (header.type == RECORD_FINISHED_ROUND && ring->prologue)

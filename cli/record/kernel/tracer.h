@@ -11,6 +11,7 @@ struct tracer_request {
     struct daemon *daemon;
     struct channel_plan *plan; /* Of the LTTng session, which starts next. A tracer may add to it. */
     const char *capture;       /* The folder to write in, or NULL to keep the newest events in memory. */
+    int64_t memory_bytes;      /* How much of them it may keep there. */
     bool interrupts;
 };
 

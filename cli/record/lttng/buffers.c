@@ -15,6 +15,16 @@
 #define THRIFTY_PAUSES_BYTES (4 * MIB)
 #define THRIFTY_KERNEL_BYTES (16 * MIB)
 
+#define DEFAULT_BYTES (256 * MIB)
+#define DEFAULT_CPU_BYTES (4 * MIB)
+
+int64_t buffers_default_bytes(int64_t online_cpus, int64_t possible_cpus)
+{
+    int64_t least_bytes = possible_cpus * CHANNEL_COUNT * (SMALLEST_RING_BYTES + SMALLEST_PACKET_BYTES);
+
+    return MAX(MAX(DEFAULT_BYTES, online_cpus * DEFAULT_CPU_BYTES), least_bytes);
+}
+
 static struct ring ring_of(int64_t bytes)
 {
     int64_t packet_bytes = MAX(bytes / USUAL_PACKETS, SMALLEST_PACKET_BYTES);
@@ -64,8 +74,10 @@ bool buffers_share(const struct buffer_needs *needs, struct ring rings[CHANNEL_C
                     "--buffer-size: LTTng needs at least %" G_GINT64_FORMAT "K on %" G_GINT64_FORMAT " CPUs",
                     least_bytes / KIB, needs->cpus);
 
-    /* Ranges come in bursts and get the most, once the pauses are sure of an eighth. */
+    /* Ranges come in bursts and get the most, once the pauses are sure of an eighth and the scheduler of a
+     * quarter. */
     grow(needs, rings, CHANNEL_PAUSES, MIN(share_bytes / 8, THRIFTY_PAUSES_BYTES));
+    grow(needs, rings, CHANNEL_KERNEL, MIN(share_bytes / 4, THRIFTY_KERNEL_BYTES));
     grow(needs, rings, CHANNEL_RANGES, needs->thrifty ? THRIFTY_RANGES_BYTES : share_bytes);
     grow(needs, rings, CHANNEL_KERNEL, needs->thrifty ? THRIFTY_KERNEL_BYTES : share_bytes);
     grow(needs, rings, CHANNEL_PAUSES, needs->thrifty ? THRIFTY_PAUSES_BYTES : share_bytes / 4);

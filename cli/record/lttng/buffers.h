@@ -6,8 +6,6 @@
 
 #include "converters/base/error.h"
 
-#define BUFFERS_DEFAULT_BYTES (INT64_C(256) << 20)
-
 enum channel {
     CHANNEL_PAUSES,
     CHANNEL_RANGES,
@@ -28,6 +26,9 @@ struct buffer_needs {
     bool kernel;
     bool thrifty; /* Take no more than packed ranges need, even if the limit allows it. */
 };
+
+/* The limit if the user gives none. It grows with the machine, so that a ring outlasts a long pause. */
+int64_t buffers_default_bytes(int64_t online_cpus, int64_t possible_cpus);
 
 /* Fails, naming the least that would do, if the limit is too small. */
 bool buffers_share(const struct buffer_needs *needs, struct ring rings[CHANNEL_COUNT], GError **error);

@@ -137,9 +137,12 @@ static bool enable_user_space(const char *session, const struct channel_plan *pl
     if (!add_channel(domain, PAUSES_CHANNEL, plan->rings[CHANNEL_PAUSES], plan->overwrite, error))
         return false;
 
-    /* Without a timer of its own the metadata is written last, and a trace that is cut short has none. */
-    if (!plan->overwrite && !add_channel(domain, "metadata", (struct ring){64 << 10, 2}, false, error))
-        return false;
+    /*
+     * Without a timer of its own the metadata is written last, and a trace that is cut short has none.
+     * LTTng 2.16 refuses the name, and a trace that ends normally is whole without it.
+     */
+    if (!plan->overwrite)
+        add_channel(domain, "metadata", (struct ring){64 << 10, 2}, false, NULL);
     return (!plan->only_pid || track_only(session, plan->only_pid, error)) &&
            add_events(domain, PAUSES_CHANNEL, pause_events, plan->filter, error) &&
            (!has_ranges || enable_ranges(domain, plan, error)) &&

@@ -1,11 +1,13 @@
 #include "cli/record/lttng/daemon.h"
 
 #include <fcntl.h>
+#include <inttypes.h>
 #include <lttng/lttng.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "cli/os/clock.h"
@@ -19,6 +21,14 @@
 /* A daemon that does not answer is given up after this many seconds, or as many as the variable says. */
 #define DEFAULT_PATIENCE_S 30
 #define PATIENCE_VARIABLE "PAUSETRACE_LTTNG_TIMEOUT"
+
+/* A stream has its buffer, two ends of a pipe, a file and an index, and a CPU has a stream of two channels.
+ */
+#define DESCRIPTORS_PER_CPU 10
+#define OTHER_DESCRIPTORS 64
+
+/* What root's daemon gives itself. Another user's keeps the limit that it inherits. */
+#define ENOUGH_DESCRIPTORS 65535
 
 struct daemon {
     char *run_folder; /* Owned. */
@@ -76,10 +86,15 @@ static int take_lease(const char *run_folder)
     return fd;
 }
 
-static void unblock_signals(G_GNUC_UNUSED void *data)
+static void prepare_daemon(G_GNUC_UNUSED void *data)
 {
+    struct rlimit files;
     sigset_t none;
 
+    if (!getrlimit(RLIMIT_NOFILE, &files) && files.rlim_cur < ENOUGH_DESCRIPTORS) {
+        files.rlim_cur = MIN(files.rlim_max, ENOUGH_DESCRIPTORS);
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
 }
@@ -93,7 +108,7 @@ static bool start_unless_alive(G_GNUC_UNUSED const void *argument, G_GNUC_UNUSED
 
     if (lttng_session_daemon_alive() == 1)
         return true;
-    if (!g_spawn_sync("/", command, environment, G_SPAWN_SEARCH_PATH, unblock_signals, NULL, NULL, &complaint,
+    if (!g_spawn_sync("/", command, environment, G_SPAWN_SEARCH_PATH, prepare_daemon, NULL, NULL, &complaint,
                       NULL, NULL))
         return FAIL(error, PROGRAM " is not installed; on Debian or Ubuntu: sudo apt install lttng-tools");
 
@@ -125,8 +140,8 @@ struct daemon *daemon_create(GError **error)
     return daemon;
 }
 
-/* The daemon's process id if pausetrace started it, else 0. */
-static pid_t started_pid(const struct daemon *daemon)
+/* 0 if it cannot be told. */
+static pid_t find_pid(const struct daemon *daemon)
 {
     g_autofree char *path = g_build_filename(daemon->run_folder, PROGRAM ".pid", NULL);
     g_autofree char *text = NULL;
@@ -136,8 +151,28 @@ static pid_t started_pid(const struct daemon *daemon)
 
     pid_t pid = (pid_t)g_ascii_strtoll(text, NULL, 10);
     g_autofree char *comm = proc_read(pid, "comm");
+    return g_strcmp0(comm, PROGRAM "\n") ? 0 : pid;
+}
+
+/* The daemon's process id if pausetrace started it, else 0. */
+static pid_t started_pid(const struct daemon *daemon)
+{
+    pid_t pid = find_pid(daemon);
     g_auto(GStrv) environment = proc_environment(pid);
-    return !g_strcmp0(comm, PROGRAM "\n") && g_environ_getenv(environment, STARTED_MARK) ? pid : 0;
+
+    return g_environ_getenv(environment, STARTED_MARK) ? pid : 0;
+}
+
+bool daemon_check_descriptors(const struct daemon *daemon, int64_t cpus, GError **error)
+{
+    uint64_t limit = proc_file_limits(find_pid(daemon)).soft;
+    uint64_t needed = (uint64_t)cpus * DESCRIPTORS_PER_CPU + OTHER_DESCRIPTORS;
+
+    return !limit || limit >= needed ||
+           FAIL(error,
+                PROGRAM " may open only %" PRIu64 " files, and needs %" PRIu64 " for %" PRId64
+                        " CPUs, so it may record nothing; raise 'ulimit -n' where it starts",
+                limit, needed, cpus);
 }
 
 static bool check_idle(G_GNUC_UNUSED const void *argument, G_GNUC_UNUSED GString *answer, GError **error)

@@ -24,6 +24,9 @@ bool daemon_call(struct daemon *daemon, child_work work, const void *argument, G
 /* For such work: turns a status of liblttng-ctl, negative for a failure, into "LTTng cannot WHAT: ...". */
 bool daemon_check(int status, const char *what, GError **error);
 
+/* Fails, with the remedy, if it may not open enough files to record on this many CPUs. */
+bool daemon_check_descriptors(const struct daemon *daemon, int64_t cpus, GError **error);
+
 /* Where its sockets are. Borrowed. */
 const char *daemon_run_folder(const struct daemon *daemon);
 

@@ -1,5 +1,6 @@
 #include "cli/record/lttng/session.h"
 
+#include <dlfcn.h>
 #include <inttypes.h>
 #include <lttng/lttng.h>
 #include <string.h>
@@ -53,6 +54,20 @@ static struct lttng_session_descriptor *describe(const struct request *request)
     return lttng_session_descriptor_network_create(request->name, request->output, NULL);
 }
 
+/*
+ * From 2.15 on LTTng writes CTF 2 unless told otherwise, which babeltrace 2.0 cannot read. The function is
+ * looked up here because the library may be newer than the one that we were built with.
+ */
+static void ask_for_ctf_1_8(struct lttng_session_descriptor *descriptor)
+{
+    static const int ctf_1_8 = 1;
+    int (*set_format)(struct lttng_session_descriptor * descriptor, int format);
+
+    *(void **)&set_format = dlsym(RTLD_DEFAULT, "lttng_session_descriptor_set_trace_format");
+    if (set_format)
+        set_format(descriptor, ctf_1_8);
+}
+
 static bool start(const void *argument, G_GNUC_UNUSED GString *answer, GError **error)
 {
     const struct request *request = argument;
@@ -60,6 +75,7 @@ static bool start(const void *argument, G_GNUC_UNUSED GString *answer, GError **
 
     if (!descriptor)
         return FAIL(error, "LTTng cannot write to '%s'", request->output);
+    ask_for_ctf_1_8(descriptor);
     return check_code(lttng_create_session_ext(descriptor), "create a session", error) &&
            channels_enable(request->name, request->plan, error) &&
            daemon_check(lttng_start_tracing(request->name), "start tracing", error);

@@ -50,8 +50,8 @@ static int64_t default_bytes(int64_t cpus, enum channel channel)
 {
     struct ring rings[CHANNEL_COUNT];
 
-    assert_true(
-        buffers_share(&(struct buffer_needs){BUFFERS_DEFAULT_BYTES, cpus, true, true, true}, rings, NULL));
+    assert_true(buffers_share(
+        &(struct buffer_needs){buffers_default_bytes(cpus, cpus), cpus, true, true, true}, rings, NULL));
     return rings[channel].packets * rings[channel].packet_bytes;
 }
 
@@ -64,11 +64,27 @@ static void ranges_get_the_most(G_GNUC_UNUSED void **state)
     assert_int_equal(default_bytes(8, CHANNEL_PAUSES), 4 * MIB);
 }
 
+static void rings_stay_large_on_a_large_machine(G_GNUC_UNUSED void **state)
+{
+    struct ring rings[CHANNEL_COUNT];
+
+    for (int64_t cpus = 1; cpus <= 1024; cpus++) {
+        assert_true(default_bytes(cpus, CHANNEL_KERNEL) >= MIB);
+        assert_true(default_bytes(cpus, CHANNEL_PAUSES) >= MIB / 2);
+    }
+
+    /* A small VM to which many CPUs could be added. */
+    assert_int_equal(buffers_default_bytes(4, 240), 256 * MIB);
+    assert_true(buffers_share(&(struct buffer_needs){buffers_default_bytes(4, 1024), 1024, true, true, true},
+                              rings, NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_limit_always_holds),
         cmocka_unit_test(ranges_get_the_most),
+        cmocka_unit_test(rings_stay_large_on_a_large_machine),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
