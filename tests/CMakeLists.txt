@@ -37,10 +37,14 @@ foreach(source IN LISTS programs)
 endforeach()
 target_link_libraries(sample-report PRIVATE unit_helpers)
 
-# Another vendor's profiler, for ours to run beside.
-add_library(rival MODULE support/rival/rival.c)
-target_link_libraries(rival PRIVATE pausetrace_base)
-set_target_properties(rival PROPERTIES LIBRARY_OUTPUT_DIRECTORY bin)
+# Each support/*/*.c is a library that they load, from the same folder.
+file(GLOB libraries CONFIGURE_DEPENDS support/*/*.c)
+foreach(source IN LISTS libraries)
+  cmake_path(GET source STEM name)
+  add_library(${name} MODULE ${source})
+  target_link_libraries(${name} PRIVATE pausetrace_base)
+  set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY bin)
+endforeach()
 
 # Each system/*.bats drives the real programs, in the plain build and beside other tests, unless it has these lines:
 #   # Also runs under the sanitizers.
