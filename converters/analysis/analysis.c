@@ -7,6 +7,9 @@
 /* How long after a pause its threads are given to say that they run again. */
 #define RESTART_LIMIT_NS (250 * MILLISECOND_NS)
 
+/* How long after its second pause a background GC is given to say what it did there. */
+#define HISTORY_LIMIT_NS (5 * SECOND_NS)
+
 /* How many events come between two trimmings of the logs. */
 #define TRIM_INTERVAL 1024
 
@@ -196,12 +199,19 @@ int64_t analysis_next_end(const struct analysis *analysis)
                    : FOREVER;
 }
 
+static bool awaits_history(const struct suspension *suspension)
+{
+    const GPtrArray *logs = suspension->gc_logs;
+
+    return suspension->reason == TP_SUSPEND_GC_PREP && logs && logs->len && !gc_log_is_told(logs->pdata[0]);
+}
+
 static bool is_ready(const struct analysis *analysis, const struct pending *pending)
 {
     const struct suspension *suspension = pending->suspension;
     int64_t now_ns = analysis->now_ns - pending->tracked->process->record.epoch_offset_ns - CLOCK_SLACK_NS;
 
-    if (now_ns <= suspension->span.end_ns)
+    if (now_ns <= suspension->span.end_ns + (awaits_history(suspension) ? HISTORY_LIMIT_NS : 0))
         return false;
 
     bool settled = pending->tracked->restarting != suspension ||

@@ -4,6 +4,7 @@
 
 #include "converters/analysis/explain/by_counters.h"
 #include "converters/analysis/explain/by_schedule.h"
+#include "converters/analysis/explain/inside.h"
 #include "converters/analysis/runtime/move_map.h"
 
 static const char *const reason_names[] = {
@@ -184,4 +185,7 @@ void attribute_pause(struct process *process, struct suspension *suspension, GPt
     add_counter_totals(suspension, pause);
     name_late_heap(suspension, pause);
     add_gcs(suspension, detail, pause);
+    explain_inside(suspension, detail, pause);
+    if (!detail)
+        list_clear(&pause->path);
 }

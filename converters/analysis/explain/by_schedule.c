@@ -263,8 +263,6 @@ bool explain_by_schedule(struct thread_match *match, bool detail, struct pause *
             agrees &= compare_with_counters(&account, matched);
     if (detail)
         lanes_draw(match, straggler ? &straggler->matched : NULL, account.throttles, pause);
-    else
-        list_clear(&pause->path);
     time_account_finish(&account);
 
     pause->evidence = match->schedule.log->trace->evidence;

@@ -53,6 +53,7 @@ struct process_facts {
     int64_t joins;
     int64_t cpus;
     const char *gc_settings;
+    int64_t cpu_clock_omits;
 };
 
 /* A tracer that does not count ranges leaves the totals, and `ranges_observed`, UNKNOWN. */
@@ -64,9 +65,11 @@ struct gc_totals {
     int64_t ranges_observed;
     int64_t compacting;
     int64_t heaps;
+    int64_t ranges_missing; /* enum tp_ranges_missing */
 };
 
-#define GC_TOTALS_UNKNOWN ((struct gc_totals){UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN})
+#define GC_TOTALS_UNKNOWN \
+    ((struct gc_totals){UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN})
 
 struct range_batch {
     enum range_kind kind;
@@ -138,6 +141,7 @@ struct runtime_event {
         struct {
             int64_t duration_ns;
             int64_t cpu_ns;
+            int64_t estimated_ns;
         } tracer;
         struct thread_counters counters;
         struct tp_cgroup_counters cgroup;

@@ -49,6 +49,7 @@ enum culprit_kind {
     CULPRIT_PROCESS, /* A thread of another process, or of the kernel. */
     CULPRIT_OWN,
     CULPRIT_GC,
+    CULPRIT_TRACER, /* A thread or process of pausetrace, LTTng or perf. */
 };
 
 enum thread_state {
@@ -254,16 +255,21 @@ struct pause {
     /* Inside the time that the critical path was on a CPU. */
     int64_t interrupt_ns;
     int64_t steal_ns;
+    int64_t off_clock_ns; /* What the thread's clock did not count: steal, and on some kernels interrupts. */
 
     /* The CPU quota over the process; both are 0 if it is known to have none. */
     int64_t quota_us;
     int64_t period_us;
+    bool quota_possible; /* Some of `runqueue` may be a quota that could not be seen. */
 
     int64_t tracer_estimated_ns; /* How much of the `tracer` part is an estimate, and was not measured. */
 
     /* The inside of the `gc` part. Each of the two arrays adds up to it, or is UNKNOWN throughout. */
     int64_t phases_ns[PHASE_COUNT];
     int64_t causes_ns[CAUSE_COUNT]; /* From CAUSE_SURVIVORS to CAUSE_UNKNOWN; the others are not used. */
+    /* With no evidence, all of a pause is `unknown`. Then this and `causes_ns` split the time in which all
+     * threads were stopped. */
+    int64_t wall_phases_ns[PHASE_COUNT];
     enum cause cause;
     enum requester request; /* If it holds no GC. */
 

@@ -126,9 +126,10 @@ const struct schema pause_schema = SCHEMA(
     NESTED(parts_ns, parts_schema), ENUM(verdict, part_names), LIST(culprits, culprit_schema),
     NESTED(last_to_stop, last_thread_schema), INTEGER(late_heap), INTEGER(late_heap_ns), INTEGER(wait_cpu),
     INTEGER(idle_cpu_ns), INTEGER(restart_wait_ns), INTEGER(minor_faults), INTEGER(major_faults),
-    INTEGER(kernel_ns), INTEGER(run_delay_ns), INTEGER(interrupt_ns), INTEGER(steal_ns), INTEGER(quota_us),
-    INTEGER(period_us), INTEGER(tracer_estimated_ns), NESTED(phases_ns, phases_schema),
-    NESTED(causes_ns, causes_schema), ENUM(cause, cause_names), ENUM(request, request_names),
+    INTEGER(kernel_ns), INTEGER(run_delay_ns), INTEGER(interrupt_ns), INTEGER(steal_ns),
+    INTEGER(off_clock_ns), INTEGER(quota_us), INTEGER(period_us), BOOLEAN(quota_possible),
+    INTEGER(tracer_estimated_ns), NESTED(phases_ns, phases_schema), NESTED(causes_ns, causes_schema),
+    NESTED(wall_phases_ns, phases_schema), ENUM(cause, cause_names), ENUM(request, request_names),
     DETAIL(path, path_span_schema), DETAIL(thread_lanes, thread_span_schema),
     DETAIL(cpu_lanes, cpu_span_schema), DETAIL(phase_spans, phase_span_schema));
 #undef RECORD

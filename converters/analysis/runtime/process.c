@@ -19,6 +19,8 @@ struct process *process_create(const struct trace_facts *trace, int64_t index)
     process->record.boot_id = trace->boot_id;
     process->record.epoch_offset_ns = trace->epoch_offset_ns;
     process->pid_namespace = UNKNOWN;
+    process->cpu_clock_omits = UNKNOWN;
+    process->has_gc_detail = trace->has_gc_detail;
     process->collections = g_ptr_array_new_with_free_func((GDestroyNotify)collection_destroy);
     return process;
 }
@@ -33,6 +35,7 @@ void process_destroy(struct process *process)
     list_clear(&process->requests);
     list_clear(&process->last_samples);
     stalls_finish(&process->stalls);
+    gc_logs_finish(&process->gc_logs);
     g_free(process);
 }
 
@@ -48,6 +51,7 @@ static void learn_about(struct process *process, const struct runtime_event *eve
         record->id = g_intern_string(id);
     }
     process->pid_namespace = about->pid_namespace;
+    process->cpu_clock_omits = about->cpu_clock_omits;
     process->server |= about->server_gc == 1;
     if (about->server_gc == 0)
         record->gc_mode = g_intern_static_string("workstation");
@@ -174,6 +178,8 @@ static struct suspension *close_suspension(struct process *process, int64_t end_
             describe(process, suspension, collection);
     }
     g_ptr_array_set_size(process->collections, 0);
+    if (process->has_gc_detail)
+        suspension->gc_logs = gc_logs_take(&process->gc_logs, suspension->gcs);
 
     process->server = suspension->server |= process->server;
     if (process->server)
@@ -277,6 +283,7 @@ struct suspension *process_add(struct process *process, const struct runtime_eve
     if (event->pid != UNKNOWN)
         process->record.pid = event->pid;
 
+    gc_logs_add(&process->gc_logs, event);
     switch (event->type) {
     case RUNTIME_PROCESS:
         learn_about(process, event);
@@ -295,6 +302,8 @@ struct suspension *process_add(struct process *process, const struct runtime_eve
         return resume(process, event, losses);
     case RUNTIME_SUSPEND_ABORT:
         return process->open ? close_suspension(process, event->time_ns, losses) : NULL;
+    case RUNTIME_GC_REQUEST:
+        return NULL;
     case RUNTIME_STALL_BEGIN:
     case RUNTIME_STALL_END:
         stalls_add(&process->stalls, event);

@@ -4,12 +4,15 @@
 
 #include "converters/analysis/model/report.h"
 #include "converters/analysis/runtime/collection.h"
+#include "converters/analysis/runtime/gc_log.h"
 #include "converters/analysis/runtime/stalls.h"
 #include "converters/analysis/runtime/suspension.h"
 
 struct process {
     struct report_process record;
     int64_t pid_namespace;
+    int64_t cpu_clock_omits;
+    bool has_gc_detail;
     bool server;
     bool ranges_seen;
     struct suspension *open; /* Owned, or NULL. */
@@ -19,6 +22,7 @@ struct process {
     GArray *requests;              /* struct runtime_event: suspensions that are waiting their turn */
     GArray *last_samples;          /* struct counter_sample: the latest of each Server GC thread */
     struct stalls stalls;
+    struct gc_logs gc_logs;
 };
 
 struct process *process_create(const struct trace_facts *trace, int64_t index);

@@ -66,6 +66,7 @@ void suspension_destroy(struct suspension *suspension)
     LIST_EACH(struct gc, gc, suspension->gcs)
         schema_finish(&gc_schema, gc);
     list_clear(&suspension->gcs);
+    g_clear_pointer(&suspension->gc_logs, g_ptr_array_unref);
     list_clear(&suspension->releases);
     list_clear(&suspension->arrivals);
     list_clear(&suspension->losses);
@@ -173,6 +174,9 @@ void suspension_add(struct suspension *suspension, const struct runtime_event *e
     switch (event->type) {
     case RUNTIME_SUSPEND_END:
         suspension->suspended_ns = event->time_ns;
+        break;
+    case RUNTIME_SUSPEND_CALLER:
+        suspension->caller = name_intern(event->thread_name);
         break;
     case RUNTIME_THREAD_SUSPENDED:
         if (thread->tid != suspension->suspender && thread->stopped_ns == UNKNOWN) {

@@ -65,6 +65,9 @@ struct suspension {
     GArray *arrivals;      /* struct join: those that are not yet released, by id */
     GArray *losses;        /* struct span: where events of the runtime may be missing */
     GArray *gcs;           /* struct gc */
+    GPtrArray
+        *gc_logs; /* Owned: the struct gc_log of each, or NULL if the trace is of a kind that has none. */
+    const char *caller; /* The suspender's name if it is not for a GC: interned, or NULL. */
     guint cgroup_samples;
     struct tp_cgroup_counters cgroup_before;
     struct tp_cgroup_counters cgroup_after;

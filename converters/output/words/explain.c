@@ -10,8 +10,10 @@
 
 static void append_runqueue(GString *text, const struct pause *pause)
 {
-    static const char *const owners[] = {
-        [CULPRIT_PROCESS] = "", [CULPRIT_OWN] = "its own thread ", [CULPRIT_GC] = "GC thread "};
+    static const char *const owners[] = {[CULPRIT_PROCESS] = "",
+                                         [CULPRIT_OWN] = "its own thread ",
+                                         [CULPRIT_GC] = "GC thread ",
+                                         [CULPRIT_TRACER] = "the tracer's "};
     struct culprit culprit;
     bool named = summary_main_culprit(pause, &culprit);
     int64_t cpu = named ? culprit.cpu : pause->wait_cpu;

@@ -16,6 +16,7 @@ const char *const culprit_kind_meanings[] = {
     [CULPRIT_PROCESS] = "another process",
     [CULPRIT_OWN] = "own threads",
     [CULPRIT_GC] = "GC threads",
+    [CULPRIT_TRACER] = "the tracer",
 };
 
 const char *name_generation(int64_t generation)

@@ -1,0 +1,163 @@
+#include "converters/analysis/explain/why.h"
+
+#define MEMORY_CONDITIONS                                                             \
+    (TP_CONDITION_FRAGMENTED_HIGH_MEMORY | TP_CONDITION_FRAGMENTED_VERY_HIGH_MEMORY | \
+     TP_CONDITION_BEFORE_OUT_OF_MEMORY | TP_CONDITION_PROVISIONAL_LARGE_ALLOCATION |  \
+     TP_CONDITION_LIMIT_BEFORE_OUT_OF_MEMORY | TP_CONDITION_LIMIT_LARGE_FRAGMENTED |  \
+     TP_CONDITION_LIMIT_LARGE_RECLAIM)
+
+#define OLD_FRAGMENTATION_CONDITIONS (TP_CONDITION_OLD_FRAGMENTED | TP_CONDITION_OLD_FRAGMENTED_NO_ROOM)
+
+/* The sizes that the use of a budget is worked out from are not exact, so in between it is not known. */
+#define BUDGET_USED_PERCENT 90
+#define BUDGET_LEFT_PERCENT 70
+
+/* The runtime's threads, as the kernel cuts their names. */
+#define DIAGNOSTICS_THREAD ".NET EventPipe"
+#define TIERING_THREAD ".NET Tiered"
+
+static bool is_thread(const char *name, const char *prefix)
+{
+    return name && g_str_has_prefix(name, prefix);
+}
+
+/* What made any heap, or all of them together, choose this generation. */
+struct condemnation {
+    int64_t conditions;
+    int64_t budget_generation;
+};
+
+static struct condemnation condemnation_of(const struct gc_log *log)
+{
+    struct condemnation all = {MAX(log->history.condemn_conditions, 0), 0};
+
+    LIST_EACH(const struct tp_heap_history, heap, log->heaps) {
+        all.conditions |= MAX(heap->condemn_conditions, 0);
+        all.budget_generation =
+            MAX(all.budget_generation, TP_BUDGET_GENERATION(MAX(heap->condemn_generations, 0)));
+    }
+    return all;
+}
+
+/* The runtime has one flag for the budgets of generation 2, the large object heap and the pinned one. */
+static enum why which_old_budget(const struct gc_log *log)
+{
+    if (log->reason == REASON_ALLOC_LARGE || log->large_budget_used >= BUDGET_USED_PERCENT)
+        return WHY_LARGE_OBJECTS;
+    return log->large_budget_used != UNKNOWN && log->large_budget_used < BUDGET_LEFT_PERCENT ? WHY_BUDGET
+                                                                                             : WHY_UNKNOWN;
+}
+
+static enum why why_allocation_collected(const struct gc_log *log)
+{
+    struct condemnation chosen = condemnation_of(log);
+
+    /* The runtime raises a GC to generation 1 as a matter of routine. */
+    if (log->generation < 2) {
+        if (log->generation > chosen.budget_generation && chosen.conditions & TP_CONDITION_YOUNG_FRAGMENTED)
+            return WHY_FRAGMENTATION;
+        return log->reason == REASON_ALLOC_LARGE ? WHY_LARGE_OBJECTS : WHY_BUDGET;
+    }
+    if (!gc_log_is_told(log))
+        return log->reason == REASON_ALLOC_LARGE && log->background ? WHY_LARGE_OBJECTS : WHY_UNKNOWN;
+    if (chosen.conditions & MEMORY_CONDITIONS)
+        return WHY_MEMORY_LIMIT;
+    if (chosen.budget_generation == 2)
+        return which_old_budget(log);
+    if (chosen.conditions & TP_CONDITION_BUDGET_CUT_BY_HIGH_MEMORY)
+        return WHY_MEMORY_LIMIT;
+    return chosen.conditions & OLD_FRAGMENTATION_CONDITIONS ? WHY_FRAGMENTATION : WHY_UNKNOWN;
+}
+
+static enum why why_collected(const struct gc_log *log)
+{
+    switch (log->reason) {
+    case REASON_ALLOC_SMALL:
+    case REASON_ALLOC_LARGE:
+        return why_allocation_collected(log);
+    case REASON_OUT_OF_SPACE_SMALL:
+        /* A heap of segments also says this whenever its youngest one is full. */
+        return log->generation == 2 ? WHY_MEMORY_LIMIT : WHY_UNKNOWN;
+    case REASON_OUT_OF_SPACE_LARGE:
+    case REASON_LOW_MEMORY:
+    case REASON_LOW_MEMORY_BLOCKING:
+    case REASON_LOW_MEMORY_HOST:
+    case REASON_LOW_MEMORY_HOST_BLOCKING:
+    case REASON_PROVISIONAL_FULL:
+        return WHY_MEMORY_LIMIT;
+    default:
+        return WHY_UNKNOWN;
+    }
+}
+
+static enum requester who_asked(const struct gc_log *log)
+{
+    if (log->by_tracer)
+        return REQUEST_TRACER;
+    if (log->reason == REASON_INDUCED_NOT_FORCED)
+        return REQUEST_COLLECT_OR_PRESSURE;
+    if (log->reason != REASON_INDUCED && log->reason != REASON_INDUCED_COMPACTING &&
+        log->reason != REASON_INDUCED_AGGRESSIVE)
+        return REQUEST_NONE;
+    if (is_thread(log->requester, DIAGNOSTICS_THREAD))
+        return REQUEST_DIAGNOSTIC_TOOL;
+    return log->history.pause_mode == TP_PAUSE_MODE_NO_GC ? REQUEST_NO_GC_REGION : REQUEST_COLLECT;
+}
+
+/* UNKNOWN as soon as one amount is. */
+static void add_known(int64_t *total, int64_t amount)
+{
+    *total = *total < 0 || amount < 0 || amount > FOREVER - *total ? UNKNOWN : *total + amount;
+}
+
+static void copy_counts(const struct gc_log *log, struct gc *gc)
+{
+    const struct tp_gc_stats *stats = &log->stats;
+    const int64_t sizes[] = {stats->gen0_bytes, stats->gen1_bytes, stats->gen2_bytes, stats->loh_bytes,
+                             MAX(stats->poh_bytes, 0)};
+    int64_t heaps_marked = 0;
+
+    gc->pinned_objects = stats->pinned_objects;
+    gc->finalizable_objects = stats->finalizable_objects;
+    gc->handles = stats->handles;
+    gc->memory_load = log->history.memory_load;
+    gc->gen0_budget_bytes = log->history.gen0_budget_bytes > 0 ? log->history.gen0_budget_bytes : UNKNOWN;
+    gc->heap_bytes = gc->promoted_bytes = 0;
+    gc->fragmented_bytes = gc_log_is_told(log) ? 0 : UNKNOWN;
+    for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++)
+        add_known(&gc->heap_bytes, sizes[i]);
+    LIST_EACH(const struct tp_heap_history, heap, log->heaps)
+        add_known(&gc->fragmented_bytes, heap->fragmented_bytes);
+    LIST_EACH(const struct root_mark, root, log->marks) {
+        add_known(&gc->promoted_bytes, root->mark.promoted_bytes);
+        heaps_marked += root->mark.root == TP_ROOT_NEWLY_FINALIZABLE;
+    }
+    if (heaps_marked != log->history.heaps)
+        gc->promoted_bytes = UNKNOWN;
+}
+
+void why_describe(const struct gc_log *log, struct gc *gc)
+{
+    gc->why = WHY_UNKNOWN;
+    if (!log)
+        return;
+    copy_counts(log, gc);
+    gc->request = who_asked(log);
+    if (gc->request == REQUEST_TRACER || gc->request == REQUEST_DIAGNOSTIC_TOOL)
+        gc->why = WHY_TOOL;
+    else
+        gc->why = gc->request == REQUEST_NONE ? why_collected(log) : WHY_REQUESTED;
+}
+
+enum requester why_suspended(const struct suspension *suspension)
+{
+    if (suspension->reason == TP_SUSPEND_DEBUGGER)
+        return REQUEST_DEBUGGER;
+    if (suspension->reason == TP_SUSPEND_GC)
+        return REQUEST_NO_GC_REGION;
+    if (is_thread(suspension->caller, ".NET Server GC"))
+        return REQUEST_HEAP_COUNT;
+    if (is_thread(suspension->caller, TIERING_THREAD))
+        return REQUEST_TIERED_COMPILATION;
+    return is_thread(suspension->caller, DIAGNOSTICS_THREAD) ? REQUEST_SAMPLING_PROFILER : REQUEST_NONE;
+}
