@@ -132,7 +132,7 @@ static const struct dialect_event events[] = {
      NULL},
     {"pausetrace:cgroup_counters", RUNTIME_CGROUP_COUNTERS,
      BINDINGS(ORIGIN, AS(cgroup, quota_us), AS(cgroup, period_us), AS(cgroup, throttled_ns),
-              AS(cgroup, throttled_periods)),
+              AS(cgroup, throttled_periods), AS(cgroup, all_seen)),
      NULL},
     {"pausetrace:gc_request", RUNTIME_GC_REQUEST,
      BINDINGS(ORIGIN, AS(request, reason), BIND_STRING("name", runtime.request.thread_name)), NULL},
