@@ -5,18 +5,20 @@
 #include "converters/base/error.h"
 #include "converters/output/writers.h"
 
-const char *const output_format_names[] = {"text", "json", "csv", "html", "perfetto", NULL};
+const char *const output_format_names[] = {"text", "json", "csv", "html", "perfetto", "folded", NULL};
 
 static const struct writer {
     void (*write)(const struct output_job *job);
-    int64_t detail_count; /* Unless --top says otherwise. */
-    bool compares;        /* It can show a baseline. */
+    int64_t detail_count;                                        /* Unless --top says otherwise. */
+    bool compares;                                               /* It can show a baseline. */
+    bool (*check)(const struct output_job *job, GError **error); /* Optional. The job has no file yet. */
 } writers[] = {
     [OUTPUT_TEXT] = {write_text, 0, true},
     [OUTPUT_JSON] = {write_json, 0, true},
     [OUTPUT_CSV] = {write_csv, 0, false},
     [OUTPUT_HTML] = {write_html, 500, false},
     [OUTPUT_PERFETTO] = {write_perfetto, 1000, false},
+    [OUTPUT_FOLDED] = {write_folded, 0, false, check_folded},
 };
 
 int64_t output_detail_count(const struct output_options *options)
@@ -26,15 +28,23 @@ int64_t output_detail_count(const struct output_options *options)
     return count && options->top != UNKNOWN ? options->top : count;
 }
 
-/* Leaves errno set if it fails. */
-static bool write_to(FILE *file, const struct report *report, const struct output_options *options)
+static bool write_job(struct output_job job, const char *path, GError **error)
 {
-    struct summary summary;
+    const struct writer *writer = &writers[job.options->format];
 
-    summary_init(&summary, report);
-    writers[options->format].write(&(struct output_job){file, report, &summary, options});
-    summary_finish(&summary);
-    return fflush(file) == 0 && !ferror(file);
+    if (writer->check && !writer->check(&job, error))
+        return false;
+    job.file = path ? fopen(path, "we") : stdout;
+    if (!job.file)
+        return FAIL(error, "cannot create %s: %s", path, g_strerror(errno));
+
+    writer->write(&job);
+    int failure = fflush(job.file) == 0 && !ferror(job.file) ? 0 : errno ? errno : EIO;
+    if (path && fclose(job.file) != 0 && !failure)
+        failure = errno;
+    if (failure)
+        return FAIL(error, "cannot write to %s: %s", path ? path : "standard output", g_strerror(failure));
+    return true;
 }
 
 bool output_write(const struct report *report, const struct output_options *options, const char *path,
@@ -44,16 +54,11 @@ bool output_write(const struct report *report, const struct output_options *opti
     if (options->baseline && !writers[options->format].compares)
         return FAIL(error, "a baseline cannot be shown as %s; use --format text or json", format);
 
-    FILE *file = path ? fopen(path, "we") : stdout;
-    if (!file)
-        return FAIL(error, "cannot create %s: %s", path, g_strerror(errno));
-
-    int failure = write_to(file, report, options) ? 0 : errno ? errno : EIO;
-    if (path && fclose(file) != 0 && !failure)
-        failure = errno;
-    if (failure)
-        return FAIL(error, "cannot write to %s: %s", path ? path : "standard output", g_strerror(failure));
-    return true;
+    struct summary summary;
+    summary_init(&summary, report);
+    bool written = write_job((struct output_job){NULL, report, &summary, options}, path, error);
+    summary_finish(&summary);
+    return written;
 }
 
 static FILE *open_line(char **line, size_t *length)

@@ -12,6 +12,7 @@ enum output_format {
     OUTPUT_CSV,
     OUTPUT_HTML,
     OUTPUT_PERFETTO,
+    OUTPUT_FOLDED,
 };
 
 /* Ends with NULL. */

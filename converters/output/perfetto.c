@@ -24,13 +24,19 @@ struct exporter {
     GHashTable *tracks; /* "group order" to struct track, both owned. */
 };
 
-/* The order of a process's tracks. Its threads follow, by tid. */
+/* The order of a process's tracks. Its threads follow, by tid, each with its stalls beneath. */
 enum {
     TRACK_PAUSES,
     TRACK_BACKGROUND,
+    TRACK_PHASES,
     TRACK_PATH,
     TRACK_THREADS,
 };
+
+static int64_t thread_order(int64_t tid)
+{
+    return TRACK_THREADS + 2 * CLAMP(tid, 0, INT32_MAX);
+}
 
 static int64_t own_group(int64_t process)
 {
@@ -100,26 +106,30 @@ struct slice {
     int64_t end_ns;
 };
 
+static int64_t wall_ns(const struct report *report, int64_t process, int64_t ns)
+{
+    return ns + LIST_AT(report->processes, struct report_process, process)->epoch_offset_ns;
+}
+
 /*
  * In whole eighths of a microsecond, which a double holds exactly. With thousandths, a viewer that adds a
  * slice's length to its start can land past the start of the next, and nest or drop that one.
  */
-static int64_t export_time(const struct exporter *exporter, const struct pause *pause, int64_t ns)
+static int64_t export_time(const struct exporter *exporter, int64_t process, int64_t ns)
 {
-    return (ns + report_process_of(exporter->report, pause)->epoch_offset_ns - exporter->origin_ns) / 125 *
-           125;
+    return (wall_ns(exporter->report, process, ns) - exporter->origin_ns) / 125 * 125;
 }
 
 /* Leaves the slice's arguments open, for close_event(). */
-static void open_slice(struct exporter *exporter, const struct pause *pause, struct slice slice)
+static void open_slice(struct exporter *exporter, int64_t process, struct slice slice)
 {
     struct json_stream *json = &exporter->json;
-    int64_t start_ns = export_time(exporter, pause, slice.start_ns);
+    int64_t start_ns = export_time(exporter, process, slice.start_ns);
 
     open_event(json, "X", slice.name, slice.track);
     emit_string(json, "cat", slice.category);
     emit_microseconds(json, "ts", start_ns);
-    emit_microseconds(json, "dur", export_time(exporter, pause, slice.end_ns) - start_ns);
+    emit_microseconds(json, "dur", export_time(exporter, process, slice.end_ns) - start_ns);
     emit_open(json, "args", '{');
 }
 
@@ -128,9 +138,10 @@ static bool open_inside(struct exporter *exporter, const struct pause *pause, st
 {
     slice.start_ns = MAX(slice.start_ns, pause->start_ns);
     slice.end_ns = MIN(slice.end_ns, pause->start_ns + pause->duration_ns);
-    if (export_time(exporter, pause, slice.start_ns) >= export_time(exporter, pause, slice.end_ns))
+    if (export_time(exporter, pause->process, slice.start_ns) >=
+        export_time(exporter, pause->process, slice.end_ns))
         return false;
-    open_slice(exporter, pause, slice);
+    open_slice(exporter, pause->process, slice);
     return true;
 }
 
@@ -143,20 +154,51 @@ static void export_pause(struct exporter *exporter, const struct pause *pause)
     int64_t stopped_ns = pause->start_ns + MAX(pause->suspend_ns, 0);
     int64_t end_ns = pause->start_ns + pause->duration_ns;
 
-    open_slice(exporter, pause, (struct slice){track, "pause", name, pause->start_ns, end_ns});
+    open_slice(exporter, pause->process, (struct slice){track, "pause", name, pause->start_ns, end_ns});
     emit_owned(json, "explanation", explain_pause(pause));
     emit_owned(json, "advice", advice_for(pause, report_process_of(exporter->report, pause)));
     emit_number(json, "start_ns", pause->start_ns);
     emit_parts(json, "parts_ns", pause->parts_ns);
+    emit_string(json, "cause", pause->cause == CAUSE_UNRECORDED ? NULL : cause_names[pause->cause]);
+    emit_keyed(json, "causes_ns", CAUSE_TIME_KEYS, pause->causes_ns);
+    emit_keyed(json, "phases_ns", PHASE_KEYS, pause->phases_ns);
     close_event(json);
 
     if (open_inside(exporter, pause,
-                    (struct slice){track, "suspend", "Stopping threads", pause->start_ns, stopped_ns}))
+                    (struct slice){track, "suspend", "Stopping threads", pause->start_ns, stopped_ns})) {
+        emit_optional_list(json, "stack", &string_schema, pause->last_to_stop.stack);
         close_event(json);
+    }
     if (pause->gcs && open_inside(exporter, pause, (struct slice){track, "gc", work, stopped_ns, end_ns})) {
         emit_list(json, "gcs", &gc_schema, pause->gcs);
         close_event(json);
     }
+}
+
+static void export_phases(struct exporter *exporter, const struct pause *pause)
+{
+    LIST_EACH(const struct phase_span, span, pause->phase_spans) {
+        struct track track = find_track(exporter, own_group(pause->process), TRACK_PHASES, "GC phases");
+        if (!open_inside(
+                exporter, pause,
+                (struct slice){track, "phase", phase_names[span->phase], span->start_ns, span->end_ns}))
+            continue;
+        emit_string(&exporter->json, "meaning", phase_meanings[span->phase]);
+        close_event(&exporter->json);
+    }
+}
+
+/* The stalls of two threads may overlap, so each thread has a track. */
+static void export_stall(struct exporter *exporter, const struct stall *stall)
+{
+    g_autofree char *name = g_strdup_printf("Stalls of thread %" PRId64, stall->tid);
+    struct track track = find_track(exporter, own_group(stall->process), thread_order(stall->tid) + 1, name);
+
+    open_slice(
+        exporter, stall->process,
+        (struct slice){track, "stall", "Stall", stall->start_ns, stall->start_ns + stall->duration_ns});
+    emit_stall(&exporter->json, "stall", stall);
+    close_event(&exporter->json);
 }
 
 static void export_path(struct exporter *exporter, const struct pause *pause)
@@ -178,8 +220,7 @@ static void export_threads(struct exporter *exporter, const struct pause *pause)
         g_autofree char *thread = name_task(span->name, span->tid);
         g_autofree char *state =
             g_strconcat(thread_state_names[span->state], span->joining ? " in a join" : "", NULL);
-        struct track track =
-            find_track(exporter, own_group(pause->process), TRACK_THREADS + MAX(span->tid, 0), thread);
+        struct track track = find_track(exporter, own_group(pause->process), thread_order(span->tid), thread);
         if (!open_inside(exporter, pause,
                          (struct slice){track, "thread", state, span->start_ns, span->end_ns}))
             continue;
@@ -217,7 +258,7 @@ static void export_background(struct exporter *exporter, const struct background
     g_autofree char *name = g_strdup_printf("Background GC %" PRId64, gc->number);
     struct track track =
         find_track(exporter, own_group(gc->first->process), TRACK_BACKGROUND, "Background GCs");
-    open_slice(exporter, gc->first,
+    open_slice(exporter, gc->first->process,
                (struct slice){track, "background", name, gc->first->start_ns, gc->end_ns});
     close_event(&exporter->json);
 }
@@ -245,7 +286,9 @@ static void export_background_gcs(struct exporter *exporter)
 
 static void label_processes(struct exporter *exporter, const struct summary *summary)
 {
-    bool with_host = name_needs_host(exporter->report);
+    const struct report *report = exporter->report;
+    bool with_host = name_needs_host(report);
+    g_autofree bool *labelled = g_new0(bool, list_length(report->processes) + 1);
     int64_t order = 0;
 
     LIST_EACH(const struct group_totals, group, summary->processes) {
@@ -255,29 +298,49 @@ static void label_processes(struct exporter *exporter, const struct summary *sum
               order++);
         label(&exporter->json, "process", (struct track){cpu_group(group->process->process), 0}, cpus,
               order++);
+        labelled[group->process->process] = true;
     }
+    LIST_EACH(const struct stall, stall, report->stalls) {
+        if (labelled[stall->process])
+            continue;
+        g_autofree char *name =
+            name_process(LIST_AT(report->processes, struct report_process, stall->process), with_host);
+        label(&exporter->json, "process", (struct track){own_group(stall->process), 0}, name, order++);
+        labelled[stall->process] = true;
+    }
+}
+
+static int64_t find_origin(const struct report *report)
+{
+    int64_t origin_ns = INT64_MAX;
+
+    LIST_EACH(const struct pause, pause, report->pauses)
+        origin_ns = MIN(origin_ns, wall_ns(report, pause->process, pause->start_ns));
+    LIST_EACH(const struct stall, stall, report->stalls)
+        origin_ns = MIN(origin_ns, wall_ns(report, stall->process, stall->start_ns));
+    return origin_ns;
 }
 
 void write_perfetto(const struct output_job *job)
 {
     g_autoptr(GHashTable) tracks = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
-    struct exporter exporter = {{.file = job->file, .line_depth = 2}, job->report, 0, tracks};
+    struct exporter exporter = {
+        {.file = job->file, .line_depth = 2}, job->report, find_origin(job->report), tracks};
     struct json_stream *json = &exporter.json;
 
     emit_open(json, NULL, '{');
     emit_string(json, "displayTimeUnit", "ms");
     emit_open(json, "traceEvents", '[');
     label_processes(&exporter, job->summary);
-    if (list_length(job->report->pauses)) {
-        const struct pause *first = LIST_AT(job->report->pauses, struct pause, 0);
-        exporter.origin_ns = first->start_ns + report_process_of(job->report, first)->epoch_offset_ns;
-    }
     LIST_EACH(const struct pause, pause, job->report->pauses) {
         export_pause(&exporter, pause);
+        export_phases(&exporter, pause);
         export_path(&exporter, pause);
         export_threads(&exporter, pause);
         export_cpus(&exporter, pause);
     }
+    LIST_EACH(const struct stall, stall, job->report->stalls)
+        export_stall(&exporter, stall);
     export_background_gcs(&exporter);
     emit_close(json, ']');
     emit_open(json, "otherData", '{');

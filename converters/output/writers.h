@@ -18,6 +18,10 @@ void write_json(const struct output_job *job);
 void write_csv(const struct output_job *job);
 void write_html(const struct output_job *job);
 void write_perfetto(const struct output_job *job);
+void write_folded(const struct output_job *job);
+
+/* Fails if the report has nothing to fold. */
+bool check_folded(const struct output_job *job, GError **error);
 
 void write_text_line(FILE *file, int final_fd, const struct report *report, const struct pause *pause);
 void write_json_line(FILE *file, const struct report *report, const struct pause *pause);

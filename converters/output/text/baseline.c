@@ -4,6 +4,8 @@
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
+#define MAX_TYPES 8
+
 static void add_change(struct table *table, int style, const char *name, struct figure (*unit)(int64_t),
                        int64_t before, int64_t after)
 {
@@ -38,6 +40,10 @@ static void compare_totals(const struct terminal *terminal, const struct summary
     add_change(&table, STYLE_PLAIN, "p90", units_time, old->p90_ns, new->p90_ns);
     add_change(&table, STYLE_PLAIN, "p99", units_time, old->p99_ns, new->p99_ns);
     add_change(&table, STYLE_PLAIN, "longest", units_time, old->max_ns, new->max_ns);
+    if (before->stalls > 0 || after->stalls > 0) {
+        add_change(&table, STYLE_PLAIN, "stalls", units_count, before->stalls, after->stalls);
+        add_change(&table, STYLE_PLAIN, "stalled", units_time, before->stalls_ns, after->stalls_ns);
+    }
     table_finish(&table);
 }
 
@@ -58,6 +64,75 @@ static void compare_parts(const struct terminal *terminal, const char *title, co
             add_change(&table, (int)part, part_names[part], units_time, measure(before, part),
                        measure(after, part));
     table_finish(&table);
+}
+
+/* An array of each summary, indexed by an enum. Nothing is shown unless both are known. */
+struct comparison {
+    const char *title;
+    struct figure (*unit)(int64_t);
+    const char *const *names;
+    int first;
+    int end;
+    const int64_t *before;
+    const int64_t *after;
+};
+
+static void compare_values(const struct terminal *terminal, struct comparison values, int64_t before_divisor,
+                           int64_t after_divisor)
+{
+    struct table table = {terminal, "lrrrr", NULL};
+
+    if (values.before[values.first] == UNKNOWN || values.after[values.first] == UNKNOWN)
+        return;
+    terminal_heading(terminal, values.title);
+    table_add_titles(&table, "\tbaseline\tnow\tchange\t");
+    for (int i = values.first; i < values.end; i++)
+        if (values.before[i] || values.after[i])
+            add_change(&table, STYLE_PLAIN, values.names[i], values.unit, values.before[i] / before_divisor,
+                       values.after[i] / after_divisor);
+    table_finish(&table);
+}
+
+/* Both runs must have paused. */
+static void compare_inside(const struct terminal *terminal, const struct summary *before,
+                           const struct summary *after)
+{
+    const struct gc_totals *old = &before->inside;
+    const struct gc_totals *new = &after->inside;
+
+    compare_values(terminal,
+                   (struct comparison){"Causes in the average pause", units_time, cause_names,
+                                       CAUSE_SURVIVORS, CAUSE_NONE, old->causes_ns, new->causes_ns},
+                   before->totals.pauses, after->totals.pauses);
+    compare_values(terminal,
+                   (struct comparison){"Phases of the average pause", units_time, phase_names, 0, PHASE_COUNT,
+                                       old->phases_ns, new->phases_ns},
+                   before->totals.pauses, after->totals.pauses);
+    compare_values(terminal,
+                   (struct comparison){"GCs, by why they ran", units_count, why_names, WHY_BUDGET, WHY_COUNT,
+                                       old->whys, new->whys},
+                   1, 1);
+}
+
+static void compare_survivors(const struct terminal *terminal, const struct summary *before,
+                              const struct summary *after)
+{
+    struct table table = {terminal, "lrrrr", NULL};
+    g_autoptr(GArray) changes = summary_survivor_changes(before, after);
+
+    if (!list_length(changes))
+        return;
+    terminal_heading(terminal, "Survivors in total, by the largest change");
+    table_add_titles(&table, "\tbaseline\tnow\tchange\t");
+    for (guint i = 0; i < MIN(changes->len, MAX_TYPES); i++) {
+        const struct survivor_change *change = LIST_AT(changes, struct survivor_change, i);
+        add_change(&table, STYLE_PLAIN, name_or_unnamed(change->type), units_bytes, change->before_bytes,
+                   change->after_bytes);
+    }
+    table_finish(&table);
+    terminal_say(terminal, STYLE_FAINT, "  ", "Estimated from %s and %s.",
+                 units_count(before->survivor_samples).text,
+                 units_plural(after->survivor_samples, "sample").text);
 }
 
 static void say_largest_change(const struct terminal *terminal, const struct totals *before,
@@ -104,6 +179,10 @@ void section_baseline(const struct terminal *terminal, const struct report *repo
                       totals_mean_ns);
     if (before.totals.pauses || summary->totals.pauses)
         compare_parts(terminal, "Parts in total", &before.totals, &summary->totals, total_ns);
+    if (both_paused)
+        compare_inside(terminal, &before, summary);
+    compare_survivors(terminal, &before, summary);
     summary_finish(&before);
+    section_sites(terminal, report->sites);
     section_culprits(terminal, summary);
 }

@@ -6,6 +6,7 @@
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
+#include "converters/output/words/types.h"
 #include "converters/output/words/units.h"
 
 #define MAX_BAR 60
@@ -33,6 +34,10 @@ static void say_ranges(const struct terminal *terminal, const struct pause *paus
             terminal_say(terminal, STYLE_FAINT, "    ", "%s", ranges);
         if (gc->work != WORK_USUAL)
             terminal_say_owned(terminal, STYLE_FAINT, "    ", explain_work(gc));
+        g_autofree char *types = explain_survivors(gc->survivors, gc->survivor_samples);
+        if (types)
+            terminal_say(terminal, STYLE_FAINT, "    ", "Survivors: %s (%s).", types,
+                         units_plural(gc->survivor_samples, "sample").text);
     }
 }
 
@@ -87,7 +92,10 @@ static void say_pause_in_full(const struct terminal *terminal, const struct repo
     terminal_say_owned(terminal, STYLE_PLAIN,
                        "  Next: ", advice_for(pause, report_process_of(report, pause)));
     section_parts(terminal, pause->parts_ns, NULL);
+    section_phases(terminal, pause->phases_ns);
+    section_causes(terminal, pause->causes_ns, NULL);
     list_culprits(terminal, pause);
+    section_stack(terminal, "Where the last thread stopped", pause->last_to_stop.stack);
     if (facts->len)
         terminal_heading(terminal, "Around it");
     for (guint i = 0; i < facts->len; i++)
@@ -139,6 +147,10 @@ static void say_gc_in_full(const struct terminal *terminal, const struct gc *gc)
     if (work || gc->similar_gcs != UNKNOWN)
         terminal_say(terminal, STYLE_PLAIN, "  ", "%s",
                      work ? work : "There are too few similar GCs to compare it with.");
+    terminal_say_owned(terminal, STYLE_PLAIN, "  ", explain_heap(gc));
+    section_stack(terminal, "What set it off", gc->stack);
+    section_survivors(terminal, gc->survivors, gc->survivor_samples);
+    section_pinned(terminal, "What was pinned", gc->pinned);
     list_flows(terminal, gc);
     list_range_sizes(terminal, gc);
 }
@@ -161,4 +173,5 @@ void section_gc(const struct terminal *terminal, const struct report *report, in
         if (gc)
             say_gc_in_full(terminal, gc);
     }
+    section_sites(terminal, report->sites);
 }

@@ -12,6 +12,7 @@ struct cell {
     char *text; /* Owned and escaped; empty in a bar. */
     int style;
     int64_t parts[PART_COUNT];
+    int64_t offset;
 };
 
 struct layout {
@@ -22,7 +23,8 @@ struct layout {
 
 void table_add(struct table *table, int style, const char *text)
 {
-    *LIST_ADD(table->cells, struct cell) = (struct cell){terminal_escape(table->terminal, text), style, {0}};
+    *LIST_ADD(table->cells, struct cell) =
+        (struct cell){terminal_escape(table->terminal, text), style, {0}, 0};
 }
 
 void table_add_owned(struct table *table, int style, char *text)
@@ -35,7 +37,7 @@ void table_add_bar(struct table *table, const int64_t *parts)
 {
     struct cell *cell = LIST_ADD(table->cells, struct cell);
 
-    *cell = (struct cell){g_strdup(""), STYLE_PLAIN, {0}};
+    *cell = (struct cell){g_strdup(""), STYLE_PLAIN, {0}, 0};
     memcpy(cell->parts, parts, sizeof cell->parts);
 }
 
@@ -45,6 +47,12 @@ void table_add_length(struct table *table, enum part part, int64_t length)
 
     parts[part] = length;
     table_add_bar(table, parts);
+}
+
+void table_add_piece(struct table *table, enum part part, int64_t offset, int64_t length)
+{
+    table_add_length(table, part, length);
+    LIST_AT(table->cells, struct cell, table->cells->len - 1)->offset = offset;
 }
 
 void table_add_titles(struct table *table, const char *titles)
@@ -64,7 +72,7 @@ static struct layout measure(const struct table *table)
         const struct cell *cell = LIST_AT(table->cells, struct cell, i);
         size_t column = i % layout.shown;
         int width = table->columns[column] == 'b' ? MAX_BAR : terminal_measure(cell->text);
-        int64_t total = 0;
+        int64_t total = cell->offset;
         for (enum part part = 0; part < PART_COUNT; part++)
             total += cell->parts[part];
         layout.widths[column] = MAX(layout.widths[column], width);
@@ -117,6 +125,18 @@ static int put_text(const struct terminal *terminal, const struct cell *cell, in
     return terminal_measure(start) + 1;
 }
 
+static int put_bar(const struct terminal *terminal, const struct cell *cell, int64_t full, int width)
+{
+    if (!cell->offset)
+        return terminal_bar(terminal, cell->parts, full, width);
+
+    int skipped = MIN((int)((double)cell->offset / (double)full * width + 0.5), width - 1);
+    int room = width - skipped;
+    fprintf(terminal->file, "%*s", skipped, "");
+    return skipped +
+           terminal_bar(terminal, cell->parts, MAX((int64_t)((double)full * room / width), 1), room);
+}
+
 static bool is_empty(const struct cell *cell)
 {
     return !*cell->text && !memcmp(cell->parts, (int64_t[PART_COUNT]){0}, sizeof cell->parts);
@@ -138,7 +158,7 @@ static void put_row(const struct table *table, const struct layout *layout, cons
         fprintf(terminal->file, "%*s", spaces + GAP + before, "");
         spaces = width - before -
                  (*cell->text ? put_text(terminal, cell, width)
-                              : terminal_bar(terminal, cell->parts, layout->full_bar, width));
+                              : put_bar(terminal, cell, layout->full_bar, width));
     }
     fputc('\n', terminal->file);
 }

@@ -19,6 +19,9 @@ void table_add_bar(struct table *table, const int64_t *parts);
 /* A bar of one colour. */
 void table_add_length(struct table *table, enum part part, int64_t length);
 
+/* The same, drawn from `offset` on, so that the rows of a column can be the pieces of one bar. */
+void table_add_piece(struct table *table, enum part part, int64_t offset, int64_t length);
+
 /* A row of titles, with a tab between each two. */
 void table_add_titles(struct table *table, const char *titles);
 

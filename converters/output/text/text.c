@@ -81,10 +81,26 @@ static void say_sources(const struct terminal *terminal, const struct output_job
         terminal_say(terminal, STYLE_WARNING, "Warning:  ", "%s", *warning);
 }
 
+static void say_totals(const struct terminal *terminal, const struct output_job *job)
+{
+    const struct summary *summary = job->summary;
+
+    section_rankings(terminal, summary);
+    section_parts(terminal, summary->totals.parts_ns, summary->totals.verdicts);
+    section_causes(terminal, summary->inside.causes_ns, summary->inside.causes);
+    section_whys(terminal, &summary->inside);
+    section_survivors(terminal, summary->survivors, summary->survivor_samples);
+    section_sites(terminal, job->report->sites);
+    section_pinned(terminal, "What was pinned, at most in one GC", summary->pinned);
+    section_histogram(terminal, job->report);
+    section_culprits(terminal, summary);
+}
+
 void write_text(const struct output_job *job)
 {
     const struct output_options *options = job->options;
     const struct summary *summary = job->summary;
+    int64_t top = options->top == UNKNOWN ? DEFAULT_TOP : options->top;
     struct terminal terminal;
 
     terminal_init(&terminal, job->file);
@@ -95,12 +111,11 @@ void write_text(const struct output_job *job)
         say_answer(&terminal, summary, options->slower_than_ns);
         say_sources(&terminal, job);
         if (summary->totals.pauses && !options->baseline) {
-            section_rankings(&terminal, summary);
-            section_parts(&terminal, summary->totals.parts_ns, summary->totals.verdicts);
-            section_histogram(&terminal, job->report);
-            section_culprits(&terminal, summary);
-            section_slowest(&terminal, job->report, options->top == UNKNOWN ? DEFAULT_TOP : options->top);
+            say_totals(&terminal, job);
+            section_slowest(&terminal, job->report, top);
         }
+        if (!options->baseline)
+            section_stalls(&terminal, job->report, top);
     }
     if (options->baseline)
         section_baseline(&terminal, job->report, summary, options->baseline);
@@ -122,11 +137,17 @@ void write_text_line(FILE *file, int final_fd, const struct report *report, cons
     g_autofree char *who = name_process(process, false);
     g_autofree char *what = name_pause(pause);
     g_autofree char *why = explain_pause(pause);
+    const struct gc *gc = summary_main_gc(pause);
+    g_autoptr(GString) tags = g_string_new(NULL);
     struct terminal terminal = line_terminal(file, final_fd);
 
+    if (pause->cause != CAUSE_UNRECORDED)
+        g_string_append_printf(tags, "  cause=%s", cause_names[pause->cause]);
+    if (gc && gc->why != WHY_UNRECORDED)
+        g_string_append_printf(tags, "  why=%s", why_names[gc->why]);
     terminal_say(&terminal, pause->verdict == PART_GC ? STYLE_PLAIN : (int)pause->verdict, "",
-                 "%s  %s  %s  [%s]  %s", units_moment(pause->start_ns, process->epoch_offset_ns).text, who,
-                 what, part_names[pause->verdict], why);
+                 "%s  %s  %s  [%s]  %s%s", units_moment(pause->start_ns, process->epoch_offset_ns).text, who,
+                 what, part_names[pause->verdict], why, tags->str);
 }
 
 void write_text_stall_line(FILE *file, int final_fd, const struct report_process *process,

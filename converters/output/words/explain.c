@@ -38,6 +38,8 @@ static void append_part(GString *text, const struct pause *pause, enum part part
     } else if (part == PART_STRAGGLER && pause->last_to_stop.tid != UNKNOWN) {
         g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
         g_string_append_printf(text, "waiting for thread %s to stop", name);
+    } else if (part == PART_TRACER && pause->tracer_estimated_ns > pause->parts_ns[part] / 10) {
+        g_string_append_printf(text, "%s (estimated)", part_meanings[part]);
     } else if (part == PART_GC && !list_length(pause->gcs)) {
         g_string_append(text, "working in the runtime");
     } else {
@@ -109,6 +111,9 @@ GPtrArray *explain_facts(const struct pause *pause)
 {
     GPtrArray *facts = timed_facts(pause, 1);
 
+    if (pause->tracer_estimated_ns > 0)
+        ADD_FACT(facts, "Of the time spent on tracing, %s is an estimate.",
+                 units_time(pause->tracer_estimated_ns).text);
     if (pause->major_faults != UNKNOWN && pause->minor_faults != UNKNOWN)
         ADD_FACT(facts, "Page faults: %s major, %s minor.", units_count(pause->major_faults).text,
                  units_count(pause->minor_faults).text);
@@ -146,6 +151,26 @@ char *explain_ranges(const struct gc *gc)
         g_string_append_printf(text, "; %s survived in place", units_bytes(gc->surviving_bytes).text);
     g_string_append(text, gc->ranges_complete ? "." : "; the trace lacks some of its ranges.");
     return g_string_free(text, FALSE);
+}
+
+static void append_figure(GString *text, int64_t value, struct figure figure, const char *what)
+{
+    if (value > 0)
+        g_string_append_printf(text, "%s%s %s", text->len ? ", " : "", figure.text, what);
+}
+
+char *explain_heap(const struct gc *gc)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+
+    append_figure(text, gc->promoted_bytes, units_bytes(gc->promoted_bytes), "found alive");
+    append_figure(text, gc->heap_bytes, units_bytes(gc->heap_bytes), "of heap afterwards");
+    append_figure(text, gc->fragmented_bytes, units_bytes(gc->fragmented_bytes), "free inside it before");
+    append_figure(text, gc->pinned_objects, units_count(gc->pinned_objects), "pinned");
+    append_figure(text, gc->finalizable_objects, units_count(gc->finalizable_objects), "kept for finalizers");
+    append_figure(text, gc->handles, units_plural(gc->handles, "handle"), "in use");
+    append_figure(text, gc->memory_load, units_share(gc->memory_load, 100), "memory load");
+    return text->len ? g_strdup_printf("By the runtime's counts: %s.", text->str) : NULL;
 }
 
 /* "23.2 MiB in 4,091 ranges took 38.4 ms (604 MiB/s)" */
@@ -265,6 +290,8 @@ char *explain_process(const struct report_process *process)
     if (process->background_gc != UNKNOWN)
         g_string_append_printf(text, ", background GC %s", process->background_gc ? "on" : "off");
     g_string_append_printf(text, ". %s", range_source(process));
+    if (process->gc_settings && *process->gc_settings && !g_str_equal(process->gc_settings, "default"))
+        g_string_append_printf(text, " GC settings: %s.", process->gc_settings);
     return g_string_free(text, FALSE);
 }
 

@@ -19,6 +19,9 @@ char *explain_notable_facts(const struct pause *pause);
 /* "Moved 2,288 ranges, 501 KiB; ...", or NULL if its ranges were not traced. */
 char *explain_ranges(const struct gc *gc);
 
+/* "By the runtime's counts: 23.2 MiB found alive, ...", or NULL if there are none. */
+char *explain_heap(const struct gc *gc);
+
 /* The GC's work beside that of similar ones, or NULL if there are too few. */
 char *explain_work(const struct gc *gc);
 

@@ -12,6 +12,47 @@ const char *const part_meanings[] = {
     [PART_UNKNOWN] = "unexplained",
 };
 
+const char *const phase_meanings[] = {
+    [PHASE_STACKS] = "marking from thread stacks",
+    [PHASE_HANDLES] = "marking from handles and statics",
+    [PHASE_CARDS] = "marking from older generations",
+    [PHASE_DEPENDENT_HANDLES] = "marking from dependent handles",
+    [PHASE_WEAK_HANDLES] = "clearing weak handles",
+    [PHASE_FINALIZATION] = "finding dead objects with finalizers",
+    [PHASE_PLAN] = "planning where survivors go",
+    [PHASE_RELOCATE] = "updating references",
+    [PHASE_COMPACT] = "copying survivors",
+    [PHASE_SWEEP] = "listing free space",
+    [PHASE_OTHER] = "the rest",
+};
+
+const char *const cause_meanings[] = {
+    [CAUSE_UNRECORDED] = "",
+    [CAUSE_SURVIVORS] = "marking and moving live objects",
+    [CAUSE_CARDS] = "searching old objects for young ones",
+    [CAUSE_STACKS] = "walking many or deep stacks",
+    [CAUSE_HANDLES] = "scanning strong or weak handles",
+    [CAUSE_DEPENDENT_HANDLES] = "ConditionalWeakTable, DependentHandle",
+    [CAUSE_FINALIZATION] = "objects with finalizers",
+    [CAUSE_PINNING] = "pinned objects",
+    [CAUSE_IMBALANCE] = "one heap working alone",
+    [CAUSE_PAGE_FAULTS] = "getting fresh memory from the kernel",
+    [CAUSE_NO_GC] = "suspensions with no collection",
+    [CAUSE_UNKNOWN] = "the evidence does not show",
+    [CAUSE_NONE] = "under a millisecond of collecting",
+};
+
+const char *const why_meanings[] = {
+    [WHY_UNRECORDED] = "",
+    [WHY_BUDGET] = "the generation's budget was used up",
+    [WHY_LARGE_OBJECTS] = "large or pinned objects used up their budget",
+    [WHY_REQUESTED] = "the program asked",
+    [WHY_TOOL] = "a diagnostic tool or tracing caused it",
+    [WHY_MEMORY_LIMIT] = "memory was short",
+    [WHY_FRAGMENTATION] = "the heap was fragmented",
+    [WHY_UNKNOWN] = "the evidence does not show",
+};
+
 const char *const culprit_kind_meanings[] = {
     [CULPRIT_PROCESS] = "another process",
     [CULPRIT_OWN] = "own threads",

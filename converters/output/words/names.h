@@ -7,6 +7,11 @@
 /* By enum part: "collecting", "waiting for a CPU". */
 extern const char *const part_meanings[];
 
+/* By enum phase, enum cause and enum why: short enough for a row of a table. */
+extern const char *const phase_meanings[];
+extern const char *const cause_meanings[];
+extern const char *const why_meanings[];
+
 /* By enum culprit_kind: "another process". */
 extern const char *const culprit_kind_meanings[];
 
