@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_PERF_FORMATS_H
 #define PAUSETRACE_PERF_FORMATS_H
 
-#include "converters/perf/cursor.h"
+#include "converters/base/cursor.h"
 
 enum perf_field_shape {
     PERF_FIELD_INTEGER,

@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_PERF_WALK_H
 #define PAUSETRACE_PERF_WALK_H
 
-#include "converters/perf/cursor.h"
+#include "converters/base/cursor.h"
 #include "converters/perf/layout.h"
 #include "converters/perf/storage.h"
 

@@ -1,7 +1,7 @@
 #include "converters/plugin/perf/lttng_clock.h"
 
+#include "converters/base/cursor.h"
 #include "converters/perf/bounds.h"
-#include "converters/perf/cursor.h"
 
 #include <stdio.h>
 

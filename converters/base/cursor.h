@@ -1,6 +1,6 @@
 /* Reads numbers of either byte order from memory, and never past its end. */
-#ifndef PAUSETRACE_PERF_CURSOR_H
-#define PAUSETRACE_PERF_CURSOR_H
+#ifndef PAUSETRACE_BASE_CURSOR_H
+#define PAUSETRACE_BASE_CURSOR_H
 
 #include <glib.h>
 #include <stdbool.h>
