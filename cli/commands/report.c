@@ -11,8 +11,8 @@
 static const char help[] =
     "Says where each GC pause's time went, and why.\n\n"
     "Usage: pausetrace report [OPTION...] [INPUT...]\n\n"
-    "An INPUT is a capture, a folder of captures or CTF traces, or a perf.data file ('-' for stdin).\n"
-    "With none, the newest capture in the current folder is read.\n\n"
+    "An INPUT is a capture, a folder of captures or CTF traces, a .nettrace file (zipped or not), or a\n"
+    "perf.data file ('-' for stdin). With none, the newest capture in the current folder is read.\n\n"
     "Examples:\n"
     "  pausetrace report                              a summary, and the slowest pauses\n"
     "  pausetrace report --gc 7 cap                   one GC in full\n"

@@ -64,7 +64,7 @@ static bool print_group(const struct group *group, struct request *request, stru
     request->printed = true;
     return pipeline_run(&(struct pipeline){group, csv ? PIPELINE_RUNTIME : PIPELINE_EVERYTHING, windows,
                                            windowed, csv ? NULL : correlate, "sink.pausetrace.timeline", sink,
-                                           warnings, NULL},
+                                           warnings, NULL, !csv},
                         error);
 }
 

@@ -44,9 +44,11 @@ static bool analyse_group(const struct group *group, const struct analyse_option
     if (options->evidence != EVIDENCE_NONE)
         parameters_set_string(correlate, "evidence", evidence_names[options->evidence]);
 
-    struct pipeline pipeline = {group,     PIPELINE_EVERYTHING,      windows, true,
-                                correlate, "sink.pausetrace.report", sink,    report,
-                                progress};
+    struct pipeline pipeline = {group,     PIPELINE_EVERYTHING,
+                                windows,   true,
+                                correlate, "sink.pausetrace.report",
+                                sink,      report,
+                                progress,  false};
     if (!windows || !pipeline_run(&pipeline, error))
         return false;
     report_filter(report, &filter);

@@ -125,16 +125,18 @@ static bool explain_nothing_found(const struct search *search, const char *path,
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
         return FAIL(error, "cannot read %s: %s", path, g_strerror(errno));
     if (S_ISDIR(status.st_mode))
-        return FAIL(error, "%s holds no trace: expected a capture, CTF traces or a perf.data file", path);
+        return FAIL(error,
+                    "%s holds no trace: expected a capture, CTF traces, a perf.data or a .nettrace file",
+                    path);
     if (!S_ISREG(status.st_mode))
         return FAIL(error, "%s is not a file or a folder; give '-' to read a perf.data from a pipe on stdin",
                     path);
     if (!status.st_size)
         return FAIL(error, "%s is empty", path);
-    if (g_str_has_suffix(path, ".nettrace"))
-        return FAIL(error, "%s is a dotnet-trace file, which pausetrace cannot read; use 'pausetrace record'",
-                    path);
-    return FAIL(error, "%s is not a perf.data file; for a capture or a CTF trace, give its folder", path);
+    return FAIL(
+        error,
+        "%s is not a perf.data file or a .nettrace file; for a capture or a CTF trace, give its folder",
+        path);
 }
 
 static void probe_from(struct search *search, guint first)
@@ -148,7 +150,8 @@ static void probe_from(struct search *search, guint first)
             i++;
             continue;
         }
-        g_prefix_error(&error, "cannot read %s: ", source_path(source));
+        if (source->format->needs_salvage)
+            g_prefix_error(&error, "cannot read %s: ", source_path(source));
         note_problem(search, error);
         g_hash_table_remove_all(search->chunks);
         g_ptr_array_remove_index(search->sources, i);

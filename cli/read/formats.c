@@ -21,6 +21,13 @@ static const struct format perf = {
     .scheduler_only = true,
 };
 
+static const struct format nettrace = {
+    .recognise = nettrace_source_recognises,
+    .component = "source.pausetrace.nettrace",
+    .clock = FORMAT_CLOCK_SET,
+    .has_other_events = true,
+};
+
 static const struct format ctf = {
     .recognise = is_ctf,
     .component = "source.ctf.fs",
@@ -29,7 +36,7 @@ static const struct format ctf = {
 };
 
 /* The first to recognise an input reads it. */
-static const struct format *const formats[] = {&perf, &ctf};
+static const struct format *const formats[] = {&perf, &nettrace, &ctf};
 
 const struct format *format_recognise(const char *path)
 {

@@ -17,6 +17,7 @@ struct format {
     enum format_clock clock;
     const char *clock_advice; /* How to record it on CLOCK_MONOTONIC. */
     bool skips_to_windows;    /* It takes "windows", and leaves out the events elsewhere. */
+    bool has_other_events;    /* It takes "pauses-only", and leaves out what the analysis has no use for. */
     bool scheduler_only;      /* It has no runtime events. It is probed only at need, which costs a scan. */
 
     /*

@@ -28,7 +28,8 @@ static bool belongs(const struct source *source, const struct source *leader, gu
     if (source->has_suspensions || !(leader->has_suspensions || source->capture))
         return false;
     /* perf does not record the boot. If this is the wrong one, the analysis finds that out and says so. */
-    return source->capture || group_count == 1 || !source->probed || source->facts.host == leader->facts.host;
+    return source->capture || group_count == 1 || !source->probed || !leader->facts.host ||
+           source->facts.host == leader->facts.host;
 }
 
 /* Those that lead groups come first. */

@@ -30,7 +30,7 @@ bool inputs_read_notes(const struct group *group, struct pause_filter *filter, s
     filter->starting_before_ns = notes.window_end_ns;
     for (char **warning = notes.warnings; *warning; warning++)
         report_warn(warnings, "%s", *warning);
-    g_strfreev(notes.warnings);
+    capture_notes_finish(&notes);
     return true;
 }
 

@@ -31,6 +31,8 @@ static struct node *add_source(struct run *run, const struct source *source)
 
     if (source->format->skips_to_windows && pipeline->windowed)
         parameters_set_integers(parameters, "windows", pipeline->windows);
+    if (source->format->has_other_events)
+        parameters_set_bool(parameters, "pauses-only", !pipeline->every_event);
     if (source != leader && source->format->clock == FORMAT_CLOCK_SET) {
         parameters_set_integer(parameters, "clock-offset-ns", leader->facts.epoch_offset_ns);
     } else if (source != leader) {

@@ -22,6 +22,7 @@ struct pipeline {
     const bt_value *sink_parameters;
     struct report *report;     /* Takes the warnings, and the findings of sink.pausetrace.report. */
     struct progress *progress; /* Or NULL. */
+    bool every_event;          /* Even those that the analysis has no use for. */
 };
 
 bool pipeline_run(const struct pipeline *pipeline, GError **error);

@@ -3,7 +3,7 @@ pausetrace_sources(sources)
 list(FILTER sources EXCLUDE REGEX "/plugin\\.c$")
 add_library(pausetrace_components STATIC ${sources})
 target_link_libraries(pausetrace_components
-  PUBLIC pausetrace_output pausetrace_perf PkgConfig::BABELTRACE
+  PUBLIC pausetrace_output pausetrace_perf pausetrace_nettrace PkgConfig::BABELTRACE
   PRIVATE pausetrace_strict)
 
 add_library(pausetrace_plugin MODULE plugin.c)

@@ -1,6 +1,7 @@
 /* Registers the component classes. */
 #include "converters/plugin/components.h"
 #include "converters/plugin/filter.h"
+#include "converters/plugin/nettrace/source.h"
 #include "converters/plugin/perf/source.h"
 #include "converters/plugin/sinks/sink.h"
 
@@ -12,21 +13,25 @@ BT_PLUGIN_MODULE();
 #pragma GCC visibility pop
 
 BT_PLUGIN(pausetrace);
-BT_PLUGIN_DESCRIPTION("Read perf.data, and explain the garbage collection pauses of .NET processes");
+BT_PLUGIN_DESCRIPTION(
+    "Read perf.data and .nettrace files, and explain the garbage collection pauses of .NET processes");
 BT_PLUGIN_LICENSE("MIT");
 
-BT_PLUGIN_SOURCE_COMPONENT_CLASS(perf, perf_iterator_next);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_DESCRIPTION(perf, "Read a perf.data file in time order");
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_HELP(perf, "Parameters: inputs=[PATH], clock-offset-ns, windows and quiet.");
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(perf, perf_source_get_mip_versions);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_INITIALIZE_METHOD(perf, perf_source_initialize);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(perf, perf_source_finalize);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_QUERY_METHOD(perf, perf_source_query);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_INITIALIZE_METHOD(perf, perf_iterator_initialize);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_FINALIZE_METHOD(perf, perf_iterator_finalize);
-BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_SEEK_BEGINNING_METHODS(perf,
-                                                                               perf_iterator_seek_beginning,
-                                                                               NULL);
+#define SOURCE(name, description)                                                                            \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS(name, name##_iterator_next);                                            \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_DESCRIPTION(name, description);                                         \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_HELP(name, "See the manual page babeltrace2-source.pausetrace." #name   \
+                                                "(7).");                                                     \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name,                                 \
+                                                                       name##_source_get_mip_versions);      \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_INITIALIZE_METHOD(name, name##_source_initialize);                      \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(name, name##_source_finalize);                          \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_QUERY_METHOD(name, name##_source_query);                                \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_INITIALIZE_METHOD(name,                          \
+                                                                              name##_iterator_initialize);   \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_FINALIZE_METHOD(name, name##_iterator_finalize); \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_SEEK_BEGINNING_METHODS(                          \
+        name, name##_iterator_seek_beginning, NULL)
 
 #define FILTER(name, initialize, description)                                                              \
     BT_PLUGIN_FILTER_COMPONENT_CLASS(name, filter_iterator_next);                                          \
@@ -49,6 +54,9 @@ BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_SEEK_BEGINNING_METHODS(p
     BT_PLUGIN_SINK_COMPONENT_CLASS_INITIALIZE_METHOD(name, initialize);                                   \
     BT_PLUGIN_SINK_COMPONENT_CLASS_GRAPH_IS_CONFIGURED_METHOD(name, sink_graph_is_configured);            \
     BT_PLUGIN_SINK_COMPONENT_CLASS_FINALIZE_METHOD(name, sink_finalize)
+
+SOURCE(perf, "Read a perf.data file in time order");
+SOURCE(nettrace, "Read a .nettrace file, as dotnet-trace writes it, in time order");
 
 FILTER(correlate, correlate_initialize, "Add an event that explains each GC pause, and expand packed ranges");
 FILTER(salvage, salvage_initialize, "Pass a damaged stream on as far as it is whole");

@@ -30,6 +30,7 @@ static const char *kind_of(const char *tracer)
         {"lttng-ust", "lttng-ust"},
         {"lttng-modules", "lttng-kernel"},
         {"perf", "perf"},
+        {"eventpipe", "nettrace"},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
@@ -52,11 +53,12 @@ static const char *path_of(const bt_stream *stream)
     return name ? name : g_intern_static_string("(unnamed trace)");
 }
 
-/* sink.ctf.fs drops the class of an event that never came, so the perf source says what was recorded. */
-static bool was_recorded(const bt_trace *trace, const char *entry, enum sched_event_type type)
+/* A nettrace and sink.ctf.fs have no class for an event that never came, so our sources say what was
+ * recorded. */
+static bool was_recorded(const bt_trace *trace, const char *entry, enum decoded_kind kind, int type)
 {
     return trace_integer(trace, entry) == 1 ||
-           dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_SCHED, (int)type);
+           dialect_in_trace(bt_trace_borrow_class_const(trace), kind, type);
 }
 
 static enum evidence evidence_of(const bt_trace *trace)
@@ -88,12 +90,10 @@ void trace_facts_read(uint64_t mip_version, const bt_stream *stream, struct trac
         .evidence = evidence_of(trace),
         .monotonic = trace_integer(trace, "monotonic") != 0,
         .system_wide = trace_integer(trace, "system_wide") != 0,
-        .has_wakeups = was_recorded(trace, "has_wakeups", SCHED_WAKE),
-        .has_signals = was_recorded(trace, "has_signals", SCHED_SIGNAL),
-        .has_interrupts = was_recorded(trace, "has_interrupts", SCHED_INTERRUPT_ENTRY),
-        .has_gc_detail =
-            dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_RUNTIME, RUNTIME_GC_MARK),
-        .has_stalls =
-            dialect_in_trace(bt_trace_borrow_class_const(trace), DECODED_RUNTIME, RUNTIME_STALL_END),
+        .has_wakeups = was_recorded(trace, "has_wakeups", DECODED_SCHED, SCHED_WAKE),
+        .has_signals = was_recorded(trace, "has_signals", DECODED_SCHED, SCHED_SIGNAL),
+        .has_interrupts = was_recorded(trace, "has_interrupts", DECODED_SCHED, SCHED_INTERRUPT_ENTRY),
+        .has_gc_detail = was_recorded(trace, "has_gc_detail", DECODED_RUNTIME, RUNTIME_GC_MARK),
+        .has_stalls = was_recorded(trace, "has_stalls", DECODED_RUNTIME, RUNTIME_STALL_END),
     };
 }

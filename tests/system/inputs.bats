@@ -1,7 +1,6 @@
 #!/usr/bin/env bats
 # What `report` makes of other people's traces, of damaged ones, and of things that are no trace.
 # Also runs under the sanitizers.
-# Can run beside other tests.
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -123,7 +122,9 @@ SOUND='all(.pauses[]; . as $pause | $whole[0].pauses
     pausetrace report --format json "$FIXTURES/format-1" >whole.json
     while read -r file; do
         size=$(stat -c %s "$FIXTURES/format-1/$file")
-        for keep in 0 50 $((size / 7)) $((size / 3 + 1)) $((size - 4097)); do
+        local cuts=(50 $((size / 3 + 1)))
+        [[ -z ${PAUSETRACE_FULL-} ]] || cuts+=(0 $((size / 7)) $((size - 4097)))
+        for keep in "${cuts[@]}"; do
             ((keep >= 0)) || continue
             echo "$file, cut to $keep"
             rm -rf torn && copy "$FIXTURES/format-1" torn

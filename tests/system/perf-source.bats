@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # source.pausetrace.perf under stock babeltrace2, against real perf and other people's files.
-# Also runs under the sanitizers.
+# Also runs under the sanitizers, with --full.
+# Must run alone.
 
 bats_require_minimum_version 1.5.0
 load ../support/common

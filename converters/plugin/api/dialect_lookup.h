@@ -4,6 +4,9 @@
 
 #include "converters/plugin/dialect/dialect.h"
 
+/* What one dialect makes of the events of that name, or NULL. */
+const struct dialect_event *dialect_find(const struct dialect *dialect, const char *name);
+
 /* NULL if the analysis has no use for the class. Otherwise sets `dialect` too. */
 const struct dialect_event *dialect_lookup(const bt_event_class *event_class, const struct dialect **dialect);
 

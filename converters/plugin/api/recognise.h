@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+bool nettrace_source_recognises(const char *path);
 bool perf_source_recognises(const char *path);
 
 /* Whether it is a recording that perf set aside for a newer one. A walk over a folder leaves those out. */

@@ -28,6 +28,14 @@ static bool trace_declares(const bt_trace_class *trace_class, const char *name)
     return false;
 }
 
+const struct dialect_event *dialect_find(const struct dialect *dialect, const char *name)
+{
+    for (const struct dialect_event *event = dialect->events; event->name; event++)
+        if (names_match(name, event->name))
+            return event;
+    return NULL;
+}
+
 const struct dialect_event *dialect_lookup(const bt_event_class *event_class, const struct dialect **dialect)
 {
     const char *name = bt_event_class_get_name(event_class);
@@ -35,13 +43,11 @@ const struct dialect_event *dialect_lookup(const bt_event_class *event_class, co
         bt_stream_class_borrow_trace_class_const(bt_event_class_borrow_stream_class_const(event_class));
 
     for (size_t i = 0; name && i < G_N_ELEMENTS(dialects); i++) {
-        for (const struct dialect_event *event = dialects[i]->events; event->name; event++) {
-            if (!names_match(name, event->name))
-                continue;
-            *dialect = dialects[i];
-            return dialects[i]->yields_to && trace_declares(trace_class, dialects[i]->yields_to) ? NULL
-                                                                                                 : event;
-        }
+        const struct dialect_event *event = dialect_find(dialects[i], name);
+        if (!event)
+            continue;
+        *dialect = dialects[i];
+        return dialects[i]->yields_to && trace_declares(trace_class, dialects[i]->yields_to) ? NULL : event;
     }
     return NULL;
 }

@@ -7,6 +7,7 @@
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/api/recognise.h"
 #include "converters/plugin/perf/input.h"
+#include "converters/plugin/query.h"
 
 #include <sys/stat.h>
 
@@ -24,21 +25,14 @@ bool perf_source_passes_over(const char *path)
     return perf_file_is_superseded(path);
 }
 
-static const char *text_entry(const bt_value *map, const char *key)
-{
-    const bt_value *value = bt_value_is_map(map) ? bt_value_map_borrow_entry_value_const(map, key) : NULL;
-
-    return value && bt_value_is_string(value) ? bt_value_string_get(value) : "";
-}
-
 /*
  * babeltrace2 asks about an argument as a "string" first, and about what it finds in a folder only as a
  * "file" or a "directory". So a perf.data.old is read when it is named, and passed over when it is found.
  */
 static bt_value *support_info(const bt_value *params)
 {
-    const char *input = text_entry(params, "input");
-    bool named = strcmp(text_entry(params, "type"), "string") == 0;
+    const char *input = query_text(params, "input");
+    bool named = strcmp(query_text(params, "type"), "string") == 0;
     struct stat status;
     double weight = 0;
 
@@ -51,11 +45,6 @@ static bt_value *support_info(const bt_value *params)
 
 static bt_value *describe_range(const struct perf_input *input)
 {
-    bt_value *traces = must_exist(bt_value_array_create());
-    bt_value *trace;
-    bt_value *streams;
-    bt_value *stream;
-    bt_value *range;
     struct perf_span span = input->file->coverage.span;
 
     /* The one port carries every CPU, so its range is where they all were recorded. */
@@ -63,16 +52,8 @@ static bt_value *describe_range(const struct perf_input *input)
         span.begin_ns = MAX(span.begin_ns, each->span.begin_ns);
         span.end_ns = MIN(span.end_ns, each->span.end_ns);
     }
-    must_succeed(bt_value_array_append_empty_map_element(traces, &trace));
-    must_succeed(bt_value_map_insert_empty_array_entry(trace, "stream-infos", &streams));
-    must_succeed(bt_value_array_append_empty_map_element(streams, &stream));
-    must_succeed(bt_value_map_insert_string_entry(stream, "port-name", PERF_SOURCE_PORT));
-    must_succeed(bt_value_map_insert_empty_map_entry(stream, "range-ns", &range));
-    must_succeed(bt_value_map_insert_signed_integer_entry(range, "begin",
-                                                          (int64_t)span.begin_ns + input->clock_offset_ns));
-    must_succeed(bt_value_map_insert_signed_integer_entry(
-        range, "end", (int64_t)MAX(span.begin_ns, span.end_ns) + input->clock_offset_ns));
-    return traces;
+    return query_describe_port(PERF_SOURCE_PORT, (int64_t)span.begin_ns + input->clock_offset_ns,
+                               (int64_t)MAX(span.begin_ns, span.end_ns) + input->clock_offset_ns);
 }
 
 static bool trace_infos(const bt_value *params, const bt_value **result, GError **error)
