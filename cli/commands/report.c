@@ -86,7 +86,8 @@ static int write_report(struct report *report, struct report *baseline, struct r
     request->output.gc = request->filter.gc;
     request->output.slower_than_ns = request->filter.slower_than_ns;
     request->output.baseline = baseline;
-    if (request->output.format == OUTPUT_CSV || request->output.format == OUTPUT_PERFETTO)
+    if (request->output.format == OUTPUT_CSV || request->output.format == OUTPUT_PERFETTO ||
+        request->output.format == OUTPUT_FOLDED)
         inputs_print_warnings(report);
     return output_write(report, &request->output, request->path, error) ? status : -1;
 }
