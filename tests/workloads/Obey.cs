@@ -5,12 +5,15 @@ namespace Workloads;
 
 /// <summary>
 /// Stands for a service: does what each line of stdin says, and ends with it. It answers each with a line of
-/// JSON that has the runtime's GC count, and whether a background GC has just run.
+/// JSON that has the runtime's GC counts, whether a background GC has just run, and what Routine found.
 /// <code>
 /// young N         N short GCs
 /// full N          N compacting GCs of the whole heap, which keeps objects=N alive and moves ranges=N
 /// disturbed PID   one of those while that stopped process runs
 /// background      asks for a background GC
+/// routine N       N rounds of Routine
+/// listen [1]      starts an EventListener with all keywords; with 0, one with GC and GCHeapCollect alone
+/// brim            allocates until the next few KB will set off a GC
 /// load N          starts N threads that allocate until the end
 /// crash           dies in the middle of a pause
 /// </code>
@@ -31,7 +34,10 @@ internal static class Obey
             long before = LastBackgroundGc();
             Do(words[0], words.Length > 1 ? int.Parse(words[1]) : 1, kept);
             string background = LastBackgroundGc() > before ? "true" : "false";
-            Console.WriteLine($"{{\"gcs\":{GC.CollectionCount(0)},\"background\":{background}}}");
+            Console.WriteLine($"{{\"gcs\":{GC.CollectionCount(0)},\"background\":{background}," +
+                              $"\"gen1_gcs\":{GC.CollectionCount(1)},\"gen2_gcs\":{GC.CollectionCount(2)}," +
+                              $"\"allocated_bytes\":{GC.GetTotalAllocatedBytes()}," +
+                              $"\"checksum\":{Routine.Checksum},\"pause_us\":{Routine.PauseUs:F0}}}");
         }
         GC.KeepAlive(live);
         Console.WriteLine("{\"ended\":true}");
@@ -45,6 +51,9 @@ internal static class Obey
             case "full": Repeat(number, () => Full(kept)); break;
             case "load": Repeat(number, () => new Thread(Allocate) { IsBackground = true }.Start()); break;
             case "background": Background(); break;
+            case "routine": Repeat(number, () => Routine.Round(Background, () => Full(kept))); break;
+            case "listen": Listener.Start(number == 0 ? Listener.Collecting : Listener.Everything); break;
+            case "brim": Brim(); break;
             case "crash": Crash(); break;
             case "disturbed":
                 Kernel.Signal(number, Kernel.SigCont);
@@ -75,6 +84,20 @@ internal static class Obey
             if (i % 2000 == 0)
                 Thread.Sleep(1);
         }
+    }
+
+    /// <summary>Needs a young generation of a fixed size.</summary>
+    private static void Brim()
+    {
+        const int SpareAllocations = 64;
+        int allocations = 0;
+        for (int round = 0; round < 3; round++)
+        {
+            allocations = 0;
+            for (int gcs = GC.CollectionCount(0); GC.CollectionCount(0) == gcs; allocations++)
+                sink = new byte[1000];
+        }
+        Repeat(allocations - SpareAllocations, () => sink = new byte[1000]);
     }
 
     private static long LastBackgroundGc() => GC.GetGCMemoryInfo(GCKind.Background).Index;
