@@ -6,22 +6,19 @@
 #include "profiler/clr/host.h"
 #include "tp/values.h"
 
-static int8_t ask_host(void)
-{
-    const char *value;
-
-    if (!host_property("System.GC.Concurrent", &value))
-        return TP_UNKNOWN;
-    return !value || strcmp(value, "true") == 0 ? 1 : 0;
-}
-
+/* Either of the two settings can turn it on, and it is off only if one says so and neither objects. */
 int8_t gc_config_background(void)
 {
-    const char *value = getenv("DOTNET_gcConcurrent");
+    const char *variable = getenv("DOTNET_gcConcurrent");
+    const char *property;
 
-    if (!value)
-        value = getenv("COMPlus_gcConcurrent");
-    if (!value || !*value)
-        return ask_host();
-    return strtoul(value, NULL, 16) != 0 ? 1 : 0;
+    if (!variable)
+        variable = getenv("COMPlus_gcConcurrent");
+    bool has_variable = variable && *variable;
+
+    if (has_variable && strtoul(variable, NULL, 16) != 0)
+        return 1;
+    if (!host_property("System.GC.Concurrent", &property))
+        return TP_UNKNOWN;
+    return (property ? strcmp(property, "true") == 0 : !has_variable) ? 1 : 0;
 }

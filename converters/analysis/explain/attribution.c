@@ -5,6 +5,7 @@
 #include "converters/analysis/explain/by_counters.h"
 #include "converters/analysis/explain/by_schedule.h"
 #include "converters/analysis/explain/inside.h"
+#include "converters/analysis/explain/tracer_cost.h"
 #include "converters/analysis/runtime/move_map.h"
 
 static const char *const reason_names[] = {
@@ -160,6 +161,7 @@ void attribute_pause(struct process *process, struct suspension *suspension, GPt
         give_all_to(pause, PART_TRACER, span_length(span));
     else
         allow_for_losses(suspension, pause);
+    tracer_cost_settle(suspension, pause);
 
     pause->best_evidence = kernel_traces->len
                                ? ((struct kernel_trace *)kernel_traces->pdata[0])->log->trace->evidence

@@ -27,6 +27,13 @@ static const char *const reason_names[] = {
     "induced_aggressive",
 };
 
+/* By enum tp_ranges_missing. */
+static const char *const missing_names[] = {
+    [TP_RANGES_MISSING_OFF] = "off",   [TP_RANGES_MISSING_MEMORY] = "memory_bound",
+    [TP_RANGES_MISSING_COST] = "cost", [TP_RANGES_MISSING_LISTENER] = "listener",
+    [TP_RANGES_MISSING_LATE] = "late",
+};
+
 struct collection *collection_create(int64_t number)
 {
     struct collection *collection = g_new0(struct collection, 1);
@@ -222,6 +229,8 @@ void collection_describe(struct collection *collection, bool traced, bool lossle
     gc->reason = collection->reason;
     gc->compacting = told->compacting;
     gc->heaps = told->heaps;
+    if (told->ranges_missing > 0 && told->ranges_missing < (int64_t)G_N_ELEMENTS(missing_names))
+        gc->ranges_missing = g_intern_static_string(missing_names[told->ranges_missing]);
 
     /* A background GC only sweeps, so nothing is missing when it reports no range. */
     if (collection->kind == GC_BACKGROUND && !collection->ended) {

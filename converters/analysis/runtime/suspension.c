@@ -144,11 +144,13 @@ static void add_tracer_time(struct runtime_thread *thread, const struct runtime_
 {
     const struct tracer_span *last = LIST_LAST(thread->tracer, struct tracer_span);
     struct span span = {event->time_ns - CLAMP(event->tracer.duration_ns, 0, event->time_ns), event->time_ns};
+    int64_t measured_ns = span_length(span) - CLAMP(event->tracer.estimated_ns, 0, span_length(span));
 
     if (last)
         span.start_ns = MAX(span.start_ns, last->span.end_ns);
     if (span_length(span))
-        *LIST_ADD(thread->tracer, struct tracer_span) = (struct tracer_span){span, event->tracer.cpu_ns};
+        *LIST_ADD(thread->tracer, struct tracer_span) =
+            (struct tracer_span){span, event->tracer.cpu_ns, MAX(span_length(span) - measured_ns, 0)};
 }
 
 static void add_sample(struct suspension *suspension, const struct runtime_event *event)

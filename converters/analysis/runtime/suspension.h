@@ -8,6 +8,7 @@
 struct tracer_span {
     struct span span;
     int64_t cpu_ns;
+    int64_t estimated_ns; /* Its first part, which was not measured. */
 };
 
 struct counter_sample {

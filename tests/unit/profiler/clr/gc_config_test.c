@@ -7,7 +7,17 @@
 #include <cmocka.h>
 
 #include "profiler/clr/gc_config.h"
+#include "profiler/clr/host.h"
 #include "tp/values.h"
+
+static bool has_host = true;
+static const char *property;
+
+bool host_property(const char *name, const char **value)
+{
+    *value = property;
+    return has_host;
+}
 
 static int background_with(const char *dotnet, const char *complus)
 {
@@ -34,8 +44,27 @@ static void values_are_hexadecimal(void **state)
     assert_int_equal(background_with("0x0", NULL), 0);
 }
 
-static void with_no_variable_and_no_host_it_is_unknown(void **state)
+/* As .NET 6, 8, 9 and 10 were found to behave. */
+static void either_setting_turns_it_on(void **state)
 {
+    static const struct {
+        const char *property;
+        int unset, off, on;
+    } cases[] = {{NULL, 1, 0, 1}, {"true", 1, 1, 1}, {"false", 0, 0, 1}, {"True", 0, 0, 1}, {"1", 0, 0, 1}};
+
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        property = cases[i].property;
+        assert_int_equal(background_with(NULL, NULL), cases[i].unset);
+        assert_int_equal(background_with("0", NULL), cases[i].off);
+        assert_int_equal(background_with("1", NULL), cases[i].on);
+    }
+}
+
+static void with_no_host_only_a_variable_that_turns_it_on_tells(void **state)
+{
+    has_host = false;
+    assert_int_equal(background_with("1", NULL), 1);
+    assert_true(background_with("0", NULL) == TP_UNKNOWN);
     assert_true(background_with(NULL, NULL) == TP_UNKNOWN);
     assert_true(background_with("", NULL) == TP_UNKNOWN);
 }
@@ -45,7 +74,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_new_prefix_wins_over_the_old),
         cmocka_unit_test(values_are_hexadecimal),
-        cmocka_unit_test(with_no_variable_and_no_host_it_is_unknown),
+        cmocka_unit_test(either_setting_turns_it_on),
+        cmocka_unit_test(with_no_host_only_a_variable_that_turns_it_on_tells),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
