@@ -27,9 +27,9 @@ int8_t cpu_clock_omissions_in(const char *stat)
         if (end == stat)
             return TP_UNKNOWN;
         if (ticks && column == IRQ_COLUMN)
-            omissions |= 2;
+            omissions |= TP_CLOCK_OMITS_INTERRUPTS;
         if (ticks && column == STEAL_COLUMN)
-            omissions |= 1;
+            omissions |= TP_CLOCK_OMITS_STEAL;
         stat = end;
     }
     return (int8_t)omissions;

@@ -11,7 +11,7 @@
 #include "profiler/emit/emit.h"
 
 #define RECENT_SUSPENDERS 8
-#define MAX_HEAPS 256
+#define LEAST_SLOTS 256
 #define OWN_SCHEDSTAT "/proc/thread-self/schedstat"
 #define SERVER_THREAD_NAME ".NET Server GC"
 #define BACKGROUND_THREAD_NAME ".NET BGC"
@@ -31,9 +31,18 @@ struct schedstat {
 static struct schedstat suspenders[RECENT_SUSPENDERS];
 static unsigned next_to_replace;
 
+/* A thread's entry is at its id modulo the size, or after that. So a search for one that is there is short.
+ */
+struct table {
+    struct schedstat *entries; /* Never freed, so that it outlasts every callback. */
+    size_t size;
+    _Atomic bool used; /* The other two may be read only once this is set. */
+};
+
 /* Server GC's threads live as long as the process. A background GC's can end when it has been idle. */
-static struct schedstat collectors[MAX_HEAPS];
-static struct schedstat background_threads[MAX_HEAPS];
+static struct table collectors;
+static struct table background_threads;
+static pthread_once_t tables_made = PTHREAD_ONCE_INIT;
 
 static const struct tp_thread_counters unknown = {TP_UNKNOWN, TP_UNKNOWN, TP_UNKNOWN,
                                                   TP_UNKNOWN, TP_UNKNOWN, TP_UNKNOWN};
@@ -41,9 +50,28 @@ static const struct tp_thread_counters unknown = {TP_UNKNOWN, TP_UNKNOWN, TP_UNK
 static struct schedstat *find(struct schedstat *entries, size_t count, uint32_t tid)
 {
     for (size_t i = 0; i < count; i++)
-        if (entries[i].tid == tid)
-            return &entries[i];
+        if (entries[(tid + i) % count].tid == tid)
+            return &entries[(tid + i) % count];
     return NULL;
+}
+
+static struct schedstat *look_up(const struct table *table, uint32_t tid)
+{
+    return table->used ? find(table->entries, table->size, tid) : NULL;
+}
+
+/* There is at most a heap for each CPU. A background GC has a thread for each, and may be replacing some. */
+static void make_tables(void)
+{
+    long cpus = sysconf(_SC_NPROCESSORS_CONF);
+    size_t size = cpus > LEAST_SLOTS / 2 ? (size_t)cpus * 2 : LEAST_SLOTS;
+    struct schedstat *entries = calloc(size * 2, sizeof *entries);
+
+    if (!entries)
+        return;
+    collectors.entries = entries;
+    background_threads.entries = entries + size;
+    collectors.size = background_threads.size = size;
 }
 
 static void fill(struct schedstat *entry, uint32_t tid, const char *path)
@@ -59,14 +87,17 @@ static void release(struct schedstat *entry)
     entry->tid = 0;
 }
 
-static void remember(struct schedstat entries[MAX_HEAPS], uint32_t tid, const char *path)
+static void remember(struct table *table, uint32_t tid, const char *path)
 {
-    if (find(entries, MAX_HEAPS, tid))
+    pthread_once(&tables_made, make_tables);
+    if (look_up(table, tid))
         return;
-    for (size_t i = 0; i < MAX_HEAPS; i++) {
+    for (size_t i = 0; i < table->size; i++) {
+        struct schedstat *entry = &table->entries[(tid + i) % table->size];
         uint32_t vacant = 0;
-        if (atomic_compare_exchange_strong(&entries[i].tid, &vacant, CLAIMED)) {
-            fill(&entries[i], tid, path);
+        if (atomic_compare_exchange_strong(&entry->tid, &vacant, CLAIMED)) {
+            fill(entry, tid, path);
+            table->used = true;
             return;
         }
     }
@@ -133,9 +164,9 @@ void threads_sample_collector(void)
 {
     if (!ENABLED(thread_counters))
         return;
-    const struct schedstat *own = find(collectors, MAX_HEAPS, this_tid());
+    const struct schedstat *own = look_up(&collectors, this_tid());
     if (!own)
-        own = find(background_threads, MAX_HEAPS, this_tid());
+        own = look_up(&background_threads, this_tid());
     int fd = own ? own->fd : open_quietly(OWN_SCHEDSTAT);
 
     struct tp_thread_counters counters = read_own(fd);
@@ -151,11 +182,11 @@ static clockid_t cpu_clock_of(uint32_t tid)
 }
 
 /* Also frees the entries of threads that have ended. */
-static void sample_others(struct schedstat entries[MAX_HEAPS])
+static void sample_others(struct table *table)
 {
-    if (!ENABLED(thread_counters))
+    if (!table->used || !ENABLED(thread_counters))
         return;
-    for (struct schedstat *other = entries; other < entries + MAX_HEAPS; other++) {
+    for (struct schedstat *other = table->entries; other < table->entries + table->size; other++) {
         uint32_t tid = other->tid;
         if (!tid || tid == CLAIMED || tid == this_tid())
             continue;
@@ -171,12 +202,12 @@ static void sample_others(struct schedstat entries[MAX_HEAPS])
 
 void threads_sample_other_collectors(void)
 {
-    sample_others(collectors);
+    sample_others(&collectors);
 }
 
 void threads_sample_background(void)
 {
-    sample_others(background_threads);
+    sample_others(&background_threads);
 }
 
 void threads_note_new(void)
@@ -186,7 +217,7 @@ void threads_note_new(void)
     if (prctl(PR_GET_NAME, name) != 0 || strcmp(name, BACKGROUND_THREAD_NAME) != 0 ||
         !ENABLED(thread_counters))
         return;
-    remember(background_threads, this_tid(), OWN_SCHEDSTAT);
+    remember(&background_threads, this_tid(), OWN_SCHEDSTAT);
     threads_sample_collector();
 }
 
@@ -213,9 +244,9 @@ static void examine(uint32_t task)
     read_file(path, name, sizeof name);
     snprintf(path, sizeof path, "/proc/self/task/%u/schedstat", task);
     if (strcmp(name, SERVER_THREAD_NAME) == 0)
-        remember(collectors, own_view_of(task), path);
+        remember(&collectors, own_view_of(task), path);
     else if (strcmp(name, BACKGROUND_THREAD_NAME) == 0)
-        remember(background_threads, own_view_of(task), path);
+        remember(&background_threads, own_view_of(task), path);
 }
 
 bool threads_find_collectors(void)
@@ -228,15 +259,16 @@ bool threads_find_collectors(void)
         if (task->d_name[0] != '.')
             examine((uint32_t)strtoul(task->d_name, NULL, 10));
     closedir(tasks);
-    return collectors[0].tid != 0;
+    return collectors.used;
 }
 
 void threads_finish(void)
 {
     for (size_t i = 0; i < RECENT_SUSPENDERS; i++)
         release(&suspenders[i]);
-    for (size_t i = 0; i < MAX_HEAPS; i++) {
-        release(&collectors[i]);
-        release(&background_threads[i]);
+    for (size_t i = 0; i < collectors.size; i++) {
+        release(&collectors.entries[i]);
+        release(&background_threads.entries[i]);
     }
+    collectors.used = background_threads.used = false;
 }
