@@ -4,6 +4,7 @@
 
 #include "converters/analysis/explain/by_counters.h"
 #include "converters/analysis/explain/by_schedule.h"
+#include "converters/analysis/explain/caveats.h"
 #include "converters/analysis/explain/inside.h"
 #include "converters/analysis/explain/tracer_cost.h"
 #include "converters/analysis/runtime/move_map.h"
@@ -185,6 +186,7 @@ void attribute_pause(struct process *process, struct suspension *suspension, GPt
     pause->added = suspension->added;
     pause->verdict = pause_verdict(pause);
     add_counter_totals(suspension, pause);
+    caveats_add(process, suspension, pause);
     name_late_heap(suspension, pause);
     add_gcs(suspension, detail, pause);
     explain_inside(suspension, detail, pause);

@@ -1,5 +1,6 @@
 #include "converters/analysis/explain/by_schedule.h"
 
+#include "converters/analysis/explain/consensus.h"
 #include "converters/analysis/explain/lanes.h"
 #include "converters/analysis/explain/straggler.h"
 #include "converters/analysis/explain/time_account.h"
@@ -26,51 +27,17 @@ static void book_state(struct time_account *account, struct span span, const str
                           state->state == THREAD_BLOCKED ? PART_BLOCKED : PART_UNKNOWN);
 }
 
-/* Whether the trace, with no hole in it, shows nothing at all of the thread: it has no part in this GC. */
-static bool is_absent(struct thread_match *match, const struct matched_thread *matched)
-{
-    GArray *states = schedule_thread(&match->schedule, matched->host_tid);
-
-    if (matched->host_tid == UNKNOWN)
-        return !matched->runtime->sightings && match->host_pid != UNKNOWN;
-    return states->len == 1 && LIST_AT(states, struct state_span, 0)->state == THREAD_UNKNOWN &&
-           schedule_first_hole(match->schedule.holes, match->schedule.window) == FOREVER;
-}
-
-/*
- * Books time in which any GC thread may be the one that matters, as far as they agree. Those that sleep
- * interruptibly or wait in a join are taken to be waiting for the others.
- */
+/* Books time in which any GC thread may be the one that matters, as far as they agree. */
 static void book_consensus(struct time_account *account, struct span span, enum part if_all_wait)
 {
-    struct thread_match *match = account->match;
-
-    while (span_length(span)) {
-        struct span step = span;
-        const struct matched_thread *speaker = NULL;
-        const struct state_span *said = NULL;
-        bool agreed = true;
-
-        LIST_EACH(const struct matched_thread, matched, match->threads) {
-            if (!matched->collects || is_absent(match, matched))
-                continue;
-            const struct state_span *state =
-                schedule_state_at(&match->schedule, matched->host_tid, span.start_ns);
-            step.end_ns = MIN(step.end_ns, state->span.end_ns);
-            if ((state->state == THREAD_BLOCKED && state->interruptible) ||
-                (matched->runtime && runtime_thread_is_joining(matched->runtime, span.start_ns)))
-                continue;
-            agreed &= !said || said->state == state->state;
-            if (!said) {
-                speaker = matched;
-                said = state;
-            }
-        }
-        if (said && agreed)
-            book_state(account, step, speaker, said, PART_GC);
+    if (!account->consensus)
+        account->consensus = consensus_find(account->match);
+    SPAN_EACH(const struct consensus, step, account->consensus, span) {
+        struct span piece = span_clip(step->span, span);
+        if (step->agreed)
+            book_state(account, piece, step->speaker, step->said, PART_GC);
         else
-            time_account_book(account, step, NULL, UNKNOWN, said ? PART_UNKNOWN : if_all_wait);
-        span.start_ns = step.end_ns;
+            time_account_book(account, piece, NULL, UNKNOWN, step->said ? PART_UNKNOWN : if_all_wait);
     }
 }
 
@@ -201,7 +168,22 @@ static void book_pause(struct time_account *account, const struct straggler *str
         book_collector(account, thread_match_suspender(account->match), collecting, 0);
 }
 
-/* Sets the steal, and says whether the counters agree with the trace. */
+/*
+ * Since Linux 6.12 a thread can stay in its run queue for a while after it has gone to sleep. If it is moved
+ * to another queue then, the kernel may count the rest of that sleep as run delay.
+ */
+static int64_t moved_sleep_ns(struct schedule *schedule, int64_t host_tid, struct span span)
+{
+    GArray *states = schedule_thread(schedule, host_tid);
+    int64_t total_ns = 0;
+
+    SPAN_EACH(const struct state_span, state, states, span)
+        if (state->moved)
+            total_ns += span_overlap(state->span, span);
+    return total_ns;
+}
+
+/* Adds to the time off the clock, and says whether the counters agree with the trace. */
 static bool compare_with_counters(const struct time_account *account, const struct matched_thread *matched)
 {
     struct thread_match *match = account->match;
@@ -221,17 +203,17 @@ static bool compare_with_counters(const struct time_account *account, const stru
     int64_t cpu_ns = last->counters.cpu_ns - first->counters.cpu_ns;
     if (!unknown_ns && running_ns) {
         double on_path = MIN((double)time_account_running_ns(account, matched) / (double)running_ns, 1.0);
-        account->pause->steal_ns =
-            MAX(account->pause->steal_ns, 0) + (int64_t)(on_path * (double)MAX(running_ns - cpu_ns, 0));
+        account->pause->off_clock_ns =
+            MAX(account->pause->off_clock_ns, 0) + (int64_t)(on_path * (double)MAX(running_ns - cpu_ns, 0));
     }
 
     /* Run delay is booked when a wait ends, so only a thread's own samples are up to date. */
     int64_t tolerance_ns = unknown_ns + MAX(COUNTER_TOLERANCE_NS, span_length(match->suspension->span) / 10);
     bool own_samples =
         first->counters.voluntary_switches != UNKNOWN && first->counters.run_delay_ns != UNKNOWN;
+    int64_t room_ns = runnable_ns + moved_sleep_ns(&match->schedule, matched->host_tid, span) + tolerance_ns;
     return cpu_ns <= running_ns + tolerance_ns &&
-           (!own_samples ||
-            last->counters.run_delay_ns - first->counters.run_delay_ns <= runnable_ns + tolerance_ns);
+           (!own_samples || last->counters.run_delay_ns - first->counters.run_delay_ns <= room_ns);
 }
 
 static int64_t restart_wait_ns(struct thread_match *match)

@@ -3,21 +3,34 @@
 #include "converters/analysis/explain/throttling.h"
 #include "converters/analysis/runtime/critical_path.h"
 
-/* Shortens `span` so that it is wholly inside or wholly outside `other`, and says which. */
-static bool cut_at(struct span *span, struct span other)
+/* Shortens `span` so that it is wholly inside or wholly outside the list's spans, and says which. */
+static bool cut_at(struct span *span, GArray *list)
 {
-    bool inside = span_holds(other, span->start_ns);
-
-    if (inside || other.start_ns > span->start_ns)
-        span->end_ns = MIN(span->end_ns, inside ? other.end_ns : other.start_ns);
-    return inside;
+    SPAN_EACH(const struct span, other, list, *span) {
+        bool inside = span_holds(*other, span->start_ns);
+        span->end_ns = MIN(span->end_ns, inside ? other->end_ns : other->start_ns);
+        return inside;
+    }
+    return false;
 }
 
-static void draw_thread(struct thread_match *match, const struct matched_thread *matched, GArray *throttles,
-                        struct pause *pause)
+static GArray *list_join_waits(const struct matched_thread *matched)
+{
+    GArray *waits = matched->runtime ? matched->runtime->waits : NULL;
+    GArray *spans = NULL;
+
+    LIST_EACH(const struct join_wait, wait, waits)
+        if (span_length(wait->span))
+            *LIST_ADD(spans, struct span) = wait->span;
+    spans_merge(spans);
+    return spans;
+}
+
+static void draw_thread(struct thread_match *match, const struct matched_thread *matched,
+                        GHashTable *throttles, struct pause *pause)
 {
     struct span rest = match->suspension->span;
-    GArray *waits = matched->runtime ? matched->runtime->waits : NULL;
+    g_autoptr(GArray) waits = list_join_waits(matched);
     struct thread_span lane = {
         .tid = thread_match_own_tid(match, matched),
         .name = thread_match_name_of(match, matched),
@@ -31,15 +44,10 @@ static void draw_thread(struct thread_match *match, const struct matched_thread 
             schedule_state_at(&match->schedule, matched->host_tid, rest.start_ns);
         struct span step = span_clip(state->span, rest);
 
-        lane.state = state->state;
-        lane.joining = false;
-        LIST_EACH(const struct throttle, throttle, throttles)
-            if (state->state == THREAD_RUNNABLE && throttle->cpu == state->cpu &&
-                cut_at(&step, throttle->span))
-                lane.state = THREAD_THROTTLED;
-        LIST_EACH(const struct join_wait, wait, waits)
-            lane.joining |= cut_at(&step, wait->span);
-
+        bool throttled =
+            state->state == THREAD_RUNNABLE && cut_at(&step, throttling_on(throttles, state->cpu));
+        lane.state = throttled ? THREAD_THROTTLED : state->state;
+        lane.joining = cut_at(&step, waits);
         lane.start_ns = step.start_ns;
         lane.end_ns = rest.start_ns = step.end_ns;
         *LIST_ADD(pause->thread_lanes, struct thread_span) = lane;
@@ -75,7 +83,7 @@ static void draw_cpu(const struct thread_match *match, int64_t cpu, struct pause
     }
 }
 
-void lanes_draw(struct thread_match *match, const struct matched_thread *straggler, GArray *throttles,
+void lanes_draw(struct thread_match *match, const struct matched_thread *straggler, GHashTable *throttles,
                 struct pause *pause)
 {
     LIST_EACH(const struct matched_thread, matched, match->threads)

@@ -4,8 +4,8 @@
 
 #include "converters/analysis/explain/thread_match.h"
 
-/* The pause must have its path. `straggler` may be NULL; `throttles` is a list of struct throttle. */
-void lanes_draw(struct thread_match *match, const struct matched_thread *straggler, GArray *throttles,
+/* The pause must have its path. `straggler` may be NULL; `throttles` is from throttling_find(). */
+void lanes_draw(struct thread_match *match, const struct matched_thread *straggler, GHashTable *throttles,
                 struct pause *pause);
 
 #endif

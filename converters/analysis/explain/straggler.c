@@ -29,15 +29,8 @@ static struct span stopping_phase(const struct suspension *suspension)
     return (struct span){suspension->span.start_ns, suspension_collecting(suspension).start_ns};
 }
 
-static struct signalled *find_signalled(GArray *list, int64_t host_tid)
-{
-    LIST_EACH(struct signalled, signalled, list)
-        if (signalled->host_tid == host_tid)
-            return signalled;
-    return NULL;
-}
-
-static GArray *list_signalled(const struct thread_match *match)
+/* Sets `places`, a table from each thread to 1 + its index in the list. */
+static GArray *list_signalled(const struct thread_match *match, GHashTable *places)
 {
     const struct schedule *schedule = &match->schedule;
     int64_t end_ns = stopping_phase(match->suspension).end_ns;
@@ -48,17 +41,21 @@ static GArray *list_signalled(const struct thread_match *match)
         if (entry->type != SCHED_SIGNAL || schedule_occupant(schedule, entry->cpu, entry->time_ns) !=
                                                thread_match_suspender(match)->host_tid)
             continue;
-        struct signalled *signalled = find_signalled(list, entry->tid);
-        if (!signalled) {
-            signalled = LIST_ADD(list, struct signalled);
-            *signalled = (struct signalled){entry->tid, entry->time_ns, 0};
+        guint place = GPOINTER_TO_UINT(g_hash_table_lookup(places, GINT_TO_POINTER(entry->tid)));
+        if (!place) {
+            *LIST_ADD(list, struct signalled) = (struct signalled){entry->tid, entry->time_ns, 0};
+            place = list->len;
+            g_hash_table_insert(places, GINT_TO_POINTER(entry->tid), GUINT_TO_POINTER(place));
         }
-        signalled->last_ns = entry->time_ns;
+        LIST_AT(list, struct signalled, place - 1)->last_ns = entry->time_ns;
     }
     return list;
 }
 
-/* The time from `from_ns` on in which the suspender was polling, not being kept from it. */
+/*
+ * The time from `from_ns` on in which the suspender was polling, not being kept from it. It is counted only
+ * until it exceeds one poll.
+ */
 static int64_t polling_ns(struct thread_match *match, int64_t from_ns)
 {
     struct span span = {from_ns, stopping_phase(match->suspension).end_ns};
@@ -66,10 +63,13 @@ static int64_t polling_ns(struct thread_match *match, int64_t from_ns)
     int64_t total_ns = 0;
 
     /* A long sleep is a late timer or a stopped process, and was still only one poll. */
-    SPAN_EACH(const struct state_span, state, states, span)
+    SPAN_EACH(const struct state_span, state, states, span) {
         if (state->state != THREAD_RUNNABLE)
             total_ns += MIN(span_overlap(state->span, span),
                             state->state == THREAD_BLOCKED ? SUSPENDER_POLL_NS * 3 / 4 : FOREVER);
+        if (total_ns > SUSPENDER_POLL_NS)
+            break;
+    }
     return total_ns;
 }
 
@@ -175,7 +175,8 @@ static void consider_unsignalled(struct thread_match *match, const struct matche
 
 bool straggler_find(struct thread_match *match, struct straggler *straggler)
 {
-    g_autoptr(GArray) signalled = list_signalled(match);
+    g_autoptr(GHashTable) places = g_hash_table_new(NULL, NULL);
+    g_autoptr(GArray) signalled = list_signalled(match, places);
     struct candidate best = {.fit = FIT_NONE};
 
     LIST_EACH(const struct signalled, thread, signalled)
@@ -185,7 +186,7 @@ bool straggler_find(struct thread_match *match, struct straggler *straggler)
     if (!match->schedule.log->trace->has_signals ||
         polling_ns(match, match->suspension->span.start_ns) > SUSPENDER_POLL_NS)
         LIST_EACH(const struct matched_thread, matched, match->threads)
-            if (!find_signalled(signalled, matched->host_tid))
+            if (!g_hash_table_contains(places, GINT_TO_POINTER(matched->host_tid)))
                 consider_unsignalled(match, matched, &best);
 
     *straggler = best.straggler;

@@ -1,5 +1,7 @@
 #include "converters/analysis/explain/thread_match.h"
 
+#include <string.h>
+
 #include "converters/base/name.h"
 
 /* PROC_PID_INIT_INO: the kernel gives the first pid namespace this inode. */
@@ -48,6 +50,16 @@ static bool has_gc_name(const struct thread_match *match, int64_t host_tid)
            (g_str_has_prefix(task->comm, ".NET BGC") || g_str_has_prefix(task->comm, ".NET Server GC"));
 }
 
+static void add_thread(struct thread_match *match, struct matched_thread matched)
+{
+    *LIST_ADD(match->threads, struct matched_thread) = matched;
+
+    void *place = GUINT_TO_POINTER(match->threads->len);
+    if (!thread_match_find(match, matched.host_tid))
+        g_hash_table_insert(match->by_host_tid, GINT_TO_POINTER(matched.host_tid), place);
+    g_hash_table_insert(match->by_runtime, (void *)matched.runtime, place);
+}
+
 /* Background GC threads, and Server GC's with joins off, work without a word. */
 static void add_silent_collectors(struct thread_match *match)
 {
@@ -55,8 +67,7 @@ static void add_silent_collectors(struct thread_match *match)
         SPAN_EACH(const struct occupancy, occupant, lane->occupants, match->suspension->span)
             if (occupant->tid > IDLE_TID && has_gc_name(match, occupant->tid) &&
                 !thread_match_find(match, occupant->tid))
-                *LIST_ADD(match->threads, struct matched_thread) =
-                    (struct matched_thread){occupant->tid, NULL, true};
+                add_thread(match, (struct matched_thread){occupant->tid, NULL, true});
 }
 
 /* Whether the kernel trace's process can be the traced one, going by its name. */
@@ -90,7 +101,12 @@ enum thread_match_fit thread_match_init(struct thread_match *match, const struct
 {
     const struct runtime_thread *suspender = suspension_thread(suspension, suspension->suspender);
 
-    *match = (struct thread_match){.suspension = suspension, .host_pid = UNKNOWN};
+    *match = (struct thread_match){
+        .suspension = suspension,
+        .host_pid = UNKNOWN,
+        .by_host_tid = g_hash_table_new(NULL, NULL),
+        .by_runtime = g_hash_table_new(NULL, NULL),
+    };
     schedule_init(&match->schedule, log,
                   (struct span){suspension->span.start_ns, suspension_settled_ns(suspension) + 1});
 
@@ -102,7 +118,7 @@ enum thread_match_fit thread_match_init(struct thread_match *match, const struct
 
     RUNTIME_THREAD_EACH(thread, suspension) {
         struct matched_thread matched = {find_host_tid(match, thread), thread, thread->collects};
-        *LIST_ADD(match->threads, struct matched_thread) = matched;
+        add_thread(match, matched);
         if (matched.host_tid == voted || task_pid(match, matched.host_tid) == match->host_pid)
             schedule_add_sightings(&match->schedule, matched.host_tid, thread->sightings);
     }
@@ -114,6 +130,8 @@ void thread_match_finish(struct thread_match *match)
 {
     schedule_finish(&match->schedule);
     list_clear(&match->threads);
+    g_hash_table_unref(match->by_host_tid);
+    g_hash_table_unref(match->by_runtime);
 }
 
 const struct matched_thread *thread_match_suspender(const struct thread_match *match)
@@ -124,28 +142,63 @@ const struct matched_thread *thread_match_suspender(const struct thread_match *m
 const struct matched_thread *thread_match_of(const struct thread_match *match,
                                              const struct runtime_thread *thread)
 {
-    LIST_EACH(const struct matched_thread, matched, match->threads)
-        if (matched->runtime == thread)
-            return matched;
-    g_assert_not_reached();
+    guint place = GPOINTER_TO_UINT(g_hash_table_lookup(match->by_runtime, thread));
+
+    g_assert(place);
+    return LIST_AT(match->threads, struct matched_thread, place - 1);
 }
 
 const struct matched_thread *thread_match_find(const struct thread_match *match, int64_t host_tid)
 {
-    LIST_EACH(const struct matched_thread, matched, match->threads)
-        if (matched->host_tid == host_tid && host_tid != UNKNOWN)
-            return matched;
-    return NULL;
+    guint place = GPOINTER_TO_UINT(g_hash_table_lookup(match->by_host_tid, GINT_TO_POINTER(host_tid)));
+
+    return place && host_tid != UNKNOWN ? LIST_AT(match->threads, struct matched_thread, place - 1) : NULL;
+}
+
+bool thread_match_is_inside(const struct thread_match *match, int64_t host_tid)
+{
+    return thread_match_find(match, host_tid) ||
+           (match->host_pid != UNKNOWN && task_pid(match, host_tid) == match->host_pid);
+}
+
+static const char *raw_comm(const struct thread_match *match, int64_t host_tid)
+{
+    const struct task *task = sched_log_task(match->schedule.log, host_tid);
+
+    return task ? task->comm : "";
+}
+
+/* The profiler's threads and liblttng-ust's, in any process. One that has no name of its own has the
+ * program's. */
+static bool is_tracer_thread(const char *comm, const char *program)
+{
+    return (g_str_has_prefix(comm, "pausetrace") || g_str_has_suffix(comm, "-ust")) &&
+           !g_str_equal(comm, program);
+}
+
+/* Older Debian releases name perf for its version, as in perf_5.10. */
+static bool is_tracer_program(const char *comm)
+{
+    static const char *const names[] = {"pausetrace",     "pausetrace-end", "perf",         "lttng-consumerd",
+                                        "lttng-sessiond", "lttng-runas",    "lttng-relayd", NULL};
+
+    return g_strv_contains(names, comm) ||
+           (g_str_has_prefix(comm, "perf_") && g_ascii_isdigit(comm[strlen("perf_")]));
 }
 
 enum culprit_kind thread_match_kind_of(const struct thread_match *match, int64_t host_tid)
 {
     const struct matched_thread *matched = thread_match_find(match, host_tid);
+    const char *comm = raw_comm(match, host_tid);
+    const char *program = raw_comm(match, thread_match_pid_of(match, host_tid));
 
-    if (matched)
-        return matched->collects ? CULPRIT_GC : CULPRIT_OWN;
-    return match->host_pid != UNKNOWN && task_pid(match, host_tid) == match->host_pid ? CULPRIT_OWN
-                                                                                      : CULPRIT_PROCESS;
+    if (matched && matched->collects)
+        return CULPRIT_GC;
+    if (is_tracer_thread(comm, program))
+        return CULPRIT_TRACER;
+    if (thread_match_is_inside(match, host_tid))
+        return CULPRIT_OWN;
+    return is_tracer_program(*program ? program : comm) ? CULPRIT_TRACER : CULPRIT_PROCESS;
 }
 
 const char *thread_match_comm_of(const struct thread_match *match, int64_t host_tid)

@@ -18,7 +18,9 @@ struct thread_match {
     struct schedule schedule;
     bool same_ids; /* The process's ids are known to be the kernel trace's. */
     int64_t host_pid;
-    GArray *threads; /* struct matched_thread; the suspender is first */
+    GArray *threads;         /* struct matched_thread; the suspender is first */
+    GHashTable *by_host_tid; /* These two give 1 + an index of that list. */
+    GHashTable *by_runtime;
 };
 
 enum thread_match_fit {
@@ -41,6 +43,9 @@ const struct matched_thread *thread_match_of(const struct thread_match *match,
 
 /* NULL if that thread took no known part. */
 const struct matched_thread *thread_match_find(const struct thread_match *match, int64_t host_tid);
+
+/* Whether the thread is of the traced process. */
+bool thread_match_is_inside(const struct thread_match *match, int64_t host_tid);
 
 enum culprit_kind thread_match_kind_of(const struct thread_match *match, int64_t host_tid);
 

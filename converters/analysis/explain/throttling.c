@@ -1,133 +1,162 @@
 #include "converters/analysis/explain/throttling.h"
 
+#include "converters/analysis/explain/throttle_budget.h"
+
 /* Since Linux 6.18 a throttled thread that is woken still runs to the end of its system call. */
 #define BRIEF_RUN_NS (100 * MICROSECOND_NS)
 
-/* With no counters: a CPU that idles this long beside a preempted thread is kept from running it. */
+/* A CPU that idles this long beside a runnable thread is kept from running it. */
 #define TELLING_IDLE_NS MILLISECOND_NS
 
-static void add_gap(GArray **gaps, struct span span, int64_t cpu)
+static void add_gap(GArray **gaps, struct span span, const struct state_span *wait)
 {
-    if (!span_length(span))
-        return;
-    /* Two threads that wait for one CPU are throttled by one stretch. */
-    LIST_EACH(struct throttle, gap, *gaps) {
-        if (gap->cpu == cpu && cpu != UNKNOWN && span.start_ns < gap->span.end_ns + BRIEF_RUN_NS &&
-            gap->span.start_ns < span.end_ns + BRIEF_RUN_NS) {
-            gap->span =
-                (struct span){MIN(gap->span.start_ns, span.start_ns), MAX(gap->span.end_ns, span.end_ns)};
-            return;
-        }
-    }
-    *LIST_ADD(*gaps, struct throttle) = (struct throttle){span, cpu};
+    if (span_length(span))
+        *LIST_ADD(*gaps, struct gap) =
+            (struct gap){.span = span, .cpu = wait->cpu, .preempted = wait->preempted};
 }
 
 /* Adds the parts of a wait in which the CPU ran nothing of the process. */
-static void add_gaps(GArray **gaps, const struct thread_match *match, struct span wait, int64_t cpu)
+static void add_gaps(GArray **gaps, const struct thread_match *match, const struct state_span *wait)
 {
-    const struct cpu_lane *lane = schedule_lane(&match->schedule, cpu);
+    const struct cpu_lane *lane = schedule_lane(&match->schedule, wait->cpu);
     GArray *occupants = lane ? lane->occupants : NULL;
-    int64_t start_ns = wait.start_ns;
+    struct span span = span_clip(wait->span, match->suspension->span);
+    int64_t start_ns = span.start_ns;
 
-    SPAN_EACH(const struct occupancy, occupant, occupants, wait) {
+    SPAN_EACH(const struct occupancy, occupant, occupants, span) {
         if (occupant->tid > IDLE_TID && span_length(occupant->span) > BRIEF_RUN_NS &&
-            thread_match_kind_of(match, occupant->tid) != CULPRIT_PROCESS) {
-            add_gap(gaps, (struct span){start_ns, occupant->span.start_ns}, cpu);
+            thread_match_is_inside(match, occupant->tid)) {
+            add_gap(gaps, (struct span){start_ns, occupant->span.start_ns}, wait);
             start_ns = occupant->span.end_ns;
         }
     }
-    add_gap(gaps, (struct span){start_ns, wait.end_ns}, cpu);
+    add_gap(gaps, (struct span){start_ns, span.end_ns}, wait);
 }
 
-/* Until when the CPU idled inside the gap, if it did so for long enough to prove throttling. */
-static int64_t idle_until_ns(const struct thread_match *match, const struct throttle *gap)
+/* Every thread that the trace shows waiting draws on the cgroup's count, whether it held the pause up or not.
+ */
+static GArray *list_waits(struct thread_match *match, const struct matched_thread *straggler)
+{
+    GArray *waits = NULL;
+    GHashTableIter mentions;
+    void *key;
+
+    g_hash_table_iter_init(&mentions, match->schedule.mentions);
+    while (g_hash_table_iter_next(&mentions, &key, NULL)) {
+        int64_t tid = GPOINTER_TO_INT(key);
+        if (!thread_match_is_inside(match, tid) && !(straggler && straggler->host_tid == tid))
+            continue;
+        GArray *states = schedule_thread(&match->schedule, tid);
+        SPAN_EACH(const struct state_span, state, states, match->suspension->span)
+            if (state->state == THREAD_RUNNABLE)
+                *LIST_ADD(waits, struct state_span) = *state;
+    }
+    return waits;
+}
+
+static int compare_waits(const void *left, const void *right)
+{
+    const struct state_span *a = left;
+    const struct state_span *b = right;
+
+    if (a->cpu != b->cpu)
+        return COMPARE(a->cpu, b->cpu);
+    return a->span.start_ns != b->span.start_ns ? COMPARE(a->span.start_ns, b->span.start_ns)
+                                                : COMPARE(a->span.end_ns, b->span.end_ns);
+}
+
+/* Two threads that wait for one CPU are throttled by one stretch. */
+static void merge_waits(GArray *waits)
+{
+    guint kept = 0;
+
+    list_sort(waits, compare_waits);
+    LIST_EACH(const struct state_span, wait, waits) {
+        struct state_span *last = kept ? LIST_AT(waits, struct state_span, kept - 1) : NULL;
+        if (last && last->cpu == wait->cpu && wait->cpu != UNKNOWN &&
+            wait->span.start_ns < last->span.end_ns + BRIEF_RUN_NS) {
+            last->span.end_ns = MAX(last->span.end_ns, wait->span.end_ns);
+            last->preempted |= wait->preempted;
+        } else {
+            *LIST_AT(waits, struct state_span, kept++) = *wait;
+        }
+    }
+    if (waits)
+        g_array_set_size(waits, kept);
+}
+
+/* From the gap's start until the CPU last idled, if it did so for long enough to tell. */
+static int64_t idle_ns(const struct thread_match *match, const struct gap *gap)
 {
     const struct cpu_lane *lane = schedule_lane(&match->schedule, gap->cpu);
     GArray *occupants = lane ? lane->occupants : NULL;
-    int64_t idle_ns = 0;
+    int64_t total_ns = 0;
     int64_t until_ns = gap->span.start_ns;
 
     SPAN_EACH(const struct occupancy, occupant, occupants, gap->span) {
         if (occupant->tid == IDLE_TID) {
-            idle_ns += span_overlap(occupant->span, gap->span);
+            total_ns += span_overlap(occupant->span, gap->span);
             until_ns = MIN(occupant->span.end_ns, gap->span.end_ns);
         }
     }
-    return idle_ns >= TELLING_IDLE_NS ? until_ns : gap->span.start_ns;
+    return total_ns >= TELLING_IDLE_NS ? until_ns - gap->span.start_ns : 0;
 }
 
-static void add_waits(GArray **gaps, struct thread_match *match, const struct matched_thread *matched,
-                      bool counted)
+/* In how many periods the cgroup was throttled; failing that, how many the pause touches; or UNKNOWN. */
+static int64_t count_periods(const struct suspension *suspension)
 {
-    struct span pause = match->suspension->span;
-    GArray *states = schedule_thread(&match->schedule, matched->host_tid);
+    int64_t before = suspension->cgroup_before.throttled_periods;
+    int64_t after = suspension->cgroup_after.throttled_periods;
+    int64_t period_us = suspension->cgroup_after.period_us;
 
-    /* A CPU can be slow to come out of idle for a thread that was woken, quota or not. */
-    SPAN_EACH(const struct state_span, state, states, pause)
-        if (state->state == THREAD_RUNNABLE && (counted || state->preempted))
-            add_gaps(gaps, match, span_clip(state->span, pause), state->cpu);
+    if (before >= 0 && after >= before)
+        return MAX(after - before, 1);
+    return period_us > 0 ? span_length(suspension->span) / MICROSECOND_NS / period_us + 1 : UNKNOWN;
 }
 
-static int compare_lengths(const void *left, const void *right)
+static void add_throttle(GHashTable *throttles, const struct gap *gap)
 {
-    return COMPARE(span_length(((const struct throttle *)right)->span),
-                   span_length(((const struct throttle *)left)->span));
+    GArray *spans = throttling_on(throttles, gap->cpu);
+    struct span span = {gap->span.start_ns, gap->span.start_ns + gap->throttled_ns};
+
+    if (!spans) {
+        spans = g_array_new(FALSE, FALSE, sizeof span);
+        g_hash_table_insert(throttles, GINT_TO_POINTER(gap->cpu), spans);
+    }
+    g_array_append_val(spans, span);
 }
 
-static int64_t count_on_cpu(GArray *gaps, guint count, int64_t cpu)
+static void put_in_order(G_GNUC_UNUSED void *cpu, void *spans, G_GNUC_UNUSED void *data)
 {
-    int64_t found = 0;
-
-    for (guint i = 0; i < count; i++)
-        found += LIST_AT(gaps, struct throttle, i)->cpu == cpu;
-    return found;
+    spans_merge(spans);
 }
 
-/* Keeps the longest gaps, at most one for each period on a CPU, and shortens them to the budget. */
-static void spend_budget(GArray *gaps, const struct thread_match *match, int64_t budget_ns)
+GHashTable *throttling_find(struct thread_match *match, const struct matched_thread *straggler)
 {
     const struct suspension *suspension = match->suspension;
-    int64_t periods =
-        MAX(suspension->cgroup_after.throttled_periods - suspension->cgroup_before.throttled_periods, 1);
-    int64_t total_ns = 0;
-    guint kept = 0;
+    GHashTable *throttles = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
+    int64_t budget_ns = MAX(suspension_throttled_ns(suspension), 0);
 
-    list_sort(gaps, compare_lengths);
-    LIST_EACH(const struct throttle, gap, gaps) {
-        if (total_ns < budget_ns && (gap->cpu == UNKNOWN || count_on_cpu(gaps, kept, gap->cpu) < periods)) {
-            total_ns += span_length(gap->span);
-            *LIST_AT(gaps, struct throttle, kept++) = *gap;
-        }
-    }
-    g_array_set_size(gaps, kept);
+    if (!budget_ns && !suspension_may_miss_quota(suspension))
+        return throttles;
 
-    if (total_ns <= budget_ns)
-        return;
-    LIST_EACH(struct throttle, gap, gaps) {
-        double share = (double)span_length(gap->span) / (double)total_ns;
-        gap->span.end_ns =
-            MAX(gap->span.start_ns + (int64_t)(share * (double)budget_ns), idle_until_ns(match, gap));
-    }
+    g_autoptr(GArray) waits = list_waits(match, straggler);
+    g_autoptr(GArray) gaps = NULL;
+    merge_waits(waits);
+    LIST_EACH(const struct state_span, wait, waits)
+        add_gaps(&gaps, match, wait);
+    LIST_EACH(struct gap, gap, gaps)
+        gap->idle_ns = idle_ns(match, gap);
+
+    throttle_budget_spend(gaps, budget_ns, count_periods(suspension));
+    LIST_EACH(const struct gap, gap, gaps)
+        if (gap->throttled_ns)
+            add_throttle(throttles, gap);
+    g_hash_table_foreach(throttles, put_in_order, NULL);
+    return throttles;
 }
 
-GArray *throttling_find(struct thread_match *match, const struct matched_thread *straggler)
+GArray *throttling_on(GHashTable *throttles, int64_t cpu)
 {
-    int64_t budget_ns = suspension_throttled_ns(match->suspension);
-    GArray *gaps = NULL;
-
-    if (budget_ns == 0)
-        return NULL;
-    LIST_EACH(const struct matched_thread, matched, match->threads)
-        if (matched->collects)
-            add_waits(&gaps, match, matched, budget_ns != UNKNOWN);
-    if (straggler)
-        add_waits(&gaps, match, straggler, budget_ns != UNKNOWN);
-
-    if (gaps && budget_ns != UNKNOWN)
-        spend_budget(gaps, match, budget_ns);
-    else
-        LIST_EACH(struct throttle, gap, gaps)
-            gap->span.end_ns = idle_until_ns(match, gap);
-    list_sort(gaps, span_compare_starts);
-    return gaps;
+    return g_hash_table_lookup(throttles, GINT_TO_POINTER(cpu));
 }

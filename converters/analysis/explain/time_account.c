@@ -2,26 +2,54 @@
 
 #include "converters/analysis/explain/throttling.h"
 
+static guint hash_entry(const void *data)
+{
+    const struct culprit *entry = data;
+
+    return (guint)entry->tid * MAX_CPUS + (guint)entry->cpu;
+}
+
+static gboolean same_entry(const void *left, const void *right)
+{
+    const struct culprit *a = left;
+    const struct culprit *b = right;
+
+    return a->tid == b->tid && a->cpu == b->cpu;
+}
+
+static GHashTable *create_tally(void)
+{
+    return g_hash_table_new_full(hash_entry, same_entry, g_free, NULL);
+}
+
 void time_account_init(struct time_account *account, struct thread_match *match,
                        const struct matched_thread *straggler, struct pause *pause)
 {
     const struct trace_facts *trace = match->schedule.log->trace;
 
-    *account =
-        (struct time_account){.match = match, .pause = pause, .throttles = throttling_find(match, straggler)};
+    *account = (struct time_account){
+        .match = match,
+        .pause = pause,
+        .throttles = throttling_find(match, straggler),
+        .blames = create_tally(),
+        .waits = create_tally(),
+        .runs = create_tally(),
+    };
     pause->idle_cpu_ns = trace->system_wide ? 0 : UNKNOWN;
     pause->interrupt_ns = trace->has_interrupts ? 0 : UNKNOWN;
 }
 
-static void tally(GArray **list, int64_t tid, int64_t cpu, int64_t ns)
+static void tally(GHashTable *entries, int64_t tid, int64_t cpu, int64_t ns)
 {
-    LIST_EACH(struct culprit, entry, *list) {
-        if (entry->tid == tid && entry->cpu == cpu) {
-            entry->ns += ns;
-            return;
-        }
+    struct culprit wanted = {.tid = tid, .cpu = cpu};
+    struct culprit *entry = g_hash_table_lookup(entries, &wanted);
+
+    if (!entry) {
+        entry = g_new(struct culprit, 1);
+        *entry = wanted;
+        g_hash_table_add(entries, entry);
     }
-    *LIST_ADD(*list, struct culprit) = (struct culprit){.tid = tid, .cpu = cpu, .ns = ns};
+    entry->ns += ns;
 }
 
 void time_account_book(struct time_account *account, struct span span, const struct matched_thread *matched,
@@ -62,28 +90,33 @@ void time_account_book_running(struct time_account *account, struct span span,
     const struct cpu_lane *lane = schedule_lane(&account->match->schedule, cpu);
 
     book_outside_profiler(account, span, matched, cpu, part);
-    tally(&account->runs, matched->host_tid, UNKNOWN, span_length(span));
+    tally(account->runs, matched->host_tid, UNKNOWN, span_length(span));
     if (lane && account->pause->interrupt_ns != UNKNOWN)
         SPAN_EACH(const struct span, interrupt, lane->interrupts, span)
             account->pause->interrupt_ns += span_overlap(*interrupt, span);
 }
 
-/* How much of the span had some CPU other than `cpu` idle. */
-static int64_t idle_elsewhere_ns(const struct schedule *schedule, struct span span, int64_t cpu)
+static GArray *list_idle(const struct schedule *schedule)
 {
-    g_autoptr(GArray) idle = NULL;
+    GArray *idle = g_array_new(FALSE, FALSE, sizeof(struct span));
+
+    LIST_EACH(const struct cpu_lane, lane, schedule->lanes)
+        LIST_EACH(const struct occupancy, occupant, lane->occupants)
+            if (occupant->tid == IDLE_TID)
+                g_array_append_val(idle, occupant->span);
+    spans_merge(idle);
+    return idle;
+}
+
+/* How much of the span had some CPU idle. */
+static int64_t idle_anywhere_ns(struct time_account *account, struct span span)
+{
     int64_t total_ns = 0;
 
-    for (guint number = 0; number < list_length(schedule->lanes); number++)
-        SPAN_EACH(const struct occupancy, occupant, schedule_lane(schedule, number)->occupants, span)
-            if (number != cpu && occupant->tid == IDLE_TID)
-                *LIST_ADD(idle, struct span) = occupant->span;
-
-    list_sort(idle, span_compare_starts);
-    LIST_EACH(const struct span, stretch, idle) {
+    if (!account->idle)
+        account->idle = list_idle(&account->match->schedule);
+    SPAN_EACH(const struct span, stretch, account->idle, span)
         total_ns += span_overlap(*stretch, span);
-        span.start_ns = MAX(span.start_ns, stretch->end_ns);
-    }
     return total_ns;
 }
 
@@ -96,24 +129,24 @@ static void book_runqueue(struct time_account *account, struct span span,
     time_account_book(account, span, matched, cpu, PART_RUNQUEUE);
     if (!lane || !span_length(span))
         return;
-    tally(&account->waits, UNKNOWN, cpu, span_length(span));
+    tally(account->waits, UNKNOWN, cpu, span_length(span));
     SPAN_EACH(const struct occupancy, occupant, lane->occupants, span) {
         if (occupant->tid <= IDLE_TID || occupant->tid == matched->host_tid)
             continue;
         struct span taken = span_clip(occupant->span, span);
-        tally(&account->blames, occupant->tid, cpu, span_length(taken));
+        tally(account->blames, occupant->tid, cpu, span_length(taken));
         if (account->pause->idle_cpu_ns != UNKNOWN)
-            account->pause->idle_cpu_ns += idle_elsewhere_ns(schedule, taken, cpu);
+            account->pause->idle_cpu_ns += idle_anywhere_ns(account, taken);
     }
 }
 
 void time_account_book_waiting(struct time_account *account, struct span span,
                                const struct matched_thread *matched, int64_t cpu)
 {
-    LIST_EACH(const struct throttle, throttle, account->throttles) {
-        struct span throttled = span_clip(throttle->span, span);
-        if (throttle->cpu != cpu || !span_length(throttled))
-            continue;
+    GArray *throttles = throttling_on(account->throttles, cpu);
+
+    SPAN_EACH(const struct span, throttle, throttles, span) {
+        struct span throttled = span_clip(*throttle, span);
         book_runqueue(account, (struct span){span.start_ns, throttled.start_ns}, matched, cpu);
         time_account_book(account, throttled, matched, cpu, PART_THROTTLED);
         span.start_ns = throttled.end_ns;
@@ -123,10 +156,10 @@ void time_account_book_waiting(struct time_account *account, struct span span,
 
 int64_t time_account_running_ns(const struct time_account *account, const struct matched_thread *matched)
 {
-    LIST_EACH(const struct culprit, run, account->runs)
-        if (run->tid == matched->host_tid)
-            return run->ns;
-    return 0;
+    const struct culprit *run =
+        g_hash_table_lookup(account->runs, &(struct culprit){.tid = matched->host_tid, .cpu = UNKNOWN});
+
+    return run ? run->ns : 0;
 }
 
 static int compare_largest_first(const void *left, const void *right)
@@ -134,39 +167,59 @@ static int compare_largest_first(const void *left, const void *right)
     const struct culprit *a = left;
     const struct culprit *b = right;
 
-    return a->ns != b->ns ? COMPARE(b->ns, a->ns) : COMPARE(a->tid, b->tid);
+    if (a->ns != b->ns)
+        return COMPARE(b->ns, a->ns);
+    return a->tid != b->tid ? COMPARE(a->tid, b->tid) : COMPARE(a->cpu, b->cpu);
+}
+
+static GArray *list_largest_first(GHashTable *entries)
+{
+    GArray *list = NULL;
+    GHashTableIter each;
+    void *entry;
+
+    for (g_hash_table_iter_init(&each, entries); g_hash_table_iter_next(&each, &entry, NULL);)
+        *LIST_ADD(list, struct culprit) = *(const struct culprit *)entry;
+    list_sort(list, compare_largest_first);
+    return list;
 }
 
 /* Blames come largest first, so a thread's first one names the CPU where most of its time was. */
-static void add_culprit(struct time_account *account, const struct culprit *blame)
+static void add_culprits(struct time_account *account)
 {
-    LIST_EACH(struct culprit, culprit, account->pause->culprits) {
-        if (culprit->tid == blame->tid) {
-            culprit->ns += blame->ns;
-            return;
-        }
-    }
+    g_autoptr(GArray) blames = list_largest_first(account->blames);
+    g_autoptr(GHashTable) places = g_hash_table_new(NULL, NULL);
+    struct pause *pause = account->pause;
 
-    struct culprit *culprit = LIST_ADD(account->pause->culprits, struct culprit);
-    *culprit = *blame;
-    culprit->comm = thread_match_comm_of(account->match, blame->tid);
-    culprit->pid = thread_match_pid_of(account->match, blame->tid);
-    culprit->kind = thread_match_kind_of(account->match, blame->tid);
+    LIST_EACH(const struct culprit, blame, blames) {
+        guint place = GPOINTER_TO_UINT(g_hash_table_lookup(places, GINT_TO_POINTER(blame->tid)));
+        if (place) {
+            LIST_AT(pause->culprits, struct culprit, place - 1)->ns += blame->ns;
+            continue;
+        }
+
+        struct culprit *culprit = LIST_ADD(pause->culprits, struct culprit);
+        *culprit = *blame;
+        culprit->comm = thread_match_comm_of(account->match, blame->tid);
+        culprit->pid = thread_match_pid_of(account->match, blame->tid);
+        culprit->kind = thread_match_kind_of(account->match, blame->tid);
+        g_hash_table_insert(places, GINT_TO_POINTER(blame->tid), GUINT_TO_POINTER(pause->culprits->len));
+    }
+    list_sort(pause->culprits, compare_largest_first);
 }
 
 void time_account_finish(struct time_account *account)
 {
-    list_sort(account->blames, compare_largest_first);
-    LIST_EACH(const struct culprit, blame, account->blames)
-        add_culprit(account, blame);
-    list_sort(account->pause->culprits, compare_largest_first);
+    g_autoptr(GArray) waits = list_largest_first(account->waits);
 
-    list_sort(account->waits, compare_largest_first);
-    if (account->waits)
-        account->pause->wait_cpu = LIST_AT(account->waits, struct culprit, 0)->cpu;
+    add_culprits(account);
+    if (waits)
+        account->pause->wait_cpu = LIST_AT(waits, struct culprit, 0)->cpu;
 
-    list_clear(&account->throttles);
-    list_clear(&account->blames);
-    list_clear(&account->waits);
-    list_clear(&account->runs);
+    g_hash_table_unref(account->throttles);
+    g_hash_table_unref(account->blames);
+    g_hash_table_unref(account->waits);
+    g_hash_table_unref(account->runs);
+    list_clear(&account->idle);
+    list_clear(&account->consensus);
 }

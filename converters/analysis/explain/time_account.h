@@ -7,10 +7,12 @@
 struct time_account {
     struct thread_match *match; /* Borrowed, as is the next. */
     struct pause *pause;
-    GArray *throttles; /* struct throttle; owned */
-    GArray *blames;    /* struct culprit, one for each thread and CPU */
-    GArray *waits;     /* struct culprit, one for each CPU that was waited for */
-    GArray *runs;      /* struct culprit, one for each thread that ran on the path */
+    GHashTable *throttles; /* From throttling_find(); owned, as is the rest. */
+    GHashTable *blames;    /* A set of struct culprit, one for each thread and CPU */
+    GHashTable *waits;     /* The same, one for each CPU that was waited for */
+    GHashTable *runs;      /* The same, one for each thread that ran on the path */
+    GArray *idle;          /* struct span: when any CPU was idle. Found on first need, as is the next. */
+    GArray *consensus;     /* From consensus_find(). */
 };
 
 /* Fills the pause's parts, path, culprits and what else is known of its waits. */

@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-/* Bounds the memory that a pause with no end can hold on to: 24 MB. */
-#define MAX_ENTRIES 1000000
+/* Bounds the memory that a pause with no end can hold on to, at 7 MB for each CPU and no less than 28. */
+#define ENTRIES_PER_CPU 250000
+#define LEAST_CPUS 4
 
 struct sched_log *sched_log_create(const struct trace_facts *trace)
 {
@@ -22,6 +23,8 @@ void sched_log_destroy(struct sched_log *log)
     if (!log)
         return;
     list_clear(&log->entries);
+    LIST_EACH(struct log_cpu, cpu, log->cpus)
+        list_clear(&cpu->switches);
     list_clear(&log->cpus);
     list_clear(&log->losses);
     g_hash_table_unref(log->tasks);
@@ -68,6 +71,15 @@ static void learn_task(struct sched_log *log, int64_t tid, int64_t pid, const ch
         g_strlcpy(task->comm, comm, sizeof task->comm);
 }
 
+static void index_entry(struct sched_log *log, guint index)
+{
+    const struct sched_entry *entry = LIST_AT(log->entries, struct sched_entry, index);
+    struct log_cpu *cpu = entry->cpu == UNKNOWN ? NULL : reach_cpu(log, entry->cpu);
+
+    if (cpu && entry->type == SCHED_SWITCH)
+        *LIST_ADD(cpu->switches, guint) = index;
+}
+
 void sched_log_add(struct sched_log *log, const struct sched_event *event)
 {
     learn_task(log, event->tid, event->pid, event->comm);
@@ -76,8 +88,9 @@ void sched_log_add(struct sched_log *log, const struct sched_event *event)
     if (event->type == SCHED_SWITCH)
         learn_task(log, event->next_tid, UNKNOWN, event->next_comm);
 
+    const struct sched_entry *last = LIST_LAST(log->entries, struct sched_entry);
     struct sched_entry entry = {
-        .time_ns = event->time_ns,
+        .time_ns = last ? MAX(event->time_ns, last->time_ns) : event->time_ns,
         .tid = checked_tid(event->tid),
         .other = event->type == SCHED_SWITCH ? checked_tid(event->next_tid) : checked_cpu(event->from_cpu),
         .cpu = checked_cpu(event->cpu),
@@ -85,9 +98,55 @@ void sched_log_add(struct sched_log *log, const struct sched_event *event)
         .type = (uint8_t)event->type,
         .departure = (uint8_t)event->departure,
     };
-    if (entry.cpu != UNKNOWN)
-        reach_cpu(log, entry.cpu);
     g_array_append_val(log->entries, entry);
+    index_entry(log, log->entries->len - 1);
+}
+
+guint sched_log_search(const struct sched_log *log, int64_t time_ns)
+{
+    guint low = log->first;
+    guint high = log->entries->len;
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+        if (LIST_AT(log->entries, struct sched_entry, middle)->time_ns >= time_ns)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
+/* The CPU's first switch at `index` or later, less `back` of its switches. */
+static const struct sched_entry *find_switch(const struct sched_log *log, int64_t cpu, guint index,
+                                             guint back)
+{
+    bool known = cpu >= 0 && cpu < list_length(log->cpus);
+    GArray *switches = known ? LIST_AT(log->cpus, struct log_cpu, cpu)->switches : NULL;
+    guint low = 0;
+    guint high = list_length(switches);
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+        if (*LIST_AT(switches, guint, middle) >= index)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    if (low < back || low - back >= list_length(switches))
+        return NULL;
+    index = *LIST_AT(switches, guint, low - back);
+    return index < log->first ? NULL : LIST_AT(log->entries, struct sched_entry, index);
+}
+
+const struct sched_entry *sched_log_switch_from(const struct sched_log *log, int64_t cpu, guint index)
+{
+    return find_switch(log, cpu, index, 0);
+}
+
+const struct sched_entry *sched_log_switch_before(const struct sched_log *log, int64_t cpu, guint index)
+{
+    return find_switch(log, cpu, index, 1);
 }
 
 void sched_log_cover(struct sched_log *log, int64_t cpu, struct span span)
@@ -137,20 +196,31 @@ static void forget_loss(struct sched_log *log, const struct loss *loss)
     g_hash_table_remove_all(log->running);
 }
 
+static void drop_forgotten(struct sched_log *log)
+{
+    g_array_remove_range(log->entries, 0, log->first);
+    log->first = 0;
+    LIST_EACH(struct log_cpu, cpu, log->cpus)
+        if (cpu->switches)
+            g_array_set_size(cpu->switches, 0);
+    for (guint index = 0; index < log->entries->len; index++)
+        index_entry(log, index);
+}
+
 void sched_log_forget_before(struct sched_log *log, int64_t time_ns)
 {
+    guint most = MAX(list_length(log->cpus), LEAST_CPUS) * ENTRIES_PER_CPU;
+
     for (; log->first < log->entries->len; log->first++) {
         const struct sched_entry *entry = LIST_AT(log->entries, struct sched_entry, log->first);
-        if (entry->time_ns >= time_ns && log->entries->len - log->first <= MAX_ENTRIES)
+        if (entry->time_ns >= time_ns && log->entries->len - log->first <= most)
             break;
         if (entry->time_ns >= time_ns)
             log->covered.start_ns = MAX(log->covered.start_ns, entry->time_ns + 1);
         forget_entry(log, entry);
     }
-    if (log->first > log->entries->len / 2) {
-        g_array_remove_range(log->entries, 0, log->first);
-        log->first = 0;
-    }
+    if (log->first > log->entries->len / 2)
+        drop_forgotten(log);
 
     for (guint i = list_length(log->losses); i-- > 0;) {
         const struct loss *loss = LIST_AT(log->losses, struct loss, i);

@@ -5,7 +5,7 @@
 #include "converters/analysis/model/events.h"
 #include "converters/base/span.h"
 
-/* Events of a CPU with a higher number count as having none. */
+/* The most that Linux can be built for. Events of a CPU with a higher number count as having none. */
 #define MAX_CPUS 8192
 
 #define IDLE_TID 0
@@ -31,6 +31,7 @@ struct log_cpu {
     struct span covered;
     int64_t tid;      /* Who ran at the horizon, or UNKNOWN, */
     int64_t since_ns; /* and since when. */
+    GArray *switches; /* guint: the indexes of its switches among the entries */
 };
 
 struct loss {
@@ -62,6 +63,13 @@ void sched_log_lose(struct sched_log *log, int64_t cpu, struct span span);
 
 /* Moves the horizon. If the log is still too long, its oldest events are forgotten too, as a loss. */
 void sched_log_forget_before(struct sched_log *log, int64_t time_ns);
+
+/* The index of the first entry that is not forgotten and is at `time_ns` or later; or the list's length. */
+guint sched_log_search(const struct sched_log *log, int64_t time_ns);
+
+/* The CPU's first switch at `index` or later, and its last before that; NULL if the log has none. */
+const struct sched_entry *sched_log_switch_from(const struct sched_log *log, int64_t cpu, guint index);
+const struct sched_entry *sched_log_switch_before(const struct sched_log *log, int64_t cpu, guint index);
 
 /* NULL if the trace has not named the thread. */
 const struct task *sched_log_task(const struct sched_log *log, int64_t tid);

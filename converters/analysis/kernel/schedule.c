@@ -12,22 +12,42 @@ struct lane_cursor {
 
 int64_t schedule_first_hole(GArray *holes, struct span span)
 {
-    int64_t first = FOREVER;
+    SPAN_EACH(const struct span, hole, holes, span)
+        return MAX(hole->start_ns, span.start_ns);
+    return FOREVER;
+}
 
-    LIST_EACH(const struct span, hole, holes)
-        if (hole->start_ns < span.end_ns && hole->end_ns - 1 > span.start_ns)
-            first = MIN(first, MAX(hole->start_ns, span.start_ns));
-        else if (hole->end_ns - 1 == hole->start_ns && span_holds(span, hole->start_ns))
-            first = MIN(first, hole->start_ns);
-    return first;
+/* A hole's last instant is that of an event that was kept, unless it has no other. */
+static struct span untrusted(struct span hole)
+{
+    return (struct span){hole.start_ns, MAX(hole.end_ns - 1, hole.start_ns + 1)};
 }
 
 static void add_hole(struct schedule *schedule, int64_t cpu, struct span hole)
 {
-    *LIST_ADD(schedule->holes, struct span) = hole;
-    for (guint number = 0; number < list_length(schedule->lanes); number++)
-        if (cpu == UNKNOWN || cpu == number)
-            *LIST_ADD(LIST_AT(schedule->lanes, struct cpu_lane, number)->holes, struct span) = hole;
+    *LIST_ADD(schedule->holes, struct span) = untrusted(hole);
+    if (cpu == UNKNOWN) {
+        LIST_EACH(struct cpu_lane, lane, schedule->lanes)
+            *LIST_ADD(lane->holes, struct span) = untrusted(hole);
+    } else if (cpu < list_length(schedule->lanes)) {
+        *LIST_ADD(LIST_AT(schedule->lanes, struct cpu_lane, cpu)->holes, struct span) = untrusted(hole);
+    }
+}
+
+void spans_merge(GArray *spans)
+{
+    guint kept = 0;
+
+    list_sort(spans, span_compare_starts);
+    LIST_EACH(const struct span, span, spans) {
+        struct span *last = kept ? LIST_AT(spans, struct span, kept - 1) : NULL;
+        if (last && span->start_ns <= last->end_ns)
+            last->end_ns = MAX(last->end_ns, span->end_ns);
+        else
+            *LIST_AT(spans, struct span, kept++) = *span;
+    }
+    if (spans)
+        g_array_set_size(spans, kept);
 }
 
 static void add_holes_around(struct schedule *schedule, int64_t cpu, struct span covered)
@@ -53,6 +73,10 @@ static void find_holes(struct schedule *schedule)
     LIST_EACH(const struct loss, loss, log->losses)
         if (loss->span.start_ns < schedule->window.end_ns)
             add_hole(schedule, loss->cpu, loss->span);
+
+    spans_merge(schedule->holes);
+    LIST_EACH(struct cpu_lane, lane, schedule->lanes)
+        spans_merge(lane->holes);
 }
 
 static void occupy(struct cpu_lane *lane, struct span span, int64_t tid)
@@ -92,32 +116,97 @@ static void follow_interrupts(struct cpu_lane *lane, struct lane_cursor *cursor,
         *LIST_ADD(lane->interrupts, struct span) = (struct span){cursor->interrupt_start_ns, entry->time_ns};
 }
 
-static void fill_lanes(struct schedule *schedule, const struct sched_entry *oldest)
+/* Of two CPUs that a thread seems to hold, it went to one later, and the other lost the switch. */
+static void note_carried(struct schedule *schedule, guint cpu)
+{
+    const struct cpu_lane *lane = schedule_lane(schedule, cpu);
+    void *tid = GINT_TO_POINTER(lane->carried.tid);
+    const struct cpu_lane *rival =
+        schedule_lane(schedule, GPOINTER_TO_INT(g_hash_table_lookup(schedule->carried, tid)) - 1);
+
+    if (schedule_first_hole(lane->holes, lane->carried.span) == FOREVER &&
+        (!rival || lane->carried.span.start_ns > rival->carried.span.start_ns))
+        g_hash_table_insert(schedule->carried, tid, GUINT_TO_POINTER(cpu + 1));
+}
+
+/* For switches that name no CPU. */
+static void note_carried_anywhere(struct schedule *schedule, guint first)
+{
+    const struct sched_log *log = schedule->log;
+    GHashTableIter running;
+    void *tid;
+
+    if (schedule_first_hole(schedule->holes, (struct span){0, schedule->window.start_ns}) != FOREVER)
+        return;
+    for (g_hash_table_iter_init(&running, log->running); g_hash_table_iter_next(&running, &tid, NULL);)
+        g_hash_table_insert(schedule->carried, tid, NULL);
+    for (guint i = log->first; i < first; i++) {
+        const struct sched_entry *entry = LIST_AT(log->entries, struct sched_entry, i);
+        if (entry->type == SCHED_SWITCH) {
+            g_hash_table_remove(schedule->carried, GINT_TO_POINTER(entry->tid));
+            g_hash_table_insert(schedule->carried, GINT_TO_POINTER(entry->other), NULL);
+        }
+    }
+}
+
+static struct lane_cursor start_lane(struct schedule *schedule, guint number, guint first)
+{
+    const struct log_cpu *cpu = LIST_AT(schedule->log->cpus, struct log_cpu, number);
+    const struct sched_entry *last = sched_log_switch_before(schedule->log, number, first);
+    struct lane_cursor cursor =
+        last ? (struct lane_cursor){last->other, last->time_ns, true, 0, 0}
+             : (struct lane_cursor){cpu->tid, cpu->since_ns, cpu->tid != UNKNOWN, 0, 0};
+
+    LIST_AT(schedule->lanes, struct cpu_lane, number)->carried =
+        (struct occupancy){{cursor.since_ns, schedule->window.start_ns}, cursor.tid};
+    note_carried(schedule, number);
+    return cursor;
+}
+
+static void mention(struct schedule *schedule, int32_t tid, guint index)
+{
+    if (tid <= IDLE_TID)
+        return;
+
+    GArray *indexes = g_hash_table_lookup(schedule->mentions, GINT_TO_POINTER(tid));
+    if (!indexes) {
+        indexes = g_array_new(FALSE, FALSE, sizeof index);
+        g_hash_table_insert(schedule->mentions, GINT_TO_POINTER(tid), indexes);
+    }
+    g_array_append_val(indexes, index);
+}
+
+static void take_entry(struct schedule *schedule, struct lane_cursor *cursors, guint index)
+{
+    const struct sched_entry *entry = LIST_AT(schedule->log->entries, struct sched_entry, index);
+
+    if (entry->type == SCHED_SWITCH || entry->type == SCHED_WAKE || entry->type == SCHED_MIGRATE)
+        mention(schedule, entry->tid, index);
+    if (entry->type == SCHED_SWITCH && entry->other != entry->tid)
+        mention(schedule, entry->other, index);
+    if (entry->cpu == UNKNOWN)
+        return;
+
+    struct cpu_lane *lane = LIST_AT(schedule->lanes, struct cpu_lane, entry->cpu);
+    struct lane_cursor *cursor = &cursors[entry->cpu];
+    follow_interrupts(lane, cursor, entry);
+    if (entry->type == SCHED_SWITCH) {
+        end_stretch(schedule, lane, cursor, entry);
+        *cursor = (struct lane_cursor){entry->other, entry->time_ns, true, 0, 0};
+    }
+}
+
+static void fill_lanes(struct schedule *schedule, guint first, guint end)
 {
     guint count = list_length(schedule->lanes);
     struct lane_cursor *cursors = g_new0(struct lane_cursor, count + 1);
 
-    for (guint number = 0; number < count; number++) {
-        const struct log_cpu *cpu = LIST_AT(schedule->log->cpus, struct log_cpu, number);
-        cursors[number] = (struct lane_cursor){cpu->tid, cpu->since_ns, cpu->tid != UNKNOWN, 0, 0};
-        LIST_AT(schedule->lanes, struct cpu_lane, number)->carried =
-            (struct occupancy){{cpu->since_ns, schedule->window.start_ns}, cpu->tid};
-    }
-    for (const struct sched_entry *entry = oldest; entry && entry < schedule->end; entry++) {
-        if (entry->cpu == UNKNOWN)
-            continue;
-        struct cpu_lane *lane = LIST_AT(schedule->lanes, struct cpu_lane, entry->cpu);
-        struct lane_cursor *cursor = &cursors[entry->cpu];
-        if (entry >= schedule->first)
-            follow_interrupts(lane, cursor, entry);
-        if (entry->type != SCHED_SWITCH)
-            continue;
-        if (entry >= schedule->first)
-            end_stretch(schedule, lane, cursor, entry);
-        else
-            lane->carried = (struct occupancy){{entry->time_ns, schedule->window.start_ns}, entry->other};
-        *cursor = (struct lane_cursor){entry->other, entry->time_ns, true, 0, 0};
-    }
+    for (guint number = 0; number < count; number++)
+        cursors[number] = start_lane(schedule, number, first);
+    if (!count)
+        note_carried_anywhere(schedule, first);
+    for (guint index = first; index < end; index++)
+        take_entry(schedule, cursors, index);
     for (guint number = 0; number < count; number++)
         end_stretch(schedule, LIST_AT(schedule->lanes, struct cpu_lane, number), &cursors[number], NULL);
     g_free(cursors);
@@ -125,27 +214,23 @@ static void fill_lanes(struct schedule *schedule, const struct sched_entry *olde
 
 void schedule_init(struct schedule *schedule, const struct sched_log *log, struct span window)
 {
+    guint first = sched_log_search(log, window.start_ns);
+    guint end = MAX(sched_log_search(log, window.end_ns), first);
+
     *schedule = (struct schedule){
         .log = log,
         .window = window,
+        .first = log->entries->len ? LIST_AT(log->entries, struct sched_entry, first) : NULL,
+        .end = log->entries->len ? LIST_AT(log->entries, struct sched_entry, end) : NULL,
         .sightings = g_hash_table_new(NULL, NULL),
         .threads = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
+        .mentions = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
+        .carried = g_hash_table_new(NULL, NULL),
     };
     for (guint number = 0; number < list_length(log->cpus); number++)
         LIST_ADD(schedule->lanes, struct cpu_lane);
     find_holes(schedule);
-
-    const struct sched_entry *oldest = NULL;
-    if (log->entries->len) {
-        const struct sched_entry *last = LIST_AT(log->entries, struct sched_entry, log->entries->len);
-        oldest = schedule->first = LIST_AT(log->entries, struct sched_entry, log->first);
-        while (schedule->first < last && schedule->first->time_ns < window.start_ns)
-            schedule->first++;
-        schedule->end = schedule->first;
-        while (schedule->end < last && schedule->end->time_ns < window.end_ns)
-            schedule->end++;
-    }
-    fill_lanes(schedule, oldest);
+    fill_lanes(schedule, first, end);
 }
 
 void schedule_finish(struct schedule *schedule)
@@ -159,6 +244,8 @@ void schedule_finish(struct schedule *schedule)
     list_clear(&schedule->holes);
     g_hash_table_unref(schedule->sightings);
     g_hash_table_unref(schedule->threads);
+    g_hash_table_unref(schedule->mentions);
+    g_hash_table_unref(schedule->carried);
 }
 
 void schedule_add_sightings(struct schedule *schedule, int64_t tid, GArray *sightings)

@@ -17,7 +17,7 @@ struct occupancy {
 struct cpu_lane {
     GArray *occupants;        /* struct occupancy, covering the window */
     GArray *interrupts;       /* struct span */
-    GArray *holes;            /* struct span, in no order: where events may be missing */
+    GArray *holes;            /* struct span, in order and disjoint: where events may be missing */
     struct occupancy carried; /* The last switch before the window. */
 };
 
@@ -27,6 +27,7 @@ struct state_span {
     int64_t cpu;             /* The one it ran on or waited for, or UNKNOWN. */
     bool preempted;          /* Runnable since it last ran, with no sleep between. */
     bool interruptible;      /* Blocked as on a futex or a timer, or since before the window. */
+    bool moved;              /* Blocked, and moved to another CPU's queue meanwhile. */
     int64_t waker;           /* Who ended the blocking, or UNKNOWN. */
 };
 
@@ -36,9 +37,11 @@ struct schedule {
     const struct sched_entry *first; /* The entries inside the window. */
     const struct sched_entry *end;
     GArray *lanes;         /* struct cpu_lane, by CPU */
-    GArray *holes;         /* struct span, in no order: those of every CPU */
+    GArray *holes;         /* struct span, in order and disjoint: those of every CPU */
     GHashTable *sightings; /* tid to a borrowed list of struct sighting */
     GHashTable *threads;   /* tid to its states, filled on demand */
+    GHashTable *mentions;  /* tid to a list of guint: the indexes of the window's entries about it */
+    GHashTable *carried;   /* tid to 1 + the CPU that it holds as the window starts; 0 if no CPU is named */
 };
 
 void schedule_init(struct schedule *schedule, const struct sched_log *log, struct span window);
@@ -48,6 +51,9 @@ void schedule_finish(struct schedule *schedule);
 const struct cpu_lane *schedule_lane(const struct schedule *schedule, int64_t cpu);
 
 int64_t schedule_occupant(const struct schedule *schedule, int64_t cpu, int64_t time_ns);
+
+/* Sorts a list of struct span, and joins those that touch. Accepts NULL. */
+void spans_merge(GArray *spans);
 
 /* The time from which `span` cannot be trusted, given a list of holes; FOREVER if all of it can. */
 int64_t schedule_first_hole(GArray *holes, struct span span);

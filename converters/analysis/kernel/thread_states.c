@@ -17,8 +17,12 @@ struct walk {
     struct state_span now; /* Its end is not known yet. */
     bool placed;           /* False until the first event, unless the thread was running already. */
     int64_t woken_early_ns;
+    int64_t left_cpu;  /* The one that it last ran on, or UNKNOWN. */
     GArray *sightings; /* Borrowed. */
     guint next_sighting;
+    GArray *mentions; /* Borrowed. */
+    guint next_mention;
+    guint next_entry; /* The log's entries before this one are behind the walk. */
 };
 
 static void append(struct walk *walk, struct state_span state, struct span span)
@@ -33,12 +37,18 @@ static struct state_span state_of(enum thread_state state, int64_t cpu)
     return (struct state_span){.state = state, .cpu = cpu, .waker = UNKNOWN};
 }
 
-/* A running thread can leave only through its own CPU. Any CPU can change what a waiting one does. */
-static GArray *holes_for(const struct walk *walk, const struct state_span *state)
+/*
+ * A running thread can leave only through its own CPU. Any CPU can wake a sleeping one, or take a waiting one
+ * away; but a thread that is next found in the queue where it was left is taken to have stayed there.
+ */
+static GArray *holes_for(const struct walk *walk, const struct state_span *known,
+                         const struct state_span *before)
 {
-    const struct cpu_lane *lane = schedule_lane(walk->schedule, state->cpu);
+    const struct cpu_lane *lane = schedule_lane(walk->schedule, known->cpu);
+    bool stayed = walk->placed && known->state == THREAD_RUNNABLE && before->state == THREAD_RUNNABLE &&
+                  before->cpu == known->cpu;
 
-    return state->state == THREAD_RUNNING && lane ? lane->holes : walk->schedule->holes;
+    return lane && (known->state == THREAD_RUNNING || stayed) ? lane->holes : walk->schedule->holes;
 }
 
 /* Ends the present state at `time_ns`, where the evidence says that it was `before`, and begins `after`. */
@@ -46,7 +56,7 @@ static void change(struct walk *walk, int64_t time_ns, struct state_span before,
 {
     struct span span = {walk->now.span.start_ns, time_ns};
     struct state_span known = walk->placed ? walk->now : before;
-    int64_t hole_ns = schedule_first_hole(holes_for(walk, &known), span);
+    int64_t hole_ns = schedule_first_hole(holes_for(walk, &known, &before), span);
 
     if (!walk->placed && hole_ns != FOREVER)
         hole_ns = span.start_ns;
@@ -76,6 +86,7 @@ static void switch_out(struct walk *walk, const struct sched_entry *entry)
         after.state = THREAD_UNKNOWN;
     }
     after.interruptible = entry->departure == DEPARTURE_SLEPT;
+    walk->left_cpu = entry->cpu;
     change(walk, entry->time_ns, state_of(THREAD_RUNNING, entry->cpu), after);
 }
 
@@ -98,6 +109,7 @@ static void wake(struct walk *walk, const struct sched_entry *entry)
         walk->woken_early_ns = entry->time_ns;
     } else if (!walk->placed || walk->now.state != THREAD_RUNNABLE) {
         struct state_span before = state_of(THREAD_BLOCKED, UNKNOWN);
+        walk->now.moved |= walk->now.state == THREAD_BLOCKED && entry->to_cpu != walk->left_cpu;
         before.interruptible = true;
         before.waker = schedule_occupant(walk->schedule, entry->cpu, entry->time_ns);
         change(walk, entry->time_ns, before, state_of(THREAD_RUNNABLE, entry->to_cpu));
@@ -107,6 +119,7 @@ static void wake(struct walk *walk, const struct sched_entry *entry)
 static void migrate(struct walk *walk, const struct sched_entry *entry)
 {
     /* The kernel can also move a thread that has gone to sleep but is not yet off the queue. */
+    walk->now.moved |= walk->now.state == THREAD_BLOCKED;
     if (!walk->placed || walk->now.state != THREAD_RUNNABLE)
         return;
 
@@ -123,12 +136,12 @@ static void take_entry(struct walk *walk, const struct sched_entry *entry)
             switch_out(walk, entry);
         else if (entry->other == walk->tid)
             find_runnable(walk, entry->time_ns, entry->cpu, state_of(THREAD_RUNNING, entry->cpu));
-        else if (walk->now.state == THREAD_RUNNING && entry->cpu != UNKNOWN && entry->cpu == walk->now.cpu)
+        else
             change(walk, entry->time_ns, state_of(THREAD_UNKNOWN, UNKNOWN),
                    state_of(THREAD_UNKNOWN, UNKNOWN));
-    } else if (entry->tid == walk->tid && entry->type == SCHED_WAKE) {
+    } else if (entry->type == SCHED_WAKE) {
         wake(walk, entry);
-    } else if (entry->tid == walk->tid && entry->type == SCHED_MIGRATE) {
+    } else {
         migrate(walk, entry);
     }
 }
@@ -147,53 +160,56 @@ static void take_sighting(struct walk *walk, const struct sighting *sighting)
 
     struct state_span running = state_of(THREAD_RUNNING, sighting->cpu);
     change(walk, sighting->time_ns, walk->placed ? running : unknown, watched ? running : unknown);
+    walk->next_entry =
+        MAX(walk->next_entry, sched_log_search(log, sighting->time_ns + SIGHTING_MARGIN_NS + 1));
 }
 
-static void take_sightings_before(struct walk *walk, int64_t time_ns)
+/* The next entry about the thread, or a switch between others on the CPU that it is thought to hold. */
+static const struct sched_entry *upcoming_entry(const struct walk *walk)
 {
-    for (; walk->next_sighting < list_length(walk->sightings); walk->next_sighting++) {
-        const struct sighting *sighting = LIST_AT(walk->sightings, struct sighting, walk->next_sighting);
-        if (sighting->time_ns >= time_ns)
-            return;
-        take_sighting(walk, sighting);
-    }
+    const struct sched_log *log = walk->schedule->log;
+    const struct sched_entry *own = NULL;
+
+    if (walk->next_mention < list_length(walk->mentions))
+        own = LIST_AT(log->entries, struct sched_entry, *LIST_AT(walk->mentions, guint, walk->next_mention));
+    if (walk->now.state != THREAD_RUNNING)
+        return own;
+
+    const struct sched_entry *other = sched_log_switch_from(log, walk->now.cpu, walk->next_entry);
+    return other && other < (own ? own : walk->schedule->end) ? other : own;
 }
 
-/* Whether switches that name no CPU leave the thread running at the start of the window. */
-static bool runs_somewhere(const struct schedule *schedule, int64_t tid)
+/* False at the end of the window. */
+static bool take_next(struct walk *walk)
 {
-    const struct sched_log *log = schedule->log;
-    bool running = g_hash_table_contains(log->running, GINT_TO_POINTER(tid));
+    const struct sched_entry *entry = upcoming_entry(walk);
+    int64_t until_ns = entry ? entry->time_ns - SIGHTING_MARGIN_NS : walk->schedule->window.end_ns;
 
-    for (guint i = log->first; i < log->entries->len; i++) {
-        const struct sched_entry *entry = LIST_AT(log->entries, struct sched_entry, i);
-        if (entry == schedule->first)
-            break;
-        if (entry->type == SCHED_SWITCH && entry->cpu == UNKNOWN &&
-            (entry->tid == tid || entry->other == tid))
-            running = entry->other == tid;
+    if (walk->next_sighting < list_length(walk->sightings) &&
+        LIST_AT(walk->sightings, struct sighting, walk->next_sighting)->time_ns < until_ns) {
+        take_sighting(walk, LIST_AT(walk->sightings, struct sighting, walk->next_sighting++));
+        return true;
     }
-    return running &&
-           schedule_first_hole(schedule->holes, (struct span){0, schedule->window.start_ns}) == FOREVER;
+    if (!entry)
+        return false;
+
+    guint index = (guint)(entry - LIST_AT(walk->schedule->log->entries, struct sched_entry, 0));
+    if (walk->next_mention < list_length(walk->mentions))
+        walk->next_mention += *LIST_AT(walk->mentions, guint, walk->next_mention) == index;
+    walk->next_entry = index + 1;
+    take_entry(walk, entry);
+    return true;
 }
 
 static void place_if_running(struct walk *walk)
 {
-    const struct schedule *schedule = walk->schedule;
-    int64_t latest_ns = -FOREVER;
+    void *cpu;
 
-    for (guint number = 0; number < list_length(schedule->lanes); number++) {
-        const struct cpu_lane *lane = schedule_lane(schedule, number);
-        if (lane->carried.tid == walk->tid && lane->carried.span.start_ns > latest_ns &&
-            schedule_first_hole(lane->holes, lane->carried.span) == FOREVER) {
-            latest_ns = lane->carried.span.start_ns;
-            walk->now = state_of(THREAD_RUNNING, number);
-        }
-    }
-    if (!list_length(schedule->lanes) && runs_somewhere(schedule, walk->tid))
-        walk->now = state_of(THREAD_RUNNING, UNKNOWN);
-    walk->placed = walk->now.state == THREAD_RUNNING;
-    walk->now.span.start_ns = schedule->window.start_ns;
+    walk->placed =
+        g_hash_table_lookup_extended(walk->schedule->carried, GINT_TO_POINTER(walk->tid), NULL, &cpu);
+    if (walk->placed)
+        walk->now = state_of(THREAD_RUNNING, GPOINTER_TO_INT(cpu) - 1);
+    walk->now.span.start_ns = walk->schedule->window.start_ns;
 }
 
 GArray *schedule_thread(struct schedule *schedule, int64_t tid)
@@ -208,18 +224,22 @@ GArray *schedule_thread(struct schedule *schedule, int64_t tid)
         .spans = g_array_new(FALSE, FALSE, sizeof(struct state_span)),
         .now = state_of(THREAD_UNKNOWN, UNKNOWN),
         .woken_early_ns = -FOREVER,
+        .left_cpu = UNKNOWN,
         .sightings = g_hash_table_lookup(schedule->sightings, GINT_TO_POINTER(tid)),
+        .mentions = g_hash_table_lookup(schedule->mentions, GINT_TO_POINTER(tid)),
+        .next_entry = sched_log_search(schedule->log, schedule->window.start_ns),
     };
     walk.now.span.start_ns = schedule->window.start_ns;
     if (tid > IDLE_TID) {
         place_if_running(&walk);
-        for (const struct sched_entry *entry = schedule->first; entry < schedule->end; entry++) {
-            take_sightings_before(&walk, entry->time_ns - SIGHTING_MARGIN_NS);
-            take_entry(&walk, entry);
-        }
-        take_sightings_before(&walk, schedule->window.end_ns);
+        while (take_next(&walk))
+            continue;
     }
-    change(&walk, schedule->window.end_ns, walk.now, walk.now);
+
+    /* Nothing confirms that a thread that is still waiting has stayed in its queue. */
+    struct state_span last = walk.now;
+    last.cpu = UNKNOWN;
+    change(&walk, schedule->window.end_ns, last, last);
     g_hash_table_insert(schedule->threads, GINT_TO_POINTER(tid), walk.spans);
     return walk.spans;
 }

@@ -17,32 +17,52 @@ bool runtime_thread_is_joining(const struct runtime_thread *thread, int64_t time
 /* The thread's last wait that began before `time_ns`. */
 static const struct join_wait *wait_before(const struct runtime_thread *thread, int64_t time_ns)
 {
-    for (guint i = list_length(thread->waits); i-- > 0;)
-        if (LIST_AT(thread->waits, struct join_wait, i)->span.start_ns < time_ns)
-            return LIST_AT(thread->waits, struct join_wait, i);
-    return NULL;
+    guint index = span_search(thread->waits, time_ns);
+
+    if (index < list_length(thread->waits) &&
+        LIST_AT(thread->waits, struct join_wait, index)->span.start_ns < time_ns)
+        index++;
+    /* Waits of no length can end at that very time. */
+    while (index && LIST_AT(thread->waits, struct join_wait, index - 1)->span.start_ns >= time_ns)
+        index--;
+    return index ? LIST_AT(thread->waits, struct join_wait, index - 1) : NULL;
+}
+
+static guint count_releases_before(const struct suspension *suspension, int64_t time_ns)
+{
+    guint low = 0;
+    guint high = list_length(suspension->releases);
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+        if (LIST_AT(suspension->releases, struct join, middle)->time_ns >= time_ns)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
 }
 
 /* The last release of that join by another thread, up to `time_ns`. */
 static const struct join *release_before(const struct suspension *suspension, int64_t tid, int64_t id,
                                          int64_t time_ns)
 {
-    for (guint i = list_length(suspension->releases); i-- > 0;) {
+    for (guint i = count_releases_before(suspension, time_ns); i-- > 0;) {
         const struct join *release = LIST_AT(suspension->releases, struct join, i);
-        if (release->time_ns < time_ns && release->id == id && release->tid != tid)
+        if (release->id == id && release->tid != tid)
             return release;
     }
     return NULL;
 }
 
-/* Puts a leg in front of the path, taking it from the end of `rest`. */
+/* Adds a leg to a path that is built backwards, taking it from the end of `rest`. */
 static void step_back(GArray *legs, struct span *rest, int64_t to_ns, const struct runtime_thread *thread,
                       enum leg_kind kind)
 {
     struct leg leg = {{CLAMP(to_ns, rest->start_ns, rest->end_ns), rest->end_ns}, thread, kind};
 
     if (span_length(leg.span))
-        g_array_prepend_val(legs, leg);
+        g_array_append_val(legs, leg);
     rest->end_ns = leg.span.start_ns;
 }
 
@@ -62,15 +82,13 @@ static void step_to_start(GArray *legs, struct span *rest, const struct suspensi
 /* The thread's CPU time between its first sample in the span and the first after it. */
 static int64_t cpu_time_ns(const struct runtime_thread *thread, struct span span)
 {
-    const struct counter_sample *first = NULL;
+    guint first = runtime_thread_sample_from(thread, span.start_ns);
+    guint last = MAX(runtime_thread_sample_from(thread, span.end_ns), first + 1);
 
-    LIST_EACH(const struct counter_sample, sample, thread->samples) {
-        if (first && sample->time_ns >= span.end_ns)
-            return sample->counters.cpu_ns - first->counters.cpu_ns;
-        if (!first && sample->time_ns >= span.start_ns)
-            first = sample;
-    }
-    return 0;
+    if (last >= list_length(thread->samples))
+        return 0;
+    return LIST_AT(thread->samples, struct counter_sample, last)->counters.cpu_ns -
+           LIST_AT(thread->samples, struct counter_sample, first)->counters.cpu_ns;
 }
 
 /*
@@ -97,6 +115,15 @@ static const struct runtime_thread *busiest_marker(const struct suspension *susp
         }
     }
     return busiest;
+}
+
+static void reverse(GArray *legs)
+{
+    for (guint i = 0; i < legs->len / 2; i++) {
+        struct leg early = *LIST_AT(legs, struct leg, legs->len - 1 - i);
+        *LIST_AT(legs, struct leg, legs->len - 1 - i) = *LIST_AT(legs, struct leg, i);
+        *LIST_AT(legs, struct leg, i) = early;
+    }
 }
 
 GArray *critical_path(const struct suspension *suspension, const struct runtime_thread *thread,
@@ -129,5 +156,6 @@ GArray *critical_path(const struct suspension *suspension, const struct runtime_
             }
         }
     }
+    reverse(legs);
     return legs;
 }

@@ -251,6 +251,21 @@ int64_t runtime_thread_tracer_ns(const struct runtime_thread *thread, struct spa
     return total_ns;
 }
 
+guint runtime_thread_sample_from(const struct runtime_thread *thread, int64_t time_ns)
+{
+    guint low = 0;
+    guint high = list_length(thread->samples);
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+        if (LIST_AT(thread->samples, struct counter_sample, middle)->time_ns >= time_ns)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
 int64_t suspension_settled_ns(const struct suspension *suspension)
 {
     int64_t settled_ns = MAX(suspension->span.end_ns, suspension->resumed_ns);
@@ -283,4 +298,9 @@ int64_t suspension_throttled_ns(const struct suspension *suspension)
         after->throttled_ns < before->throttled_ns)
         return UNKNOWN;
     return after->throttled_ns - before->throttled_ns;
+}
+
+bool suspension_may_miss_quota(const struct suspension *suspension)
+{
+    return suspension_throttled_ns(suspension) == UNKNOWN || suspension->cgroup_before.all_seen == 0;
 }

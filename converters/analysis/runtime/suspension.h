@@ -92,6 +92,9 @@ const struct runtime_thread *suspension_thread(const struct suspension *suspensi
 /* How much of the span the thread spent in the profiler, on a CPU or not. */
 int64_t runtime_thread_tracer_ns(const struct runtime_thread *thread, struct span span);
 
+/* The index of the thread's first sample at `time_ns` or later, or the number of its samples. */
+guint runtime_thread_sample_from(const struct runtime_thread *thread, int64_t time_ns);
+
 /* When the last known step of the restart took place. */
 int64_t suspension_settled_ns(const struct suspension *suspension);
 
@@ -103,6 +106,9 @@ bool suspension_lacks_joins(const struct suspension *suspension);
 
 /* How long the cgroup was throttled, summed over CPUs: 0 with no quota, UNKNOWN with no samples. */
 int64_t suspension_throttled_ns(const struct suspension *suspension);
+
+/* Whether a quota may have held the process back for longer than that. */
+bool suspension_may_miss_quota(const struct suspension *suspension);
 
 #define RUNTIME_THREAD_EACH(thread_, suspension)                                                             \
     for (struct runtime_thread **slot_ = (struct runtime_thread **)(suspension)->threads->pdata, *(thread_); \

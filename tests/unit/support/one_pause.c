@@ -79,11 +79,14 @@ void report_stop(int64_t tid, const char *name)
     sim_runtime(&sim, 1, tid, (struct runtime_event){RUNTIME_THREAD_SUSPENDED, .thread_name = name});
 }
 
+void tell_cgroup(struct tp_cgroup_counters counters)
+{
+    sim_runtime(&sim, 0, COLLECTOR, (struct runtime_event){RUNTIME_CGROUP_COUNTERS, .cgroup = counters});
+}
+
 void sample_cgroup(int64_t throttled_ms, int64_t periods)
 {
-    struct tp_cgroup_counters counters = {20000, 100000, throttled_ms * MILLISECOND_NS, periods};
-
-    sim_runtime(&sim, 0, COLLECTOR, (struct runtime_event){RUNTIME_CGROUP_COUNTERS, .cgroup = counters});
+    tell_cgroup((struct tp_cgroup_counters){20000, 100000, throttled_ms * MILLISECOND_NS, periods, 1});
 }
 
 void sample_thread(int64_t cpu_ms, int64_t delay_ms, int64_t sleeps)

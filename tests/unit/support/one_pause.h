@@ -38,6 +38,7 @@ void poll_between(int from_ms, int to_ms);
 
 void signal_thread(int64_t tid);
 void report_stop(int64_t tid, const char *name);
+void tell_cgroup(struct tp_cgroup_counters counters);
 void sample_cgroup(int64_t throttled_ms, int64_t periods);
 void sample_thread(int64_t cpu_ms, int64_t delay_ms, int64_t sleeps);
 int clear_simulation(G_GNUC_UNUSED void **state);

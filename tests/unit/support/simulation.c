@@ -26,6 +26,7 @@ void sim_init(struct simulation *sim, const struct trace_facts *kernel, int cpus
     *sim = (struct simulation){
         .analysis = analysis_create(&(struct analysis_options){EVIDENCE_LTTNG, INT64_MAX, UNKNOWN}),
         .tid_shift = tid_shift,
+        .threads = THREADS,
     };
     sim->runtime = analysis_add_input(sim->analysis, &(struct trace_facts){.path = "ust", .monotonic = true});
     sim->kernel = analysis_add_input(sim->analysis, kernel);
@@ -60,7 +61,7 @@ void sim_sched(struct simulation *sim, int64_t cpu, struct sched_event event)
 {
     event.time_ns = sim->now_ns;
     event.cpu = cpu;
-    event.pid = event.tid >= SIM_PID && event.tid < SIM_PID + THREADS ? SIM_PID : event.tid;
+    event.pid = event.tid >= SIM_PID && event.tid < SIM_PID + sim->threads ? SIM_PID : event.tid;
     analysis_add_sched_event(sim->analysis, sim->kernel, &event);
 }
 
@@ -86,7 +87,11 @@ void sim_moment(struct simulation *sim, int64_t cpu, int64_t tid, enum runtime_e
 void sim_suspend(struct simulation *sim, int64_t cpu, int64_t tid, bool server)
 {
     struct process_facts about = {
-        .pid_namespace = INITIAL_PID_NAMESPACE + sim->tid_shift, .boot_id = "this boot", .server_gc = server};
+        .pid_namespace = INITIAL_PID_NAMESPACE + sim->tid_shift,
+        .boot_id = "this boot",
+        .server_gc = server,
+        .cpu_clock_omits = sim->cpu_clock_omits,
+    };
 
     sim_runtime(sim, cpu, tid,
                 (struct runtime_event){RUNTIME_SUSPEND_BEGIN, .suspend_reason = TP_SUSPEND_GC});

@@ -11,6 +11,8 @@ struct simulation {
     struct input *runtime;
     struct input *kernel;
     int64_t tid_shift; /* The kernel's ids are this much above the process's own. */
+    int64_t threads;   /* How many ids from SIM_PID on are of the process: at first 100. */
+    int64_t cpu_clock_omits;
     int64_t now_ns;
     struct report *report; /* Set by sim_end(). */
 };
@@ -25,7 +27,7 @@ void sim_finish(struct simulation *sim);
 /* Moves the clock, which stamps all that follows. */
 void sim_at(struct simulation *sim, int64_t time_ns);
 
-/* Thread ids in both are the kernel's. Those from SIM_PID to SIM_PID + 99 are of the process. */
+/* Thread ids in both are the kernel's. */
 void sim_runtime(struct simulation *sim, int64_t cpu, int64_t tid, struct runtime_event event);
 void sim_sched(struct simulation *sim, int64_t cpu, struct sched_event event);
 
