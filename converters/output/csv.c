@@ -77,7 +77,8 @@ static void put_inside(struct row *row, const struct pause *pause)
     put_text(row, "cause", cause_names[pause->cause]);
     put_text(row, "why", gc ? why_names[gc->why] : NULL);
     put_text(row, "request", request_names[gc ? gc->request : pause->request]);
-    put_times(row, "phase_", phase_names, 0, PHASE_COUNT, pause->phases_ns);
+    put_times(row, "phase_", phase_names, 0, PHASE_COUNT,
+              pause->wall_phases_ns[0] == UNKNOWN ? pause->phases_ns : pause->wall_phases_ns);
     put_times(row, "cause_", cause_names, CAUSE_SURVIVORS, CAUSE_NONE, pause->causes_ns);
     put_number(row, "promoted_bytes", gc ? gc->promoted_bytes : UNKNOWN);
     put_number(row, "heap_bytes", gc ? gc->heap_bytes : UNKNOWN);

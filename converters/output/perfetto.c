@@ -162,6 +162,7 @@ static void export_pause(struct exporter *exporter, const struct pause *pause)
     emit_string(json, "cause", pause->cause == CAUSE_UNRECORDED ? NULL : cause_names[pause->cause]);
     emit_keyed(json, "causes_ns", CAUSE_TIME_KEYS, pause->causes_ns);
     emit_keyed(json, "phases_ns", PHASE_KEYS, pause->phases_ns);
+    emit_keyed(json, "wall_phases_ns", PHASE_KEYS, pause->wall_phases_ns);
     close_event(json);
 
     if (open_inside(exporter, pause,

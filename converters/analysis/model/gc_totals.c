@@ -28,6 +28,9 @@ static void add_pause(struct gc_totals *totals, const struct pause *pause)
     for (enum phase phase = 0; phase < PHASE_COUNT; phase++)
         if (pause->phases_ns[phase] != UNKNOWN)
             ADD_TO(totals->phases_ns, phase, pause->phases_ns[phase]);
+    for (enum phase phase = 0; phase < PHASE_COUNT; phase++)
+        if (pause->wall_phases_ns[phase] != UNKNOWN)
+            ADD_TO(totals->wall_phases_ns, phase, pause->wall_phases_ns[phase]);
     for (enum cause cause = CAUSE_SURVIVORS; cause <= CAUSE_UNKNOWN; cause++)
         if (pause->causes_ns[cause] != UNKNOWN)
             ADD_TO(totals->causes_ns, cause, pause->causes_ns[cause]);
@@ -48,6 +51,7 @@ static void count_why(const struct gc *gc, void *data)
 void gc_totals_init(struct gc_totals *totals, const struct report *report)
 {
     MAKE_UNKNOWN(totals->phases_ns);
+    MAKE_UNKNOWN(totals->wall_phases_ns);
     MAKE_UNKNOWN(totals->causes_ns);
     MAKE_UNKNOWN(totals->causes);
     MAKE_UNKNOWN(totals->whys);

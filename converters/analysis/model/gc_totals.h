@@ -10,6 +10,7 @@
 /* Each array is over the pauses or GCs that tell it, and is UNKNOWN throughout if none does. */
 struct gc_totals {
     int64_t phases_ns[PHASE_COUNT];
+    int64_t wall_phases_ns[PHASE_COUNT];
     int64_t causes_ns[CAUSE_COUNT]; /* From CAUSE_SURVIVORS to CAUSE_UNKNOWN, as in a pause. */
     int64_t causes[CAUSE_COUNT];    /* How many pauses got each. */
     int64_t whys[WHY_COUNT];        /* How many GCs ran for each. A background GC counts once. */

@@ -279,6 +279,8 @@ void summary_init(struct summary *summary, const struct report *report)
     summary_each_gc(report, count_gc, &summary->gcs);
     gc_totals_init(&summary->inside, report);
     summary->survivors = gc_totals_survivors(report, &summary->survivor_samples);
+    LIST_EACH(const struct pause, pause, report->pauses)
+        summary->quota_possible_ns += pause->quota_possible ? pause->parts_ns[PART_RUNQUEUE] : 0;
     LIST_EACH(const struct stall, stall, report->stalls)
         summary->stalls_ns += stall->duration_ns;
     summary->traced_ns = traced_ns(summary);

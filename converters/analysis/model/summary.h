@@ -41,6 +41,8 @@ struct summary {
     GArray *processes; /* struct group_totals, of those that paused, the most paused first */
     GArray *hosts;     /* Likewise. */
 
+    int64_t quota_possible_ns; /* How much of `runqueue` may be a quota that could not be seen. */
+
     struct gc_totals inside;
     int64_t survivor_samples;
     GArray *survivors; /* struct survivor, over all GCs, the largest first; optional */

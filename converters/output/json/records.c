@@ -200,6 +200,7 @@ static void emit_rankings(struct json_stream *json, const struct summary *summar
 static void emit_inside(struct json_stream *json, const struct gc_totals *inside)
 {
     emit_keyed(json, "phases_ns", PHASE_KEYS, inside->phases_ns);
+    emit_keyed(json, "wall_phases_ns", PHASE_KEYS, inside->wall_phases_ns);
     emit_keyed(json, "causes_ns", CAUSE_TIME_KEYS, inside->causes_ns);
     emit_keyed(json, "causes", CAUSE_KEYS, inside->causes);
     emit_keyed(json, "whys", WHY_KEYS, inside->whys);

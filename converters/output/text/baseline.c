@@ -109,6 +109,10 @@ static void compare_inside(const struct terminal *terminal, const struct summary
                                        old->phases_ns, new->phases_ns},
                    before->totals.pauses, after->totals.pauses);
     compare_values(terminal,
+                   (struct comparison){"Phases of the average pause, with any waits in them", units_time,
+                                       phase_names, 0, PHASE_COUNT, old->wall_phases_ns, new->wall_phases_ns},
+                   before->totals.pauses, after->totals.pauses);
+    compare_values(terminal,
                    (struct comparison){"GCs, by why they ran", units_count, why_names, WHY_BUDGET, WHY_COUNT,
                                        old->whys, new->whys},
                    1, 1);

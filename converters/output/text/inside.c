@@ -25,7 +25,7 @@ static void add_time(struct table *table, const char *name, int64_t offset_ns, i
     table_add_piece(table, PART_GC, offset_ns, ns > total_ns / NEGLIGIBLE ? ns : 0);
 }
 
-void section_phases(const struct terminal *terminal, const int64_t *phases_ns)
+void section_phases(const struct terminal *terminal, const char *title, const int64_t *phases_ns)
 {
     struct table table = {terminal, "lrrbl", NULL};
     int64_t total_ns = add_up(phases_ns, 0, PHASE_COUNT);
@@ -33,7 +33,7 @@ void section_phases(const struct terminal *terminal, const int64_t *phases_ns)
 
     if (!total_ns)
         return;
-    terminal_heading(terminal, "Phases of the collecting");
+    terminal_heading(terminal, title);
     for (enum phase phase = 0; phase < PHASE_COUNT; before_ns += phases_ns[phase++]) {
         if (!phases_ns[phase])
             continue;

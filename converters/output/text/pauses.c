@@ -92,7 +92,8 @@ static void say_pause_in_full(const struct terminal *terminal, const struct repo
     terminal_say_owned(terminal, STYLE_PLAIN,
                        "  Next: ", advice_for(pause, report_process_of(report, pause)));
     section_parts(terminal, pause->parts_ns, NULL);
-    section_phases(terminal, pause->phases_ns);
+    section_phases(terminal, "Phases of the collecting", pause->phases_ns);
+    section_phases(terminal, "Phases, with any waits for a CPU in them", pause->wall_phases_ns);
     section_causes(terminal, pause->causes_ns, NULL);
     list_culprits(terminal, pause);
     section_stack(terminal, "Where the last thread stopped", pause->last_to_stop.stack);

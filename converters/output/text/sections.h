@@ -12,7 +12,7 @@ void section_culprits(const struct terminal *terminal, const struct summary *sum
 void section_rankings(const struct terminal *terminal, const struct summary *summary);
 
 /* The inside of the `gc` part. Each takes the arrays of a pause or of the summary; `counts` may be NULL. */
-void section_phases(const struct terminal *terminal, const int64_t *phases_ns);
+void section_phases(const struct terminal *terminal, const char *title, const int64_t *phases_ns);
 void section_causes(const struct terminal *terminal, const int64_t *causes_ns, const int64_t *counts);
 void section_whys(const struct terminal *terminal, const struct gc_totals *totals);
 void section_stalls(const struct terminal *terminal, const struct report *report, int64_t count);

@@ -75,6 +75,9 @@ static void say_sources(const struct terminal *terminal, const struct output_job
     fputc('\n', terminal->file);
     say_processes(terminal, job);
     terminal_say(terminal, STYLE_PLAIN, "Evidence: ", "%s", explain_evidence(job->report->evidence));
+    g_autoptr(GPtrArray) missing = explain_missing_ranges(job->report);
+    for (guint i = 0; i < missing->len; i++)
+        terminal_say(terminal, STYLE_PLAIN, "Ranges:   ", "%s", (const char *)missing->pdata[i]);
     if (!job->summary->totals.pauses)
         say_inputs(terminal, job->report);
     LIST_EACH(const char *, warning, job->report->warnings)

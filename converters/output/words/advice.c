@@ -4,47 +4,26 @@
 
 #include "converters/analysis/model/summary.h"
 #include "converters/base/duration.h"
+#include "converters/output/words/advisers.h"
+#include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
 /* The kernel splits CPU time between itself and the program by its ticks, which come every 10 ms or less. */
 #define TELLING_KERNEL_NS (20 * MILLISECOND_NS)
 
-#define SAY(...) g_string_append_printf(text, __VA_ARGS__)
+/* A wait shorter than this is the noise of any machine, and is worth no change. */
+#define TELLING_WAIT_NS MILLISECOND_NS
 
-static bool at_least(int64_t ns, int64_t whole_ns, int percent)
-{
-    return ns > 0 && (double)ns * 100 >= (double)whole_ns * percent;
-}
+/* The runtime looks again for a thread's stop about once a millisecond, and ordinary code can need several.
+ */
+#define TELLING_STOP_NS (5 * MILLISECOND_NS)
 
-static bool has_any_prefix(const char *name, const char *const *prefixes)
-{
-    for (; name && *prefixes; prefixes++)
-        if (g_str_has_prefix(name, *prefixes))
-            return true;
-    return false;
-}
+/* While joins are traced, the runtime also names each pinned object, which takes about a microsecond. */
+#define MANY_PINS 1000
 
-static bool is_kernel_thread(const char *comm)
-{
-    return has_any_prefix(comm, (const char *const[]){"kworker/", "ksoftirqd/", "kswapd", "kcompactd",
-                                                      "khugepaged", "migration/", "irq/", "rcu_", NULL});
-}
-
-static bool is_tracer(const char *comm)
-{
-    return comm && g_strv_contains((const char *const[]){"perf", "pausetrace", "lttng-consumerd",
-                                                         "lttng-runas", "lttng-sessiond", NULL},
-                                   comm);
-}
-
-/* What the suspension took is over a fifth of the pause, and the last thread spent it in this state. */
-static bool held_up_by_last_thread(const struct pause *pause, enum thread_state state)
-{
-    const struct last_thread *last = &pause->last_to_stop;
-
-    return last->tid != UNKNOWN && last->state == state && at_least(last->ns, pause->duration_ns, 20);
-}
+/* One read from a disk takes no longer than this. */
+#define SLOWEST_FAULT_NS (50 * MILLISECOND_NS)
 
 static void advise_on_work(GString *text, const struct pause *pause, const struct report_process *process)
 {
@@ -54,8 +33,10 @@ static void advise_on_work(GString *text, const struct pause *pause, const struc
         SAY("The trace shows no GC in this pause, so there is nothing to tune.");
     else if (!gc)
         SAY("The runtime suspended for its own reasons (%s), so GC settings will not help.", pause->reason);
+    else if (!g_strcmp0(gc->reason, "induced_not_forced"))
+        SAY("This GC was asked for: look for GC.AddMemoryPressure, or a GC.Collect that does not force one.");
     else if (gc->reason && g_str_has_prefix(gc->reason, "induced"))
-        SAY("The program asked for this GC: remove the call to GC.Collect, or keep fewer objects alive.");
+        SAY("This GC was asked for: look for GC.Collect, a no-GC region, or a tool such as dotnet-gcdump.");
     else if (gc->generation == 2 && process->background_gc_forced_off == 1)
         SAY("With background GC on, this GC might not have blocked: record with --ranges events to see.");
     else if (gc->work == WORK_MORE)
@@ -69,35 +50,45 @@ static void advise_on_work(GString *text, const struct pause *pause, const struc
             " did most of the work alone: look for a long chain of objects, or one thread that "
             "allocates most of what survives.",
             pause->late_heap);
-    else
+    else if (gc->ranges_complete && gc->moved_bytes + gc->surviving_bytes >= pause->parts_ns[PART_GC] / 50)
         SAY("Allocate less, or keep fewer objects alive.");
 }
 
 /* Under Server GC, kernel time is summed over threads that yield in their joins, and so proves nothing. */
 static bool mostly_faulting(const struct pause *pause, const struct report_process *process)
 {
-    return g_strcmp0(process->gc_mode, "server") != 0 && pause->minor_faults >= 100 &&
+    return pause->cause == CAUSE_UNRECORDED && !is_server(process) && pause->minor_faults >= 100 &&
            pause->kernel_ns >= TELLING_KERNEL_NS && at_least(pause->kernel_ns, pause->duration_ns, 50);
+}
+
+static bool takes_a_fifth(const struct pause *pause, int64_t ns)
+{
+    return ns >= TELLING_WAIT_NS && at_least(ns, pause->duration_ns, 20);
 }
 
 static void advise_gc(GString *text, const struct pause *pause, const struct report_process *process)
 {
     const int64_t *parts = pause->parts_ns;
     int64_t whole = pause->duration_ns;
+    int64_t untold_ns = explain_untold_off_clock_ns(pause);
     int64_t os_ns = parts[PART_RUNQUEUE] + parts[PART_THROTTLED] + parts[PART_BLOCKED] +
-                    MAX(pause->steal_ns, 0) + MAX(pause->interrupt_ns, 0);
+                    MAX(MAX(pause->steal_ns, 0) + MAX(pause->interrupt_ns, 0), untold_ns);
 
-    if (at_least(pause->steal_ns, whole, 20)) {
+    if (takes_a_fifth(pause, pause->steal_ns)) {
         SAY("For %s of its time on a CPU the collector got no CPU time, as when a hypervisor runs another "
             "guest: move to dedicated CPUs or a quieter host.",
             units_time(pause->steal_ns).text);
-    } else if (at_least(pause->interrupt_ns, whole, 20)) {
+    } else if (takes_a_fifth(pause, pause->interrupt_ns)) {
         SAY("Interrupts took %s of the collector's time: steer them to other CPUs "
             "(/proc/irq/*/smp_affinity).",
             units_time(pause->interrupt_ns).text);
+    } else if (takes_a_fifth(pause, untold_ns)) {
+        SAY("Interrupts or a hypervisor took %s of the collector's time on a CPU: the irq, softirq and steal "
+            "columns of /proc/stat tell which.",
+            units_time(untold_ns).text);
     } else if (mostly_faulting(pause, process)) {
-        SAY("The collector ran for %s in the kernel, with %s: if the heap shrinks and grows again, keep its "
-            "memory with DOTNET_GCRetainVM=1.",
+        SAY("The collector ran for %s in the kernel, with %s, as it does when it copies survivors into fresh "
+            "memory: see whether this passes once the heap has stopped growing.",
             units_time(MIN(pause->kernel_ns, whole)).text,
             units_plural(pause->minor_faults, "page fault").text);
     } else {
@@ -113,108 +104,81 @@ static void advise_gc(GString *text, const struct pause *pause, const struct rep
     }
 }
 
-static void advise_tracer(GString *text, const struct pause *pause, const struct report_process *process)
+static bool traces_ranges(const struct report_process *process)
 {
-    if (pause->added)
-        SAY("The runtime added this pause only because ranges are traced: record with --ranges off to avoid "
-            "it.");
-    else if (!g_strcmp0(process->ranges, "off") || !list_length(pause->gcs))
-        SAY("The pause is so short that the fixed cost of tracing shows: there is nothing to fix.");
-    else
-        SAY("Tracing made this pause longer: record without --per-range, or with --ranges off, to see its "
-            "true length.");
+    return process->ranges && !g_str_equal(process->ranges, "off");
 }
 
-static void advise_straggler(GString *text, const struct pause *pause, const struct report_process *process)
+static void advise_tracer(GString *text, const struct pause *pause, const struct report_process *process)
 {
-    (void)process;
-    if (pause->last_to_stop.tid == UNKNOWN) {
+    const struct gc *gc = summary_main_gc(pause);
+    bool has_ranges = gc && gc->moved_ranges != UNKNOWN && gc->moved_ranges + gc->surviving_ranges > 0;
+    bool has_joins = gc && is_server(process) && process->joins == 1;
+
+    if (pause->added && traces_ranges(process)) {
+        SAY("The runtime added this pause only because ranges are traced: record with --ranges off to avoid "
+            "it.");
+    } else if (pause->added) {
+        SAY("The runtime added this pause only because a tool traces surviving objects, as dotnet-trace's "
+            "gc-verbose profile does.");
+    } else if (gc && gc->request == REQUEST_TRACER) {
+        SAY("Attaching or detaching set this GC off. It happens once, and there is nothing to fix.");
+    } else if (pause->parts_ns[PART_TRACER] < TELLING_WAIT_NS) {
+        SAY("The pause is so short that the fixed cost of tracing shows: there is nothing to fix.");
+    } else {
+        SAY("Tracing made this pause longer: without it, it would have taken about %s.",
+            units_time(pause->duration_ns - pause->parts_ns[PART_TRACER]).text);
+        if (has_ranges && traces_ranges(process))
+            SAY(" To disturb it less, record with --ranges off%s. With --range-cost low, only some GCs pay "
+                "for ranges.",
+                has_joins && gc->pinned_objects >= MANY_PINS ? " and --joins off" : "");
+        else if (has_joins)
+            SAY(" To disturb it less, record with --joins off.");
+    }
+}
+
+/* "Thread worker (20)", and where it stopped if that is known. */
+static void say_last_thread(GString *text, const struct last_thread *last)
+{
+    g_autofree char *name = name_task(last->name, last->tid);
+    const char *frame = name_own_frame(last->stack);
+
+    SAY("Thread %s", name);
+    if (frame)
+        SAY(", in %s,", frame);
+}
+
+static void advise_straggler(GString *text, const struct pause *pause,
+                             G_GNUC_UNUSED const struct report_process *process)
+{
+    const struct last_thread *last = &pause->last_to_stop;
+    int64_t ns = pause->parts_ns[PART_STRAGGLER];
+
+    /* The part also holds the suspender's nap before it notices that the last thread has stopped. */
+    if (last->tid != UNKNOWN && last->ns != UNKNOWN)
+        ns = MIN(ns, last->ns);
+    if (ns < TELLING_STOP_NS) {
+        SAY("A running thread can take a few milliseconds to stop: there is nothing to fix.");
+        return;
+    }
+    if (last->tid == UNKNOWN) {
         SAY("A running thread was slow to stop");
     } else {
-        g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
-        SAY("Thread %s kept running after it was asked to stop", name);
+        say_last_thread(text, last);
+        SAY(" kept running after it was asked to stop");
     }
     SAY(": look in it for a long SuppressGCTransition call, or other code that the runtime cannot "
         "interrupt.");
 }
 
-static void advise_on_culprit(GString *text, const struct pause *pause, const struct culprit *culprit)
+static void advise_blocked(GString *text, const struct pause *pause,
+                           G_GNUC_UNUSED const struct report_process *process)
 {
-    g_autofree char *name = name_culprit(culprit);
-
-    if (culprit->kind == CULPRIT_GC)
-        SAY("GC threads waited for each other's CPU: lower the heap count (DOTNET_GCHeapCount) to the CPUs "
-            "that the process really has.");
-    else if (culprit->kind == CULPRIT_OWN)
-        SAY("The process's own threads, such as %s, kept the CPU: run fewer of them in native code, or give "
-            "the process more CPUs.",
-            name);
-    else if (is_kernel_thread(culprit->comm))
-        SAY("%s is a kernel thread: find the I/O, interrupts or memory pressure that keep it busy.", name);
-    else if (is_tracer(culprit->comm))
-        SAY("%s is a tracer: keep it off this process's CPUs, or record less (--kernel none, --ranges off).",
-            name);
-    else if (at_least(pause->idle_cpu_ns, pause->parts_ns[PART_RUNQUEUE], 50))
-        SAY("Move %s to the CPU that was idle meanwhile, or let this process's threads use that one "
-            "(taskset, cpuset, DOTNET_GCNoAffinitize=1).",
-            name);
-    else
-        SAY("Move %s to other CPUs (taskset, cpuset), or lower its priority.", name);
-}
-
-/* Counters stand in for a scheduler trace that the user did record, so more privilege would not help. */
-static bool trace_missed(const struct pause *pause)
-{
-    return pause->evidence < EVIDENCE_PERF && pause->best_evidence >= EVIDENCE_PERF;
-}
-
-static void advise_runqueue(GString *text, const struct pause *pause, const struct report_process *process)
-{
-    struct culprit culprit;
-    int64_t named_ns = 0;
-
-    (void)process;
-    LIST_EACH(const struct culprit, each, pause->culprits)
-        named_ns += each->ns;
-    if (held_up_by_last_thread(pause, THREAD_RUNNABLE)) {
-        g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
-        SAY("Thread %s needed a CPU in order to stop. ", name);
-    }
-    if (trace_missed(pause))
-        SAY("The scheduler's trace misses this wait, and counters cannot name what had the CPU: look at the "
-            "culprits of other pauses, or record again.");
-    else if (pause->evidence < EVIDENCE_PERF)
-        SAY("Counters cannot name what had the CPU: record as root, or with what 'pausetrace doctor' "
-            "suggests, to see the culprit.");
-    else if (!summary_main_culprit(pause, &culprit) ||
-             !at_least(named_ns, pause->parts_ns[PART_RUNQUEUE], 50))
-        SAY("The trace shows no other thread on that CPU for most of the wait: if it covers all processes, "
-            "the CPU was slow to wake, so check its idle states or the hypervisor; if not, record as root.");
-    else if (!at_least(culprit.ns, pause->parts_ns[PART_RUNQUEUE], 33))
-        SAY("Many processes shared the CPU, and none stands out: give this one CPUs of its own (cpuset), or "
-            "a higher CPU weight.");
-    else
-        advise_on_culprit(text, pause, &culprit);
-}
-
-static void advise_throttled(GString *text, const struct pause *pause, const struct report_process *process)
-{
-    (void)process;
-    SAY("Raise the CPU quota");
-    if (pause->quota_us > 0 && pause->period_us > 0)
-        SAY(", now %s", units_quota(pause->quota_us, pause->period_us).text);
-    SAY(": it is the container's CPU limit, or the cgroup's cpu.max or cpu.cfs_quota_us.");
-}
-
-static void advise_blocked(GString *text, const struct pause *pause, const struct report_process *process)
-{
-    (void)process;
     if (held_up_by_last_thread(pause, THREAD_BLOCKED)) {
-        g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
-        SAY("Thread %s slept in the kernel before it could stop: look in it for page faults, or a "
-            "SuppressGCTransition call that blocks.",
-            name);
-    } else if (pause->major_faults > 0) {
+        say_last_thread(text, &pause->last_to_stop);
+        SAY(" slept in the kernel before it could stop: look in it for page faults, or a "
+            "SuppressGCTransition call that blocks.");
+    } else if (pause->major_faults > pause->parts_ns[PART_BLOCKED] / SLOWEST_FAULT_NS) {
         SAY("The collector took %s, which read from disk: give the process more memory, or keep it out of "
             "swap.",
             units_plural(pause->major_faults, "major page fault").text);
@@ -225,26 +189,27 @@ static void advise_blocked(GString *text, const struct pause *pause, const struc
     }
 }
 
-static bool lacks_joins(const struct report_process *process)
-{
-    return !g_strcmp0(process->gc_mode, "server") && process->joins == 0;
-}
-
 static void advise_unknown(GString *text, const struct pause *pause, const struct report_process *process)
 {
-    if (pause->evidence == EVIDENCE_NONE)
+    if (pause->evidence == EVIDENCE_NONE && !trace_missed(pause))
         SAY("Neither a scheduler trace nor counters cover this pause: record with 'pausetrace record', which "
             "takes both.");
-    else if (lacks_joins(process))
+    else if (pause->evidence != EVIDENCE_NONE && is_server(process) && process->joins == 0)
         SAY("Without Server GC's joins it is not certain which thread the others waited for: record with "
             "--joins on.");
     else if (pause->evidence == EVIDENCE_COUNTERS && !trace_missed(pause))
-        SAY("Counters cannot show this time: record as root, or with what 'pausetrace doctor' suggests, for "
-            "a scheduler trace.");
+        SAY("Counters cannot show this time: a scheduler trace can, and 'pausetrace doctor' says what one "
+            "needs.");
     else
         SAY("The scheduler's trace does not show what held the pause up, as when events are lost: record "
             "again%s.",
             pause->best_evidence == EVIDENCE_LTTNG ? ", with a larger --buffer-size" : "");
+}
+
+static bool is_noise(const struct pause *pause)
+{
+    return (pause->verdict == PART_RUNQUEUE || pause->verdict == PART_BLOCKED) &&
+           pause->parts_ns[pause->verdict] < TELLING_WAIT_NS;
 }
 
 char *advice_for(const struct pause *pause, const struct report_process *process)
@@ -263,8 +228,13 @@ char *advice_for(const struct pause *pause, const struct report_process *process
 
     /* Of a pause whose end is missing, only an outside cause that already shows can be told. */
     if (pause->unfinished && (pause->verdict == PART_GC || pause->verdict == PART_UNKNOWN))
-        SAY("The trace ends inside this pause: check whether the process crashed or was killed.");
+        SAY("The trace ends inside this pause, so it lasted at least this long. That is normal if the "
+            "recording ended then.");
+    else if (is_noise(pause))
+        SAY("A wait of under a millisecond is normal: there is nothing to fix.");
     else
         advisers[pause->verdict](text, pause, process);
-    return g_string_free(text, FALSE);
+
+    bool empty = !*g_strchomp(text->str);
+    return g_string_free(text, empty);
 }

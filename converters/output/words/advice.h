@@ -4,7 +4,10 @@
 
 #include "converters/analysis/model/report.h"
 
-/* Holds other people's names unescaped, but never inside a command to copy. Free it with g_free(). */
+/*
+ * NULL where there is no good advice. Holds other people's names unescaped, but never inside a command to
+ * copy. Free it with g_free().
+ */
 char *advice_for(const struct pause *pause, const struct report_process *process);
 
 #endif

@@ -39,7 +39,8 @@ static void append_part(GString *text, const struct pause *pause, enum part part
         g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
         g_string_append_printf(text, "waiting for thread %s to stop", name);
     } else if (part == PART_TRACER && pause->tracer_estimated_ns > pause->parts_ns[part] / 10) {
-        g_string_append_printf(text, "%s (estimated)", part_meanings[part]);
+        g_string_append_printf(text, "%s (%s of it estimated)", part_meanings[part],
+                               units_time(pause->tracer_estimated_ns).text);
     } else if (part == PART_GC && !list_length(pause->gcs)) {
         g_string_append(text, "working in the runtime");
     } else {
@@ -99,6 +100,8 @@ static GPtrArray *timed_facts(const struct pause *pause, int64_t least_ns)
     if (pause->steal_ns >= MAX(least_ns, pause->duration_ns / SLIVER))
         ADD_FACT(facts, "CPU time fell %s short of the time on a CPU (steal).",
                  units_time(pause->steal_ns).text);
+    if (explain_untold_off_clock_ns(pause) >= MAX(least_ns, pause->duration_ns / SLIVER))
+        ADD_FACT(facts, "Interrupts or a hypervisor took %s.", units_time(pause->off_clock_ns).text);
     if (pause->resume_ns >= least_ns)
         ADD_FACT(facts, "Restarting the threads took %s.", units_time(pause->resume_ns).text);
     if (pause->restart_wait_ns >= least_ns)
@@ -111,6 +114,9 @@ GPtrArray *explain_facts(const struct pause *pause)
 {
     GPtrArray *facts = timed_facts(pause, 1);
 
+    if (pause->quota_possible && pause->verdict != PART_RUNQUEUE &&
+        pause->parts_ns[PART_RUNQUEUE] > pause->duration_ns / SLIVER)
+        ADD_FACT(facts, "A CPU quota on a parent cgroup cannot be ruled out.");
     if (pause->tracer_estimated_ns > 0)
         ADD_FACT(facts, "Of the time spent on tracing, %s is an estimate.",
                  units_time(pause->tracer_estimated_ns).text);
@@ -133,8 +139,50 @@ char *explain_notable_facts(const struct pause *pause)
     return g_strjoinv(" ", (char **)facts->pdata);
 }
 
+static const struct {
+    const char *value; /* Of ranges_missing. */
+    const char *because;
+    const char *remedy;
+} no_ranges[] = {
+    {"memory_bound", "the runtime leaks a little memory for each GC that has them, and its allowance ran low",
+     " --unlimited-ranges lifts that bound."},
+    {"cost", "taking them in every GC would have cost too much", " --range-cost any takes them all."},
+    {"listener", "another listener to the runtime's events would have turned each request into a full GC",
+     " Look for an EventListener that asks for EventKeywords.All."},
+    {"late", "the profiler was not listening in time", ""},
+};
+
+/* The number of GCs for each row of no_ranges, and then that of all. */
+typedef int64_t missing_counts[G_N_ELEMENTS(no_ranges) + 1];
+
+static void count_missing(const struct gc *gc, void *data)
+{
+    int64_t *counts = data;
+
+    for (size_t i = 0; gc->ranges_missing && i < G_N_ELEMENTS(no_ranges); i++)
+        counts[i] += g_str_equal(gc->ranges_missing, no_ranges[i].value);
+    counts[G_N_ELEMENTS(no_ranges)]++;
+}
+
+GPtrArray *explain_missing_ranges(const struct report *report)
+{
+    GPtrArray *sentences = g_ptr_array_new_with_free_func(g_free);
+    missing_counts counts = {0};
+
+    summary_each_gc(report, count_missing, counts);
+    for (size_t i = 0; i < G_N_ELEMENTS(no_ranges); i++)
+        if (counts[i])
+            ADD_FACT(sentences, "%s of %s %s no ranges, because %s.%s", units_count(counts[i]).text,
+                     units_plural(counts[G_N_ELEMENTS(no_ranges)], "GC").text,
+                     counts[i] == 1 ? "has" : "have", no_ranges[i].because, no_ranges[i].remedy);
+    return sentences;
+}
+
 char *explain_ranges(const struct gc *gc)
 {
+    for (size_t i = 0; i < G_N_ELEMENTS(no_ranges); i++)
+        if (!g_strcmp0(gc->ranges_missing, no_ranges[i].value))
+            return g_strdup_printf("It has no ranges, because %s.", no_ranges[i].because);
     if (gc->moved_ranges == UNKNOWN)
         return NULL;
 
@@ -235,6 +283,8 @@ static void append_main_culprit(GString *text, const struct summary *summary)
     g_autofree char *name = name_culprit(culprit);
     if (culprit->kind == CULPRIT_PROCESS)
         g_string_append_printf(text, ", mostly behind %s", name);
+    else if (culprit->kind == CULPRIT_TRACER)
+        g_string_append_printf(text, ", mostly behind the tracer's %s", name);
     else
         g_string_append_printf(text, ", mostly behind the process's %s",
                                culprit_kind_meanings[culprit->kind]);
@@ -261,6 +311,9 @@ char *explain_cause(const struct summary *summary)
             append_main_culprit(text, summary);
     }
     g_string_append_c(text, '.');
+    if (other == PART_RUNQUEUE && totals->parts_ns[other] > totals->total_ns / SLIVER &&
+        summary->quota_possible_ns > totals->parts_ns[other] / 2)
+        g_string_append(text, " A CPU quota on a parent cgroup cannot be ruled out.");
     return g_string_free(text, FALSE);
 }
 

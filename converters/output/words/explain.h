@@ -13,11 +13,20 @@ char *explain_pause(const struct pause *pause);
 /* What else is known of a pause, a sentence each: its last thread, late heap, faults and restart. */
 GPtrArray *explain_facts(const struct pause *pause);
 
+/* What interrupts or a hypervisor took, on a kernel that cannot tell which; else UNKNOWN. */
+static inline int64_t explain_untold_off_clock_ns(const struct pause *pause)
+{
+    return pause->steal_ns == UNKNOWN ? pause->off_clock_ns : UNKNOWN;
+}
+
 /* Those of them that took a tenth of the pause or more, as one paragraph. */
 char *explain_notable_facts(const struct pause *pause);
 
-/* "Moved 2,288 ranges, 501 KiB; ...", or NULL if its ranges were not traced. */
+/* "Moved 2,288 ranges, 501 KiB; ...", or why it has none; NULL if they were not asked for. */
 char *explain_ranges(const struct gc *gc);
+
+/* "412 of 430 GCs have no ranges, because ...": a sentence for each reason that the profiler had. */
+GPtrArray *explain_missing_ranges(const struct report *report);
 
 /* "By the runtime's counts: 23.2 MiB found alive, ...", or NULL if there are none. */
 char *explain_heap(const struct gc *gc);

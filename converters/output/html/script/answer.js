@@ -8,7 +8,7 @@ const MAX_RANKED = 20;
 const MAX_OPEN_INPUTS = 4;
 
 /** @type {Record<string, string>} */
-const CULPRIT_KINDS = { process: "another process", own: "own threads", gc: "GC threads" };
+const CULPRIT_KINDS = { process: "another process", own: "own threads", gc: "GC threads", tracer: "the tracer" };
 
 /**
  * @param {import("./data.js").ByPart} parts

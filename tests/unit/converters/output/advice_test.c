@@ -34,6 +34,7 @@ static void expect_advice(const struct pause *pause, const char *said, const cha
 {
     g_autofree char *advice = advice_for(pause, process);
 
+    assert_non_null(advice);
     if (!strstr(advice, said) || (not_said && strstr(advice, not_said)))
         fail_msg("wanted '%s' and not '%s' in: %s", said, not_said ? not_said : "", advice);
 }
@@ -93,10 +94,12 @@ static void each_kind_of_culprit_has_its_own_remedy(G_GNUC_UNUSED void **state)
         int64_t ns;
         const char *remedy;
     } cases[] = {
-        {".NET Server GC", CULPRIT_GC, 50 * MS, "lower the heap count"},
+        {".NET BGC", CULPRIT_GC, 50 * MS, "another thread of the GC"},
+        {".NET Tiered Com", CULPRIT_OWN, 50 * MS, "once the process has warmed up"},
+        {".NET EventPipe", CULPRIT_OWN, 50 * MS, "end its session"},
         {"spinner", CULPRIT_OWN, 50 * MS, "own threads, such as spinner (977)"},
         {"kworker/1:0", CULPRIT_PROCESS, 50 * MS, "kernel thread"},
-        {"perf", CULPRIT_PROCESS, 50 * MS, "is a tracer"},
+        {"perf", CULPRIT_TRACER, 50 * MS, "is a tracer"},
         {"bystander", CULPRIT_PROCESS, MS, "no other thread"},
     };
 
@@ -118,7 +121,7 @@ static void counters_say_how_to_get_a_name(G_GNUC_UNUSED void **state)
 
     pause->evidence = EVIDENCE_COUNTERS;
     expect_text(explain_pause(pause), "100 ms: 50 collecting, 50 waiting for a CPU");
-    expect_advice(pause, "Counters cannot name what had the CPU: record as root", NULL);
+    expect_advice(pause, "Counters cannot name what had the CPU: a scheduler trace can", NULL);
 }
 
 static void who_has_a_scheduler_trace_is_not_told_to_get_one(G_GNUC_UNUSED void **state)
@@ -135,7 +138,7 @@ static void who_has_a_scheduler_trace_is_not_told_to_get_one(G_GNUC_UNUSED void 
 
 static void the_os_is_cleared_only_by_evidence(G_GNUC_UNUSED void **state)
 {
-    expect_advice(sample_pause(report, 99 * MS, PART_RUNQUEUE, MS), FIRM ". Allocate less", NULL);
+    expect_advice(sample_pause(report, 99 * MS, PART_RUNQUEUE, MS), FIRM, NULL);
     expect_advice(sample_pause(report, 85 * MS, PART_RUNQUEUE, 15 * MS), "the OS took 15%", FIRM);
     expect_advice(sample_pause(report, 85 * MS, PART_UNKNOWN, 15 * MS), "15% is unexplained", FIRM);
 
@@ -152,6 +155,7 @@ static void the_os_is_cleared_only_by_evidence(G_GNUC_UNUSED void **state)
     pause->kernel_ns = 70 * MS;
     pause->minor_faults = 30000;
     expect_advice(pause, "30,000 page faults", FIRM);
+    expect_advice(pause, "fresh memory", "RetainVM");
 
     /* One tick that falls in a short pause makes all of it kernel time. */
     pause->duration_ns = pause->parts_ns[PART_GC] = pause->kernel_ns = 3 * MS;
@@ -172,7 +176,9 @@ static void a_quiet_pause_points_at_its_work(G_GNUC_UNUSED void **state)
     process->background_gc_forced_off = 1;
     expect_advice(pause, "--ranges events", NULL);
     gc->reason = "induced";
-    expect_advice(pause, "GC.Collect", NULL);
+    expect_advice(pause, "GC.Collect", "remove");
+    gc->reason = "induced_not_forced";
+    expect_advice(pause, "GC.AddMemoryPressure", "remove");
     list_clear(&pause->gcs);
     pause->reason = "debugger";
     expect_advice(pause, "(debugger)", "Allocate");
@@ -183,7 +189,7 @@ static void a_quota_is_quoted(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 10 * MS, PART_THROTTLED, 90 * MS);
 
-    expect_advice(pause, "Raise the CPU quota:", NULL);
+    expect_advice(pause, "quota of the pod, task or slice", "cpu.max");
     pause->quota_us = 50000;
     pause->period_us = 100000;
     expect_advice(pause, "now 50.0 ms every 100 ms (0.5 CPU)", NULL);
@@ -217,15 +223,136 @@ static void faults_are_blamed_only_if_counted(G_GNUC_UNUSED void **state)
     expect_advice(pause, "no major page fault", "swap");
     pause->major_faults = 12;
     expect_advice(pause, "12 major page faults", NULL);
+    pause->major_faults = 1;
+    expect_advice(pause, "stop signal", "swap");
 }
 
 static void tracing_owns_up(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, MS, PART_TRACER, 40 * MS);
+    struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
 
-    expect_advice(pause, "Tracing made this pause longer", NULL);
+    expect_advice(pause, "would have taken about 1.00 ms", "--");
+    gc->moved_ranges = gc->surviving_ranges = 1000;
+    expect_advice(pause, "with --ranges off", "--per-range");
+    gc->request = REQUEST_TRACER;
+    expect_advice(pause, "Attaching or detaching set this GC off", "--");
+    gc->request = REQUEST_NONE;
+    process->ranges = "off";
+    expect_advice(pause, "Tracing made this pause longer", "--");
+    process->gc_mode = "server";
+    process->joins = 1;
+    expect_advice(pause, "--joins off", "--ranges");
+    pause->tracer_estimated_ns = 30 * MS;
+    expect_text(explain_pause(pause),
+                "41.0 ms: 1.0 collecting, 40.0 spent on tracing (30.0 ms of it estimated)");
+
     pause->added = true;
+    expect_advice(pause, "a tool traces surviving objects", "--ranges");
+    process->ranges = "events";
     expect_advice(pause, "only because ranges are traced", NULL);
+}
+
+static void the_tracers_threads_are_not_the_applications(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, 50 * MS, PART_RUNQUEUE, 50 * MS);
+    struct summary summary;
+
+    sample_culprit(pause, "pausetrace-pipe", pause->pid, CULPRIT_TRACER, 50 * MS);
+    expect_text(explain_pause(pause),
+                "100 ms: 50 collecting, 50 waiting for CPU 1, which ran the tracer's pausetrace-pipe (4013)");
+    expect_advice(pause, "tracing caused this wait", "own");
+    expect_advice(pause, "--kernel none", "--ranges");
+    summary_init(&summary, report);
+    expect_text(explain_cause(&summary), "50% of that was collecting, and 50% was waiting for a CPU, mostly "
+                                         "behind the tracer's pausetrace-pipe (4013).");
+    summary_finish(&summary);
+}
+
+static void a_setting_is_named_only_where_it_would_act(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, 50 * MS, PART_RUNQUEUE, 50 * MS);
+
+    sample_culprit(pause, "backup", 977, CULPRIT_PROCESS, 50 * MS);
+    pause->idle_cpu_ns = 50 * MS;
+    expect_advice(pause, "idle", "DOTNET_");
+    process->gc_mode = "server";
+    expect_advice(pause, "DOTNET_GCNoAffinitize=1", NULL);
+    process->gc_settings = "System.GC.NoAffinitize=true";
+    expect_advice(pause, "idle", "DOTNET_");
+    process->gc_settings = "DOTNET_GCHeapHardLimit=10000000";
+    expect_advice(pause, "idle", "DOTNET_");
+
+    LIST_AT(pause->culprits, struct culprit, 0)->kind = CULPRIT_GC;
+    LIST_AT(pause->gcs, struct gc, 0)->heaps = 8;
+    process->cpus = 2;
+    expect_advice(pause, "8 heaps, but the process may use only 2 CPUs", NULL);
+    process->gc_mode = "workstation";
+    expect_advice(pause, "more CPUs", "DOTNET_");
+
+    struct pause *held = sample_pause(report, 10 * MS, PART_THROTTLED, 90 * MS);
+    held->quota_us = 150000;
+    held->period_us = 100000;
+    process->gc_mode = "server";
+    LIST_AT(held->gcs, struct gc, 0)->heaps = 2;
+    expect_advice(held, "1.5 CPUs", "DOTNET_");
+    LIST_AT(held->gcs, struct gc, 0)->heaps = 3;
+    expect_advice(held, "3 heaps use it up", NULL);
+}
+
+static void a_short_wait_is_no_reason_to_change_anything(G_GNUC_UNUSED void **state)
+{
+    static const enum part parts[] = {PART_TRACER, PART_STRAGGLER, PART_RUNQUEUE, PART_BLOCKED};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
+        struct pause *pause = sample_pause(report, MS / 10, parts[i], 4 * MS / 10);
+        pause->last_to_stop = (struct last_thread){20, "worker", 4 * MS / 10, THREAD_RUNNING};
+        expect_advice(pause, "nothing to fix", NULL);
+    }
+
+    struct pause *napped = sample_pause(report, MS, PART_STRAGGLER, 10 * MS);
+    napped->last_to_stop = (struct last_thread){20, "worker", MS, THREAD_RUNNING};
+    expect_advice(napped, "nothing to fix", "SuppressGCTransition");
+    napped->last_to_stop.ns = 10 * MS;
+    napped->last_to_stop.stack = sample_stack("System.Buffer.Memmove/Shop.Hash.Run/Shop.Program.Main");
+    expect_advice(napped, "Thread worker (20), in Shop.Hash.Run, kept running", NULL);
+}
+
+static void what_cannot_be_told_apart_is_said_so(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, 50 * MS, PART_RUNQUEUE, 50 * MS);
+    struct summary summary;
+
+    pause->evidence = EVIDENCE_COUNTERS;
+    expect_advice(pause, "Counters", "quota");
+    pause->quota_possible = true;
+    expect_advice(pause, "A CPU quota on a parent cgroup cannot be ruled out.", NULL);
+    summary_init(&summary, report);
+    expect_text(explain_cause(&summary),
+                "50% of that was collecting, and 50% was waiting for a CPU. A CPU quota "
+                "on a parent cgroup cannot be ruled out.");
+    summary_finish(&summary);
+
+    pause = sample_pause(report, 100 * MS, PART_GC, 0);
+    pause->off_clock_ns = 40 * MS;
+    expect_advice(pause, "Interrupts or a hypervisor took 40.0 ms", FIRM);
+    expect_text(explain_notable_facts(pause), "Interrupts or a hypervisor took 40.0 ms.");
+    pause->steal_ns = 0;
+    expect_text(explain_notable_facts(pause), "");
+}
+
+static void allocating_less_is_advised_only_if_much_survived(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, 96 * MS, PART_GC, 0);
+    struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
+
+    expect_advice(pause, FIRM, "llocate less");
+    gc->ranges_complete = true;
+    gc->moved_bytes = 224;
+    gc->surviving_bytes = 0;
+    expect_advice(pause, FIRM, "llocate less");
+    gc->moved_bytes = 30 << 20;
+    expect_advice(pause, "keep fewer objects alive", NULL);
 }
 
 static void the_unknown_says_what_is_missing(G_GNUC_UNUSED void **state)
@@ -240,8 +367,10 @@ static void the_unknown_says_what_is_missing(G_GNUC_UNUSED void **state)
     expect_advice(pause, "--joins on", NULL);
     pause->evidence = EVIDENCE_NONE;
     expect_advice(pause, "Neither a scheduler trace nor counters", NULL);
+    pause->best_evidence = EVIDENCE_PERF;
+    expect_advice(pause, "record again", "Neither");
     pause->unfinished = true;
-    expect_advice(pause, "The trace ends inside this pause", NULL);
+    expect_advice(pause, "normal if the recording ended", "crash");
     expect_text(explain_pause(pause), "unfinished after 100 ms: 100 unexplained");
 }
 
@@ -267,6 +396,16 @@ static void missing_ranges_are_not_called_none(G_GNUC_UNUSED void **state)
     expect_text(explain_ranges(&gc), "No moved range was seen; the trace lacks some of its ranges.");
     gc.ranges_complete = true;
     expect_text(explain_ranges(&gc), "Moved nothing.");
+
+    static const char *const reasons[] = {"cost", NULL, "off", "cost", "late"};
+    for (size_t i = 0; i < G_N_ELEMENTS(reasons); i++)
+        LIST_AT(sample_pause(report, MS, PART_GC, 0)->gcs, struct gc, 0)->ranges_missing = reasons[i];
+    g_autoptr(GPtrArray) sentences = explain_missing_ranges(report);
+    assert_int_equal(sentences->len, 2);
+    assert_true(g_str_has_prefix(sentences->pdata[0], "2 of 5 GCs have no ranges, because taking them"));
+    assert_true(g_str_has_prefix(sentences->pdata[1], "1 of 5 GCs has no ranges, because the profiler"));
+    gc.ranges_missing = "late";
+    expect_text(explain_ranges(&gc), "It has no ranges, because the profiler was not listening in time.");
 }
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
@@ -286,6 +425,11 @@ int main(void)
         TEST(the_last_thread_is_named_whatever_held_it),
         TEST(faults_are_blamed_only_if_counted),
         TEST(tracing_owns_up),
+        TEST(the_tracers_threads_are_not_the_applications),
+        TEST(a_setting_is_named_only_where_it_would_act),
+        TEST(a_short_wait_is_no_reason_to_change_anything),
+        TEST(what_cannot_be_told_apart_is_said_so),
+        TEST(allocating_less_is_advised_only_if_much_survived),
         TEST(the_unknown_says_what_is_missing),
         TEST(the_source_of_ranges_is_told),
         TEST(missing_ranges_are_not_called_none),
