@@ -4,6 +4,7 @@
 
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
+#include "converters/output/words/findings.h"
 #include "converters/output/words/stalls.h"
 
 /* The summary's list; each pause has all of its own. */
@@ -225,6 +226,28 @@ static void emit_pinned_totals(struct json_stream *json, const GArray *pinned, i
     emit_close(json, ']');
 }
 
+static void emit_findings(struct json_stream *json, const struct report *report,
+                          const struct summary *summary)
+{
+    g_autoptr(GArray) findings = findings_list(report, summary);
+
+    if (!findings) {
+        emit_null(json, "findings");
+        return;
+    }
+    emit_open(json, "findings", '[');
+    LIST_EACH(const struct finding, finding, findings) {
+        emit_open(json, NULL, '{');
+        emit_string(json, "kind", finding->kind);
+        emit_number(json, "ns", finding->ns);
+        emit_number(json, "pauses", finding->pauses);
+        emit_string(json, "text", finding->text);
+        emit_string(json, "advice", finding->advice);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
 void emit_overview(struct json_stream *json, const struct report *report, const struct summary *summary,
                    int64_t most)
 {
@@ -250,4 +273,5 @@ void emit_overview(struct json_stream *json, const struct report *report, const 
     emit_pinned_totals(json, summary->pinned, most);
     emit_optional_first(json, "sites", &site_schema, report->sites, most);
     emit_close(json, '}');
+    emit_findings(json, report, summary);
 }

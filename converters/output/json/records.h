@@ -42,8 +42,8 @@ void emit_pause(struct json_stream *json, const char *key, const struct report *
                 const struct pause *pause);
 
 /*
- * Into the open object: the evidence, inputs, warnings, processes and summary. Of the summary's types and
- * sites there are at most `most` each, or all for UNKNOWN.
+ * Into the open object: the evidence, inputs, warnings, processes, summary and findings. Of the summary's
+ * types and sites there are at most `most` each, or all for UNKNOWN.
  */
 void emit_overview(struct json_stream *json, const struct report *report, const struct summary *summary,
                    int64_t most);

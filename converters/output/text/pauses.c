@@ -4,6 +4,7 @@
 #include "converters/output/text/sections.h"
 #include "converters/output/text/table.h"
 #include "converters/output/words/advice.h"
+#include "converters/output/words/cause_words.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/types.h"
@@ -24,10 +25,12 @@ static void say_title(const struct terminal *terminal, const char *lead, const s
                  part_names[pause->verdict]);
 }
 
-static void say_ranges(const struct terminal *terminal, const struct pause *pause)
+static void say_gcs(const struct terminal *terminal, const struct pause *pause)
 {
     LIST_EACH(const struct gc, gc, pause->gcs) {
         g_autofree char *ranges = explain_ranges(gc);
+        if (gc == summary_main_gc(pause) && gc->why != WHY_BUDGET)
+            terminal_say_owned(terminal, STYLE_PLAIN, "    ", cause_explain_why(gc));
         if (ranges && pause->gcs->len > 1)
             terminal_say(terminal, STYLE_FAINT, "    ", "GC %" PRId64 ": %s", gc->number, ranges);
         else if (ranges)
@@ -58,7 +61,7 @@ void section_slowest(const struct terminal *terminal, const struct report *repor
         fputc('\n', terminal->file);
         terminal_say_owned(terminal, STYLE_PLAIN, "    ", explain_pause(pause));
         terminal_say_owned(terminal, STYLE_FAINT, "    ", explain_notable_facts(pause));
-        say_ranges(terminal, pause);
+        say_gcs(terminal, pause);
         terminal_say_owned(terminal, STYLE_PLAIN,
                            "    Next: ", advice_for(pause, report_process_of(report, pause)));
     }
@@ -138,6 +141,7 @@ static void say_gc_in_full(const struct terminal *terminal, const struct gc *gc)
     g_autofree char *work = explain_work(gc);
 
     terminal_heading(terminal, "What the GC did");
+    terminal_say_owned(terminal, STYLE_PLAIN, "  ", cause_explain_why(gc));
     if (gc->compacting != UNKNOWN)
         terminal_say(terminal, STYLE_PLAIN, "  ", "It %s%s%s.", gc->compacting ? "compacted" : "swept",
                      gc->heaps > 1 ? " " : "", gc->heaps > 1 ? units_plural(gc->heaps, "heap").text : "");

@@ -2,6 +2,7 @@
 
 #include "converters/output/text/sections.h"
 #include "converters/output/words/explain.h"
+#include "converters/output/words/findings.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/stalls.h"
 #include "converters/output/words/units.h"
@@ -9,15 +10,37 @@
 
 #define DEFAULT_TOP 5
 #define MAX_LISTED 10
+#define MAX_FINDINGS 6
 
-static void say_answer(const struct terminal *terminal, const struct summary *summary, int64_t slower_than_ns)
+static void say_findings(const struct terminal *terminal, const GArray *findings)
 {
-    const struct totals *totals = &summary->totals;
+    for (guint i = 0; i < MIN(findings->len, MAX_FINDINGS); i++) {
+        const struct finding *finding = LIST_AT(findings, struct finding, i);
+        g_autofree char *number = g_strdup_printf("%u. ", i + 1);
+        fputc('\n', terminal->file);
+        terminal_say(terminal, STYLE_PLAIN, number, "%s", finding->text);
+        if (finding->advice)
+            terminal_say(terminal, STYLE_BOLD, "   ", "%s", finding->advice);
+    }
+    if (findings->len > MAX_FINDINGS)
+        terminal_say(terminal, STYLE_FAINT, "   ", "and %u more, in --format json",
+                     findings->len - MAX_FINDINGS);
+    fputc('\n', terminal->file);
+}
 
-    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cost(summary, slower_than_ns));
+static void say_answer(const struct terminal *terminal, const struct output_job *job)
+{
+    const struct summary *summary = job->summary;
+    const struct totals *totals = &summary->totals;
+    g_autoptr(GArray) findings = findings_list(job->report, summary);
+
+    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cost(summary, job->options->slower_than_ns));
+    if (list_length(findings))
+        say_findings(terminal, findings);
+    else if (totals->pauses)
+        terminal_say_owned(terminal, STYLE_BOLD, "", explain_cause(summary));
     if (!totals->pauses)
         return;
-    terminal_say_owned(terminal, STYLE_BOLD, "", explain_cause(summary));
     terminal_say(terminal, STYLE_PLAIN, "", "Median %s, p90 %s, p99 %s, longest %s; %s.",
                  units_time(totals->p50_ns).text, units_time(totals->p90_ns).text,
                  units_time(totals->p99_ns).text, units_time(totals->max_ns).text,
@@ -111,7 +134,7 @@ void write_text(const struct output_job *job)
         section_gc(&terminal, job->report, options->gc);
         say_sources(&terminal, job);
     } else {
-        say_answer(&terminal, summary, options->slower_than_ns);
+        say_answer(&terminal, job);
         say_sources(&terminal, job);
         if (summary->totals.pauses && !options->baseline) {
             say_totals(&terminal, job);

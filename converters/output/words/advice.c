@@ -5,6 +5,7 @@
 #include "converters/analysis/model/summary.h"
 #include "converters/base/duration.h"
 #include "converters/output/words/advisers.h"
+#include "converters/output/words/cause_advice.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
@@ -25,33 +26,12 @@
 /* One read from a disk takes no longer than this. */
 #define SLOWEST_FAULT_NS (50 * MILLISECOND_NS)
 
-static void advise_on_work(GString *text, const struct pause *pause, const struct report_process *process)
+static void say_on_collecting(GString *text, const struct pause *pause, const struct report_process *process)
 {
-    const struct gc *gc = summary_main_gc(pause);
+    g_autofree char *advice = advice_on_collecting(pause, process);
 
-    if (!gc && (!pause->reason || g_str_has_prefix(pause->reason, "gc")))
-        SAY("The trace shows no GC in this pause, so there is nothing to tune.");
-    else if (!gc)
-        SAY("The runtime suspended for its own reasons (%s), so GC settings will not help.", pause->reason);
-    else if (!g_strcmp0(gc->reason, "induced_not_forced"))
-        SAY("This GC was asked for: look for GC.AddMemoryPressure, or a GC.Collect that does not force one.");
-    else if (gc->reason && g_str_has_prefix(gc->reason, "induced"))
-        SAY("This GC was asked for: look for GC.Collect, a no-GC region, or a tool such as dotnet-gcdump.");
-    else if (gc->generation == 2 && process->background_gc_forced_off == 1)
-        SAY("With background GC on, this GC might not have blocked: record with --ranges events to see.");
-    else if (gc->work == WORK_MORE)
-        SAY("More survived than in similar GCs, or in more pieces: find what the program was holding then, "
-            "and keep less alive.");
-    else if (gc->work == WORK_SLOW)
-        SAY("It was slow for what survived: look for many references from old objects to new ones, pinning, "
-            "or a neighbour that shares the CPU's cache.");
-    else if (pause->late_heap != UNKNOWN && at_least(pause->late_heap_ns, pause->duration_ns, 50))
-        SAY("Heap %" PRId64
-            " did most of the work alone: look for a long chain of objects, or one thread that "
-            "allocates most of what survives.",
-            pause->late_heap);
-    else if (gc->ranges_complete && gc->moved_bytes + gc->surviving_bytes >= pause->parts_ns[PART_GC] / 50)
-        SAY("Allocate less, or keep fewer objects alive.");
+    if (advice)
+        SAY("%s%s", text->len ? " " : "", advice);
 }
 
 /* Under Server GC, kernel time is summed over threads that yield in their joins, and so proves nothing. */
@@ -93,14 +73,17 @@ static void advise_gc(GString *text, const struct pause *pause, const struct rep
             units_plural(pause->minor_faults, "page fault").text);
     } else {
         if (pause->evidence != EVIDENCE_NONE && !at_least(os_ns + parts[PART_UNKNOWN], whole, 10))
-            SAY("The OS was not the cause. ");
+            SAY(pause->cause == CAUSE_PAGE_FAULTS ? "Nothing kept it waiting." : "The OS was not the cause.");
         else if (at_least(os_ns, whole, 5))
-            SAY("No single outside cause stands out, though the OS took %s. ",
+            SAY("No single outside cause stands out, though the OS took %s.",
                 units_share(MIN(os_ns, whole), whole).text);
         else
-            SAY("No outside cause shows, though %s is unexplained. ",
+            SAY("No outside cause shows, though %s is unexplained.",
                 units_share(parts[PART_UNKNOWN], whole).text);
-        advise_on_work(text, pause, process);
+        if (pause->cause != CAUSE_UNRECORDED)
+            say_on_collecting(text, pause, process);
+        else if (list_length(pause->gcs) && parts[PART_GC] >= TELLING_WAIT_NS)
+            SAY(" This trace does not show the inside of the GC; a new one by 'pausetrace record' would.");
     }
 }
 
@@ -212,7 +195,7 @@ static bool is_noise(const struct pause *pause)
            pause->parts_ns[pause->verdict] < TELLING_WAIT_NS;
 }
 
-char *advice_for(const struct pause *pause, const struct report_process *process)
+static GString *advise_on_verdict(const struct pause *pause, const struct report_process *process)
 {
     static void (*const advisers[PART_COUNT])(GString *, const struct pause *,
                                               const struct report_process *) = {
@@ -234,7 +217,28 @@ char *advice_for(const struct pause *pause, const struct report_process *process
         SAY("A wait of under a millisecond is normal: there is nothing to fix.");
     else
         advisers[pause->verdict](text, pause, process);
+    return text;
+}
 
-    bool empty = !*g_strchomp(text->str);
-    return g_string_free(text, empty);
+char *advice_on_verdict(const struct pause *pause, const struct report_process *process)
+{
+    GString *text = advise_on_verdict(pause, process);
+
+    return g_string_free(text, !text->len);
+}
+
+char *advice_for(const struct pause *pause, const struct report_process *process)
+{
+    GString *text = advise_on_verdict(pause, process);
+    bool much_collecting =
+        pause->evidence == EVIDENCE_NONE || at_least(pause->parts_ns[PART_GC], pause->duration_ns, 50);
+
+    if (pause->verdict != PART_GC && much_collecting && pause->cause != CAUSE_UNRECORDED &&
+        pause->cause != CAUSE_NONE) {
+        g_autofree char *advice = advice_on_collecting(pause, process);
+        if (advice)
+            SAY(" As for the collecting: %c%s",
+                g_ascii_isupper(advice[1]) ? advice[0] : g_ascii_tolower(advice[0]), advice + 1);
+    }
+    return g_string_free(text, !text->len);
 }

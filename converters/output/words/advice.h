@@ -10,4 +10,7 @@
  */
 char *advice_for(const struct pause *pause, const struct report_process *process);
 
+/* The same, without what it adds on the collecting of a pause whose verdict is not `gc`. */
+char *advice_on_verdict(const struct pause *pause, const struct report_process *process);
+
 #endif

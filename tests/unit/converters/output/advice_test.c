@@ -163,26 +163,47 @@ static void the_os_is_cleared_only_by_evidence(G_GNUC_UNUSED void **state)
     expect_advice(pause, FIRM, "page faults");
 }
 
-static void a_quiet_pause_points_at_its_work(G_GNUC_UNUSED void **state)
+static void a_quiet_pause_points_at_its_cause(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 100 * MS, PART_GC, 0);
     struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
 
-    gc->work = WORK_SLOW;
-    expect_advice(pause, "slow for what survived", NULL);
-    gc->work = WORK_MORE;
-    expect_advice(pause, "More survived", NULL);
-    gc->generation = 2;
-    process->background_gc_forced_off = 1;
-    expect_advice(pause, "--ranges events", NULL);
     gc->reason = "induced";
-    expect_advice(pause, "GC.Collect", "remove");
-    gc->reason = "induced_not_forced";
-    expect_advice(pause, "GC.AddMemoryPressure", "remove");
+    expect_advice(pause, "does not show the inside", "GC.Collect");
+    expect_advice(pause, FIRM, "llocate less");
+    sample_inside(pause, PHASE_STACKS, CAUSE_STACKS, WHY_BUDGET);
+    expect_advice(pause, "threads", "GC.Collect");
+    expect_text(explain_pause(pause), "100 ms: 100 collecting (mainly walking thread stacks)");
+    gc->why = WHY_REQUESTED;
+    gc->request = REQUEST_COLLECT;
+    expect_advice(pause, "GC.Collect", NULL);
+
+    pause = sample_pause(report, 100 * MS, PART_GC, 0);
     list_clear(&pause->gcs);
-    pause->reason = "debugger";
-    expect_advice(pause, "(debugger)", "Allocate");
+    expect_advice(pause, FIRM, "GC");
     expect_text(explain_pause(pause), "100 ms: 100 working in the runtime");
+}
+
+static void much_collecting_is_advised_on_beside_another_verdict(G_GNUC_UNUSED void **state)
+{
+    struct pause *much = sample_pause(report, 70 * MS, PART_THROTTLED, 30 * MS);
+
+    sample_inside(much, PHASE_FINALIZATION, CAUSE_FINALIZATION, WHY_BUDGET);
+    expect_advice(much, "the process. As for the collecting: ", NULL);
+    expect_text(advice_on_verdict(much, process),
+                "Raise the CPU quota of the pod, task or slice that holds the process.");
+
+    struct pause *little = sample_pause(report, 30 * MS, PART_THROTTLED, 70 * MS);
+    sample_inside(little, PHASE_FINALIZATION, CAUSE_FINALIZATION, WHY_BUDGET);
+    expect_advice(little, "quota", "finalizer");
+
+    struct pause *blind = sample_pause(report, 0, PART_UNKNOWN, 100 * MS);
+    sample_inside(blind, PHASE_STACKS, CAUSE_STACKS, WHY_BUDGET);
+    blind->evidence = EVIDENCE_NONE;
+    expect_advice(blind, "threads", FIRM);
+    expect_text(explain_pause(blind),
+                "100 ms: 100 unexplained (mainly walking thread stacks, but a wait for a "
+                "CPU cannot be ruled out)");
 }
 
 static void a_quota_is_quoted(G_GNUC_UNUSED void **state)
@@ -341,20 +362,6 @@ static void what_cannot_be_told_apart_is_said_so(G_GNUC_UNUSED void **state)
     expect_text(explain_notable_facts(pause), "");
 }
 
-static void allocating_less_is_advised_only_if_much_survived(G_GNUC_UNUSED void **state)
-{
-    struct pause *pause = sample_pause(report, 96 * MS, PART_GC, 0);
-    struct gc *gc = LIST_AT(pause->gcs, struct gc, 0);
-
-    expect_advice(pause, FIRM, "llocate less");
-    gc->ranges_complete = true;
-    gc->moved_bytes = 224;
-    gc->surviving_bytes = 0;
-    expect_advice(pause, FIRM, "llocate less");
-    gc->moved_bytes = 30 << 20;
-    expect_advice(pause, "keep fewer objects alive", NULL);
-}
-
 static void the_unknown_says_what_is_missing(G_GNUC_UNUSED void **state)
 {
     struct pause *pause = sample_pause(report, 0, PART_UNKNOWN, 100 * MS);
@@ -420,7 +427,7 @@ int main(void)
         TEST(counters_say_how_to_get_a_name),
         TEST(who_has_a_scheduler_trace_is_not_told_to_get_one),
         TEST(the_os_is_cleared_only_by_evidence),
-        TEST(a_quiet_pause_points_at_its_work),
+        TEST(a_quiet_pause_points_at_its_cause),
         TEST(a_quota_is_quoted),
         TEST(the_last_thread_is_named_whatever_held_it),
         TEST(faults_are_blamed_only_if_counted),
@@ -429,7 +436,7 @@ int main(void)
         TEST(a_setting_is_named_only_where_it_would_act),
         TEST(a_short_wait_is_no_reason_to_change_anything),
         TEST(what_cannot_be_told_apart_is_said_so),
-        TEST(allocating_less_is_advised_only_if_much_survived),
+        TEST(much_collecting_is_advised_on_beside_another_verdict),
         TEST(the_unknown_says_what_is_missing),
         TEST(the_source_of_ranges_is_told),
         TEST(missing_ranges_are_not_called_none),
