@@ -132,6 +132,7 @@ static bool wait_for_tick(void)
 
 static void detach(void)
 {
+    sessions_close_costly();
     while (!callbacks_finish())
         if (!wait_for_tick())
             return;

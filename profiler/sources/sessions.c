@@ -11,7 +11,7 @@
 #define ADJUST_LIMIT_NS (100 * NS_PER_MS)
 
 /* Ample time for a call that has changed the sessions to get as far as asking for its GC. */
-#define QUEUEING_NS (2 * NS_PER_MS)
+#define QUEUEING_NS (15 * NS_PER_MS)
 
 /* What a forced GC is taken to cost, beyond the pause of the gen2 GCs so far. */
 #define FORCED_GC_NS (100 * NS_PER_MS)
@@ -223,19 +223,16 @@ void sessions_gc_starting(void)
         change_in_pause(&ranges, true, COST_RANGES);
 }
 
-enum tp_ranges_missing sessions_choose_ranges(uint8_t generation)
+void sessions_choose_ranges(uint8_t generation)
 {
     if (!wants_ranges())
-        return TP_RANGES_MISSING_OFF;
-    enum tp_ranges_missing refusal = budget_ranges_refusal(generation);
+        return;
+    bool refused = budget_ranges_refusal(generation) != TP_RANGES_NOT_MISSING;
 
     /* Where the last GC had them, the session was seen to as the pause began. */
-    if (refusal || !took_ranges)
-        change_in_pause(&ranges, !refusal, COST_RANGES);
-    took_ranges = !refusal;
-    if (refusal)
-        return refusal;
-    return other_sessions_force_gcs() ? TP_RANGES_MISSING_LISTENER : TP_RANGES_MISSING_LATE;
+    if (refused || !took_ranges)
+        change_in_pause(&ranges, !refused, COST_RANGES);
+    took_ranges = !refused;
 }
 
 void sessions_second_pause_started(void)
@@ -290,14 +287,13 @@ void sessions_freeze(void)
     frozen = true;
 }
 
-void sessions_finish(void)
+void sessions_close_costly(void)
 {
     sessions_freeze();
     if (other_sessions_force_gcs())
         close_together();
     helpers_stop();
 
-    /* The ranges keyword goes first, so that a GC whose walk that cuts short is still heard of. */
     bool had_ranges = session_change_now(&ranges, false);
     if (!other_sessions_force_gcs()) {
         if (had_ranges)
@@ -305,6 +301,10 @@ void sessions_finish(void)
         session_change_now(&idle, true);
     }
     session_change_now(&verbose, false);
+}
+
+void sessions_finish(void)
+{
     session_change_now(&gcs, false);
     session_change_now(&idle, false);
 }

@@ -15,8 +15,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "tp/values.h"
-
 /* Opens the first session. With `avoid_third_pause` off, the one for ranges stays open in background GCs. */
 bool sessions_init(bool avoid_third_pause);
 
@@ -34,8 +32,8 @@ void sessions_gc_starting(void);
 void sessions_second_pause_started(void);
 void sessions_second_pause_ending(void);
 
-/* The same, as a blocking GC begins under the events source. Returns why it may lack its ranges. */
-enum tp_ranges_missing sessions_choose_ranges(uint8_t generation);
+/* The same, as a blocking GC begins under the events source. */
+void sessions_choose_ranges(uint8_t generation);
 
 /* For GC callbacks. `unwanted_ns` of the pause went to what a closed session would not have cost. */
 void sessions_pause_ending(int64_t unwanted_ns);
@@ -48,7 +46,11 @@ bool sessions_ask_for_ranges(void);
 /* From now on no session is opened or closed. */
 void sessions_freeze(void);
 
-/* Closes them all and turns their keywords off. Not for a GC callback. */
+/*
+ * These two close them all, and turn their keywords off. The first needs the runtime's events still to come,
+ * to hear of a GC that it forces or whose walk it cuts short. Not for a GC callback.
+ */
+void sessions_close_costly(void);
 void sessions_finish(void);
 
 #endif

@@ -56,16 +56,16 @@ uint64_t collections_background(void)
     return background.number;
 }
 
-static void listen_by_callbacks(struct collection *gc)
+static enum tp_ranges_missing find_excuse(uint8_t generation)
 {
-    gc->excuse = budget_ranges_refusal(gc->generation);
-    if (gc->excuse)
-        return;
-    gc->excuse = ranges_wanted() ? TP_RANGES_MISSING_LATE : TP_RANGES_MISSING_OFF;
-    if (callbacks_listen()) {
-        gc->heard_start = gc->heard_end = true;
-        generations_ask_runtime(gc->number, false);
-    }
+    enum tp_ranges_missing refusal = budget_ranges_refusal(generation);
+
+    if (gc_mode.range_source == TP_RANGES_OFF || !ranges_wanted())
+        return TP_RANGES_MISSING_OFF;
+    if (refusal)
+        return refusal;
+    return gc_mode.range_source == TP_RANGES_EVENTS && other_sessions_force_gcs() ? TP_RANGES_MISSING_LISTENER
+                                                                                  : TP_RANGES_MISSING_LATE;
 }
 
 void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind, uint8_t reason)
@@ -80,8 +80,7 @@ void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind
                               .generation = generation,
                               .kind = kind,
                               .compacting = TP_UNKNOWN,
-                              .excuse = gc_mode.range_source == TP_RANGES_OFF ? TP_RANGES_MISSING_OFF
-                                                                              : TP_RANGES_MISSING_LATE};
+                              .excuse = find_excuse(generation)};
     if (kind == TP_GC_BACKGROUND) {
         gc->compacting = 0;
         gc_mode.background = 1;
@@ -89,11 +88,14 @@ void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind
     EMIT(gc_begin, number, generation, (uint8_t)kind, reason, sessions_caused_gc());
     if (kind == TP_GC_BACKGROUND)
         threads_sample_background();
-    if (gc_mode.range_source == TP_RANGES_CALLBACKS)
-        listen_by_callbacks(gc);
+    if (gc_mode.range_source == TP_RANGES_CALLBACKS && !budget_ranges_refusal(generation) &&
+        callbacks_listen()) {
+        gc->heard_start = gc->heard_end = true;
+        generations_ask_runtime(number, false);
+    }
     span_end(span);
     if (gc_mode.range_source == TP_RANGES_EVENTS && kind != TP_GC_BACKGROUND)
-        gc->excuse = sessions_choose_ranges(generation);
+        sessions_choose_ranges(generation);
 }
 
 void collections_work_done(int32_t heaps, bool compacted)

@@ -158,11 +158,11 @@ void attribute_pause(struct process *process, struct suspension *suspension, GPt
 
     pause_init(pause);
     find_parts(process, suspension, kernel_traces, detail, pause);
-    if (suspension->added)
+    if (tracer_cost_is_whole_pause(suspension))
         give_all_to(pause, PART_TRACER, span_length(span));
     else
         allow_for_losses(suspension, pause);
-    tracer_cost_settle(suspension, pause);
+    tracer_cost_note_estimate(suspension, pause);
 
     pause->best_evidence = kernel_traces->len
                                ? ((struct kernel_trace *)kernel_traces->pdata[0])->log->trace->evidence

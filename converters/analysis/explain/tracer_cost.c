@@ -3,24 +3,16 @@
 #include "converters/analysis/runtime/critical_path.h"
 #include "converters/analysis/runtime/gc_log.h"
 
-static bool is_of_our_making(const struct suspension *suspension)
+bool tracer_cost_is_whole_pause(const struct suspension *suspension)
 {
+    if (suspension->added)
+        return true;
     if (!suspension->gc_logs || !list_length(suspension->gcs))
         return false;
     const struct gc_log *log =
         gc_log_find(suspension->gc_logs, LIST_AT(suspension->gcs, struct gc, 0)->number);
 
     return log && log->by_tracer;
-}
-
-/* Waits keep their parts, since they tell of the machine whoever asked for the GC. */
-static void take_gc_part(struct pause *pause)
-{
-    pause->parts_ns[PART_TRACER] += pause->parts_ns[PART_GC];
-    pause->parts_ns[PART_GC] = 0;
-    LIST_EACH(struct path_span, step, pause->path)
-        if (step->part == PART_GC)
-            step->part = PART_TRACER;
 }
 
 static int64_t estimated_within(const struct runtime_thread *thread, struct span span)
@@ -51,15 +43,10 @@ static int64_t estimated_ns(const struct suspension *suspension)
     return total_ns;
 }
 
-void tracer_cost_settle(const struct suspension *suspension, struct pause *pause)
+void tracer_cost_note_estimate(const struct suspension *suspension, struct pause *pause)
 {
-    bool ours = is_of_our_making(suspension);
-
-    if (ours)
-        take_gc_part(pause);
-    if (pause->evidence == EVIDENCE_NONE)
-        return;
-    /* Where all the work is the tracer's, it does not matter which of it was measured. */
-    pause->tracer_estimated_ns =
-        ours || suspension->added ? 0 : MIN(estimated_ns(suspension), pause->parts_ns[PART_TRACER]);
+    if (tracer_cost_is_whole_pause(suspension))
+        pause->tracer_estimated_ns = 0;
+    else if (pause->evidence != EVIDENCE_NONE)
+        pause->tracer_estimated_ns = MIN(estimated_ns(suspension), pause->parts_ns[PART_TRACER]);
 }

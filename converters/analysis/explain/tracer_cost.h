@@ -4,7 +4,10 @@
 
 #include "converters/analysis/runtime/suspension.h"
 
-/* The parts must have been found, and the suspension must still have its GCs. */
-void tracer_cost_settle(const struct suspension *suspension, struct pause *pause);
+/* Whether there would have been no such pause without tracing. Both need the suspension to have its GCs. */
+bool tracer_cost_is_whole_pause(const struct suspension *suspension);
+
+/* Sets `tracer_estimated_ns`, once the parts have been found. */
+void tracer_cost_note_estimate(const struct suspension *suspension, struct pause *pause);
 
 #endif

@@ -34,7 +34,7 @@ static void an_estimate_does_not_reach_back_into_what_was_measured(G_GNUC_UNUSED
     assert_int_equal(pause->tracer_estimated_ns, MILLISECOND_NS);
 }
 
-static void a_gc_that_tracing_set_off_is_the_tracers_but_for_its_waits(G_GNUC_UNUSED void **state)
+static void a_gc_that_tracing_set_off_is_all_the_tracers(G_GNUC_UNUSED void **state)
 {
     struct trace_facts kernel = sim_kernel_facts();
 
@@ -51,9 +51,8 @@ static void a_gc_that_tracing_set_off_is_the_tracers_but_for_its_waits(G_GNUC_UN
     displace(10, NEIGHBOUR, 15);
     const struct pause *pause = end_at(50);
 
-    assert_part(pause, PART_GC, 0);
-    assert_part(pause, PART_TRACER, 45);
-    assert_part(pause, PART_RUNQUEUE, 5);
+    assert_part(pause, PART_TRACER, 50);
+    assert_int_equal(list_length(pause->culprits), 0);
     assert_int_equal(pause->verdict, PART_TRACER);
 }
 
@@ -62,7 +61,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(estimates_are_part_of_the_tracer_and_are_told_apart),
         TEST(an_estimate_does_not_reach_back_into_what_was_measured),
-        TEST(a_gc_that_tracing_set_off_is_the_tracers_but_for_its_waits),
+        TEST(a_gc_that_tracing_set_off_is_all_the_tracers),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
