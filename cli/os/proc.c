@@ -76,12 +76,17 @@ struct proc_file_limits proc_file_limits(pid_t pid)
     return found;
 }
 
-uint64_t proc_pid_namespace(pid_t pid)
+uint64_t proc_namespace(pid_t pid, const char *kind)
 {
-    g_autofree char *path = g_strdup_printf("/proc/%d/ns/pid", pid);
+    g_autofree char *path = g_strdup_printf("/proc/%d/ns/%s", pid, kind);
     struct stat status;
 
     return stat(path, &status) ? 0 : status.st_ino;
+}
+
+uint64_t proc_pid_namespace(pid_t pid)
+{
+    return proc_namespace(pid, "pid");
 }
 
 pid_t proc_inner_pid(pid_t pid)

@@ -30,6 +30,9 @@ struct proc_file_limits {
 
 struct proc_file_limits proc_file_limits(pid_t pid);
 
+/* The inode of its namespace of a kind such as "user". */
+uint64_t proc_namespace(pid_t pid, const char *kind);
+
 /* The inode of its pid namespace, and its id in there. */
 uint64_t proc_pid_namespace(pid_t pid);
 pid_t proc_inner_pid(pid_t pid);

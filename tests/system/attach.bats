@@ -170,6 +170,40 @@ start_container() {
     end_service
 }
 
+# The page faults of the children that it has waited for, as the kernel counts them.
+forked_faults() { sed 's/.*) //' "/proc/$1/stat" | cut -d ' ' -f 9; }
+
+@test "a first attach does not fork a container's process, which also finds the next daemon" {
+    needs_namespaces
+    start_service unshare --mount sh -c 'mount -t tmpfs tmpfs /dev/shm && exec "$0" obey' "$(workload)"
+    before=$(forked_faults "$APP")
+    record_gcs --pid "$APP" -o first
+    (($(forked_faults "$APP") == before))
+    [[ $(ls "/proc/$APP/root/dev/shm") == *lttng-ust-wait-*-0 ]]
+
+    if [[ -n ${PAUSETRACE_FULL-} ]]; then
+        daemon=$(</run/lttng/lttng-sessiond.pid)
+        kill "$daemon"
+        eventually has_ended "$daemon"
+        record_gcs --pid "$APP" -o second
+    fi
+    end_service
+}
+
+@test "a container that cannot write to /dev/shm is refused before anything is loaded into it" {
+    needs_namespaces
+    start_container 'mount -t tmpfs -o ro tmpfs /dev/shm'
+    refuses 'Give it a /dev/shm' --pid "$HOST_PID"
+    run ! grep pausetrace-profiler "/proc/$HOST_PID/maps"
+    end_service
+}
+
+@test "callbacks are refused beside a profiler that the environment does not name" {
+    start_service env LD_PRELOAD="$BUILD/tests/bin/librival.so" "$(workload)" obey
+    refuses 'librival.so, which --ranges callbacks would silence' --pid "$APP" --ranges callbacks
+    end_service
+}
+
 @test "a few cycles under load leave nothing behind" {
     "$ROOT/tests/soak/attach" 3
 }

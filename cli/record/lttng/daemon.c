@@ -211,6 +211,18 @@ const char *daemon_run_folder(const struct daemon *daemon)
     return daemon->run_folder;
 }
 
+char *daemon_find_socket(const char *run_folder, struct stat *status)
+{
+    g_autoptr(GDir) entries = g_dir_open(run_folder, 0, NULL);
+
+    for (const char *name; entries && (name = g_dir_read_name(entries));) {
+        g_autofree char *path = g_build_filename(run_folder, name, NULL);
+        if (g_str_has_prefix(name, DAEMON_SOCKET_PREFIX) && !stat(path, status))
+            return g_strdup(name);
+    }
+    return NULL;
+}
+
 static int list_tracepoints(enum lttng_domain_type type, struct lttng_event **events)
 {
     struct lttng_handle *handle = lttng_create_handle(NULL, &(struct lttng_domain){.type = type});

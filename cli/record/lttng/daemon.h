@@ -5,9 +5,14 @@
 #ifndef PAUSETRACE_CLI_RECORD_LTTNG_DAEMON_H
 #define PAUSETRACE_CLI_RECORD_LTTNG_DAEMON_H
 
+#include <sys/stat.h>
+
 #include "cli/os/child.h"
 
 #define DAEMON_SYSTEM_RUN_FOLDER "/var/run/lttng"
+
+/* The name of its socket for applications goes on with the version of their protocol. */
+#define DAEMON_SOCKET_PREFIX "lttng-ust-sock-"
 
 struct daemon;
 
@@ -29,6 +34,9 @@ bool daemon_check_descriptors(const struct daemon *daemon, int64_t cpus, GError 
 
 /* Where its sockets are. Borrowed. */
 const char *daemon_run_folder(const struct daemon *daemon);
+
+/* The name of that socket, for g_free(); or NULL. */
+char *daemon_find_socket(const char *run_folder, struct stat *status);
 
 /* The names of the kernel tracepoints that it can record, for g_strfreev(); or NULL, with the remedy. */
 GStrv daemon_kernel_tracepoints(struct daemon *daemon, GError **error);

@@ -4,10 +4,13 @@
 
 #include "cli/message.h"
 #include "cli/os/clock.h"
+#include "cli/os/libraries.h"
 #include "cli/os/proc.h"
 #include "cli/record/target/access_check.h"
 #include "cli/record/target/diagnostics.h"
 #include "cli/record/target/environment.h"
+#include "cli/record/target/file_limit.h"
+#include "cli/record/target/wait_files.h"
 #include "tp/launch.h"
 
 /* The profiler has threads of this name while it is attached, and only then. */
@@ -98,17 +101,52 @@ static bool await_detach(pid_t pid, int64_t limit_ns)
     return true;
 }
 
+/* The library of a profiler that is not ours, for g_free(); or NULL. The runtime tells nobody which it has.
+ */
+static char *find_other_profiler(pid_t pid, const struct settings *settings)
+{
+    g_auto(GStrv) paths = libraries_exporting(pid, "DllGetClassObject");
+    g_autofree char *own_name =
+        g_path_get_basename(settings->profiler_path ? settings->profiler_path : PROFILER_LIBRARY);
+
+    for (char **path = paths; *path; path++) {
+        g_autofree char *name = g_path_get_basename(*path);
+        if (!g_str_has_prefix(name, own_name) && !g_str_has_prefix(name, PROFILER_LIBRARY) &&
+            !g_str_has_prefix(name, "libmscordbi.so"))
+            return g_strdup(*path);
+    }
+    return NULL;
+}
+
 /* Leaving the main slot, even as a refusal, silences a profiler in a notification slot: see launch.h. */
 static bool check_slots(pid_t pid, const struct settings *settings, char **environment, GError **error)
 {
     if (!await_detach(pid, LEAVING_LIMIT_NS))
         return FAIL(error, "the profiler slot is taken: another recording is attached to process %d", pid);
-    if (settings->ranges == RANGES_CALLBACKS && environment_has_notification_profiler(environment))
-        return FAIL(error,
-                    "process %d has another profiler, which --ranges callbacks would silence; --ranges "
-                    "events works beside it",
-                    pid);
-    return true;
+    if (settings->ranges != RANGES_CALLBACKS)
+        return true;
+
+    g_autofree char *other = find_other_profiler(pid, settings);
+    return (!other && !environment_has_notification_profiler(environment)) ||
+           FAIL(error,
+                "process %d has another profiler%s%s, which --ranges callbacks would silence or find in its "
+                "slot; "
+                "--ranges events works beside it",
+                pid, other ? ", " : "", other ? other : "");
+}
+
+/* After a recording in the main slot, the runtime calls ours nowhere else. */
+static bool fall_back_to_main_slot(pid_t pid, const struct settings *settings, struct attach_request *request,
+                                   GError **error)
+{
+    g_autofree char *other = find_other_profiler(pid, settings);
+
+    request->clsid = PROFILER_MAIN_CLSID;
+    return !other || FAIL(error,
+                          "process %d has another profiler, %s. Since an earlier recording with --ranges "
+                          "callbacks, a new one "
+                          "would silence it; only a restart mends that",
+                          pid, other);
 }
 
 bool attachment_init(struct attachment *attachment, const struct settings *settings, GError **error)
@@ -178,7 +216,8 @@ static bool is_passing(pid_t pid, uint32_t result, unsigned *uncalled)
             !proc_has_thread(pid, PROFILER_THREAD));
 }
 
-static bool request_attach(pid_t pid, struct attach_request *request, GError **error)
+static bool request_attach(pid_t pid, const struct settings *settings, struct attach_request *request,
+                           GError **error)
 {
     g_autofree char *socket_path = diagnostics_find_socket(pid);
     int64_t deadline_ns = clock_now_ns() + SLOT_LIMIT_NS;
@@ -190,10 +229,25 @@ static bool request_attach(pid_t pid, struct attach_request *request, GError **e
     do {
         if (!diagnostics_attach(pid, socket_path, request, &result, error))
             return false;
-        if (result == PROFILER_E_USE_MAIN)
-            request->clsid = PROFILER_MAIN_CLSID;
+        if (result == PROFILER_E_USE_MAIN && !fall_back_to_main_slot(pid, settings, request, error))
+            return false;
     } while (is_passing(pid, result, &uncalled) && clock_retry(deadline_ns));
     return result == 0 || explain(pid, result, error);
+}
+
+/* The first time, this also loads liblttng-ust, which must be kept from harming the process. */
+static bool load(pid_t pid, const struct settings *settings, const struct daemon *daemon,
+                 struct attach_request *request, GError **error)
+{
+    if (proc_has_library(pid, "liblttng-ust.so.1"))
+        return request_attach(pid, settings, request, error);
+    if (!wait_files_make(pid, daemon_run_folder(daemon), error))
+        return false;
+
+    struct file_limit_loan limit = file_limit_lower(pid, FILE_LIMIT_MOST);
+    bool loaded = request_attach(pid, settings, request, error);
+    file_limit_restore(&limit);
+    return loaded;
 }
 
 bool attachment_load(struct attachment *attachment, const struct settings *settings, uint32_t tag,
@@ -215,7 +269,7 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
     g_autofree char *options = environment_profiler_options(settings, tag);
     struct attach_request request = {callbacks ? PROFILER_MAIN_CLSID : PROFILER_NOTIFICATION_CLSID, library,
                                      options};
-    attachment->attached = library && request_attach(pid, &request, error);
+    attachment->attached = library && load(pid, settings, daemon, &request, error);
     if (!attachment->attached)
         return false;
     if (!proc_has_thread(pid, PROFILER_THREAD))

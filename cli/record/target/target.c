@@ -10,6 +10,7 @@
 #include "cli/os/clock.h"
 #include "cli/os/proc.h"
 #include "cli/record/target/environment.h"
+#include "cli/record/target/file_limit.h"
 #include "converters/base/list.h"
 
 /* A shell's exit statuses. */
@@ -75,6 +76,7 @@ static bool run_command(struct target *target, GError **error)
     char **command = target->settings->command;
     posix_spawnattr_t attributes;
 
+    file_limit_lower_own(FILE_LIMIT_MOST);
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigmask(&attributes, &target->original_mask);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
