@@ -206,6 +206,7 @@ bool recording_init(struct recording *recording, const struct settings *settings
     recording->daemon = daemon_create(error);
     if (!recording->daemon)
         return false;
+    recording->quota_server = quota_server_create(daemon_run_folder(recording->daemon));
     session_clear_abandoned(recording->daemon);
     return start_tracers(recording, error);
 }
@@ -344,6 +345,7 @@ int recording_finish(struct recording *recording)
     struct target *target = &recording->target;
 
     tracers_finish(&recording->tracers);
+    quota_server_destroy(recording->quota_server);
     daemon_destroy(recording->daemon);
     recording_drain(recording, &recording->messages);
     message_divert(NULL, NULL);

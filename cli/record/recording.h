@@ -10,6 +10,7 @@
 #include "cli/os/line_queue.h"
 #include "cli/record/kernel/tracers.h"
 #include "cli/record/lttng/session.h"
+#include "cli/record/target/quota_server.h"
 #include "cli/record/target/target.h"
 
 #define LTTNG_FOLDER "lttng"
@@ -30,6 +31,7 @@ struct recording {
     struct target target;
     struct folder *folder; /* NULL if all goes to a relay. */
     struct daemon *daemon;
+    struct quota_server *quota_server;
     struct tracers tracers;
     pid_t guardian;             /* Ends the session if we are killed; 0 if there is no session. */
     GPtrArray *warnings;        /* Ends with NULL. */
