@@ -7,6 +7,9 @@
 
 #include "profiler/clr/abi.h"
 #include "profiler/counters/threads.h"
+#include "profiler/inspect/names.h"
+#include "profiler/inspect/stacks.h"
+#include "profiler/inspect/survivors.h"
 #include "profiler/lifecycle.h"
 #include "profiler/runtime_events.h"
 #include "profiler/trace/pauses.h"
@@ -94,16 +97,17 @@ static hresult initialize_for_attach(struct instance *self, struct com_object *i
     }
 
 FORWARD(assembly_load_started, lifecycle_assembly_loading())
+FORWARD(module_unload_started, names_forget())
 FORWARD(attach_complete, lifecycle_runtime_ready())
 FORWARD(detach_succeeded, lifecycle_detached())
 FORWARD(shutdown, lifecycle_shut_down())
-FORWARD(suspend_started, pauses_suspend_started(reason), uint32_t reason)
-FORWARD(suspend_finished, pauses_suspend_finished())
-FORWARD(suspend_aborted, pauses_suspend_aborted())
+FORWARD(suspend_started, (pauses_suspend_started(reason), stacks_suspend_started()), uint32_t reason)
+FORWARD(suspend_finished, (stacks_suspend_finished(), pauses_suspend_finished()))
+FORWARD(suspend_aborted, (stacks_suspend_finished(), pauses_suspend_aborted()))
 FORWARD(resume_started, pauses_resume_started())
-FORWARD(resume_finished, pauses_resume_finished())
-FORWARD(thread_suspended, pauses_thread_suspended(thread), uintptr_t thread)
-FORWARD(thread_resumed, pauses_thread_resumed())
+FORWARD(resume_finished, (survivors_tell(), pauses_resume_finished()))
+FORWARD(thread_suspended, (pauses_thread_suspended(thread), stacks_thread_suspended()), uintptr_t thread)
+FORWARD(thread_resumed, (stacks_thread_resumed(), pauses_thread_resumed()))
 FORWARD(thread_name_changed, thread_names_set(thread, name, length), uintptr_t thread, uint32_t length,
         const char16_t *name)
 FORWARD(thread_destroyed, thread_names_set(thread, NULL, 0), uintptr_t thread)
@@ -142,6 +146,7 @@ static com_method callback_methods[CALLBACK_SLOTS] = {
     [SLOT_INITIALIZE] = (com_method)initialize,
     [SLOT_SHUTDOWN] = (com_method)on_shutdown,
     [SLOT_ASSEMBLY_LOAD_STARTED] = (com_method)on_assembly_load_started,
+    [SLOT_MODULE_UNLOAD_STARTED] = (com_method)on_module_unload_started,
     [SLOT_THREAD_DESTROYED] = (com_method)on_thread_destroyed,
     [SLOT_THREAD_ASSIGNED_TO_OS_THREAD] = (com_method)on_thread_assigned,
     [SLOT_RUNTIME_SUSPEND_STARTED] = (com_method)on_suspend_started,

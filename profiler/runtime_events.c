@@ -3,6 +3,9 @@
 #include <string.h>
 
 #include "profiler/clr/runtime.h"
+#include "profiler/inspect/allocations.h"
+#include "profiler/inspect/stacks.h"
+#include "profiler/inspect/survivors.h"
 #include "profiler/trace/collections.h"
 #include "profiler/trace/gc_detail.h"
 #include "profiler/trace/generations.h"
@@ -109,6 +112,29 @@ static uint32_t reason_of(struct event event)
 static void triggered(struct event event)
 {
     gc_detail_triggered(reason_of(event));
+    stacks_gc_triggered(reason_of(event));
+}
+
+static void allocation_tick(struct event event)
+{
+    const struct allocation_tick_payload *tick = event.payload;
+    const uint8_t *bytes = event.payload;
+    size_t at = sizeof *tick;
+
+    while (at + sizeof(char16_t) <= event.size && (bytes[at] || bytes[at + 1]))
+        at += sizeof(char16_t);
+    at += sizeof(char16_t);
+    if (at + sizeof(struct allocation_tick_tail) > event.size)
+        return;
+    const struct allocation_tick_tail *tail = (const void *)(bytes + at);
+    allocations_add(tail->object, tick->class, (uint8_t)(tick->kind ? tick->kind + 2 : 0), tick->bytes);
+}
+
+static void pin(struct event event)
+{
+    const struct pin_payload *fields = event.payload;
+
+    survivors_add_pin(fields->object, fields->size);
 }
 
 static const struct decoder {
@@ -118,9 +144,11 @@ static const struct decoder {
     [EVENT_GC_START] = {gc_start, sizeof(struct gc_start_payload)},
     [EVENT_GC_END] = {gc_end, sizeof(struct gc_end_payload)},
     [EVENT_HEAP_STATS] = {heap_stats, 0},
+    [EVENT_ALLOCATION_TICK] = {allocation_tick, sizeof(struct allocation_tick_payload)},
     [EVENT_SURVIVING_RANGES] = {surviving_ranges, sizeof(struct ranges_payload)},
     [EVENT_MOVED_RANGES] = {moved_ranges, sizeof(struct ranges_payload)},
     [EVENT_GENERATION_RANGE] = {generation_range, sizeof(struct generation_range_payload)},
+    [EVENT_PIN] = {pin, sizeof(struct pin_payload)},
     [EVENT_TRIGGERED] = {triggered, sizeof(uint32_t)},
     [EVENT_MARK] = {mark, 0},
     [EVENT_JOIN] = {join, sizeof(struct join_payload)},
@@ -153,10 +181,12 @@ static void deliver_private(uint32_t id, struct event event)
 {
     if (event.size < sizeof(uint32_t))
         return;
-    if (id == EVENT_ALLOCATION_WAIT_BEGIN)
+    if (id == EVENT_ALLOCATION_WAIT_BEGIN) {
         gc_detail_stall_begin(reason_of(event));
-    else if (id == EVENT_ALLOCATION_WAIT_END)
+        stacks_stall_begun();
+    } else if (id == EVENT_ALLOCATION_WAIT_END) {
         gc_detail_stall_end(reason_of(event));
+    }
 }
 
 void runtime_events_deliver(uintptr_t handle, uint32_t id, uint32_t version, const uint8_t *payload,

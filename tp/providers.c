@@ -5,4 +5,5 @@
 #define LTTNG_UST_TRACEPOINT_DEFINE
 
 #include "tp/pausetrace.h"
+#include "tp/pausetrace_inspect.h"
 #include "tp/pausetrace_packed.h"

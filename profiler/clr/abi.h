@@ -28,6 +28,9 @@ struct com_object {
     const com_method *methods;
 };
 
+/* A method that returns an hresult, given the types of its arguments after the object. */
+#define METHOD(object, slot, ...) ((hresult(*)(struct com_object *, __VA_ARGS__))(object)->methods[slot])
+
 #define IID_UNKNOWN "{00000000-0000-0000-C000-000000000046}"
 #define IID_CLASS_FACTORY "{00000001-0000-0000-C000-000000000046}"
 #define IID_CALLBACK_2 "{8A8CC829-CCF2-49FE-BBAE-0F022228071A}"
@@ -50,6 +53,7 @@ enum callback_slot {
     SLOT_INITIALIZE = 3,
     SLOT_SHUTDOWN = 4,
     SLOT_ASSEMBLY_LOAD_STARTED = 9,
+    SLOT_MODULE_UNLOAD_STARTED = 15,
     SLOT_THREAD_DESTROYED = 30,
     SLOT_THREAD_ASSIGNED_TO_OS_THREAD = 31,
     SLOT_RUNTIME_SUSPEND_STARTED = 42,
@@ -88,10 +92,12 @@ enum info_slot {
 };
 
 /* The event mask, with COR_PRF_HIGH_MONITOR in the high half. */
+#define MONITOR_MODULE_LOADS UINT64_C(0x4)
 #define MONITOR_ASSEMBLY_LOADS UINT64_C(0x8)
 #define MONITOR_GC UINT64_C(0x80)
 #define MONITOR_THREADS UINT64_C(0x200)
 #define MONITOR_SUSPENDS UINT64_C(0x10000)
+#define ENABLE_STACK_SNAPSHOT UINT64_C(0x10000000)
 #define MONITOR_BASIC_GC (UINT64_C(0x10) << 32)
 #define MONITOR_EVENT_PIPE (UINT64_C(0x80) << 32)
 
@@ -124,9 +130,11 @@ enum event_id {
     EVENT_GC_START = 1,
     EVENT_GC_END = 2,
     EVENT_HEAP_STATS = 4,
+    EVENT_ALLOCATION_TICK = 10,
     EVENT_SURVIVING_RANGES = 21,
     EVENT_MOVED_RANGES = 22,
     EVENT_GENERATION_RANGE = 23,
+    EVENT_PIN = 33,
     EVENT_TRIGGERED = 35,
     EVENT_MARK = 202,
     EVENT_JOIN = 203,
@@ -172,6 +180,26 @@ struct __attribute__((packed)) join_payload {
     uint32_t role;
     uint16_t instance;
     int32_t id;
+};
+
+/* The type's name follows in UTF-16, with a NUL, and then a struct allocation_tick_tail. */
+struct __attribute__((packed)) allocation_tick_payload {
+    uint32_t short_bytes;
+    uint32_t kind; /* 0 for the small object heap, 1 for the large and 2 for the pinned. */
+    uint16_t instance;
+    uint64_t bytes;
+    uintptr_t class;
+};
+
+struct __attribute__((packed)) allocation_tick_tail {
+    uint32_t heap;
+    uintptr_t object;
+};
+
+struct __attribute__((packed)) pin_payload {
+    uintptr_t handle;
+    uintptr_t object;
+    uint64_t size;
 };
 
 hresult DllGetClassObject(const struct guid *class_id, const struct guid *interface_id, void **object);

@@ -13,12 +13,15 @@ static const struct guid info_12 = {
 static struct com_object *info; /* Borrowed: the runtime keeps it until the profiler is unloaded. */
 static atomic_uintptr_t providers[PROVIDER_OTHER];
 
-#define METHOD(object, slot, ...) ((hresult(*)(struct com_object *, __VA_ARGS__))(object)->methods[slot])
-
 hresult runtime_connect(struct com_object *unknown)
 {
     return METHOD(unknown, SLOT_QUERY_INTERFACE, const struct guid *, struct com_object **)(unknown, &info_12,
                                                                                             &info);
+}
+
+struct com_object *runtime_info(void)
+{
+    return info;
 }
 
 hresult runtime_set_event_mask(uint64_t mask)

@@ -10,6 +10,9 @@
 /* Takes the object that Initialize was given. Everything below needs this to have succeeded. */
 hresult runtime_connect(struct com_object *unknown);
 
+/* For reflection.c. */
+struct com_object *runtime_info(void);
+
 hresult runtime_set_event_mask(uint64_t mask);
 
 /* "10.0.12", or empty. */

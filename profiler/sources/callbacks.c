@@ -5,7 +5,7 @@
 #include "profiler/clr/runtime.h"
 #include "profiler/emit/emit.h"
 
-#define ALWAYS (MONITOR_SUSPENDS | MONITOR_THREADS | MONITOR_EVENT_PIPE)
+#define ALWAYS (MONITOR_SUSPENDS | MONITOR_THREADS | MONITOR_EVENT_PIPE | further_bits)
 #define BETWEEN_GCS (ALWAYS | MONITOR_BASIC_GC)
 #define DURING_GC (BETWEEN_GCS | MONITOR_GC)
 
@@ -16,11 +16,18 @@ static _Atomic enum mask_state {
     MASK_HELD,
 } state;
 
+static uint64_t further_bits;
+
 static bool leave_idle(enum mask_state next)
 {
     enum mask_state idle = MASK_IDLE;
 
     return atomic_compare_exchange_strong(&state, &idle, next);
+}
+
+void callbacks_also_ask_for(uint64_t bits)
+{
+    further_bits = bits;
 }
 
 hresult callbacks_init(bool claim)

@@ -12,6 +12,9 @@
 
 #include "profiler/clr/abi.h"
 
+/* Before callbacks_init(): bits of the mask that are to be on for as long as any is. */
+void callbacks_also_ask_for(uint64_t bits);
+
 /*
  * Asks for the callbacks that every source needs. With `claim`, inside Initialize, turns background GC
  * off.

@@ -1,6 +1,7 @@
 #include "profiler/trace/ranges.h"
 
 #include "profiler/emit/emit.h"
+#include "profiler/inspect/survivors.h"
 #include "profiler/trace/collections.h"
 #include "tp/pausetrace_packed.h"
 
@@ -87,7 +88,9 @@ static void report(struct batch all)
         if (each)
             emit_each(gc, &batch);
     }
-    collections_count_ranges(all.kind, all.count, total_bytes(&all));
+    uint64_t bytes = total_bytes(&all);
+    collections_count_ranges(all.kind, all.count, bytes);
+    survivors_add_ranges(all.columns, all.count, bytes, all.legacy);
     span_end(span);
 }
 

@@ -1,0 +1,119 @@
+#include "profiler/inspect/stacks.h"
+
+#include <signal.h>
+
+#include "profiler/clr/reflection.h"
+#include "profiler/inspect/inspect.h"
+
+#define SLOW_SUSPENSION_NS NS_PER_MS
+
+/*
+ * A thread says that it has stopped just after it has, so the last one may say so after the suspension is
+ * complete, among others that were only coming back from native code. This many on each side are walked.
+ */
+#define STRAGGLERS 2
+
+/* Reasons of GCStart that tell nothing of the thread: it was only the one to use up a shared budget. */
+#define REASON_SMALL_ALLOCATION 0
+#define REASON_OUT_OF_SMALL_SPACE 5
+
+static bool stacks_wanted;
+static _Atomic int64_t suspend_start_ns;
+static _Atomic uint64_t stops; /* Of any thread, ever. */
+static _Atomic uint64_t
+    stops_at_slow_end; /* Plus 1, as the last suspension was complete, if that was slow. */
+
+static _Thread_local struct {
+    uint64_t stop; /* Its number among `stops`, if it came late in its suspension, or 0. */
+    bool suspending;
+} self;
+
+void stacks_init(bool wanted)
+{
+    stacks_wanted = wanted;
+    suspend_start_ns = 0;
+    stops_at_slow_end = 0;
+}
+
+void stacks_take(struct tp_stack *stack, enum telling telling)
+{
+    uintptr_t functions[TP_MAX_FRAMES];
+
+    stack->count = (uint32_t)reflect_own_stack(functions, TP_MAX_FRAMES);
+    for (uint32_t i = 0; i < stack->count; i++)
+        stack->methods[i] = i && functions[i] == functions[i - 1] ? stack->methods[i - 1]
+                                                                  : names_of_method(functions[i], telling);
+}
+
+static bool is_wanted(void)
+{
+    return stacks_wanted && INSPECT_ENABLED(stack);
+}
+
+static void tell(enum tp_stack_occasion occasion, uint32_t reason)
+{
+    struct tp_stack stack;
+
+    stacks_take(&stack, TELL_NOW);
+    if (stack.count)
+        INSPECT_EMIT(stack, (uint8_t)occasion, (uint8_t)reason, &stack);
+}
+
+void stacks_gc_triggered(uint32_t reason)
+{
+    if (is_wanted() && reason != REASON_SMALL_ALLOCATION && reason != REASON_OUT_OF_SMALL_SPACE)
+        tell(TP_STACK_TRIGGER, reason);
+}
+
+void stacks_stall_begun(void)
+{
+    if (is_wanted())
+        tell(TP_STACK_STALL, 0);
+}
+
+void stacks_suspend_started(void)
+{
+    suspend_start_ns = is_wanted() ? clock_ns(CLOCK_MONOTONIC) : 0;
+    self.suspending = true;
+}
+
+static bool suspension_is_slow(void)
+{
+    int64_t start_ns = suspend_start_ns;
+
+    return start_ns && clock_ns(CLOCK_MONOTONIC) - start_ns >= SLOW_SUSPENSION_NS;
+}
+
+void stacks_suspend_finished(void)
+{
+    bool slow = suspension_is_slow();
+
+    stops_at_slow_end = slow ? stops + 1 : 0;
+    if (!slow)
+        suspend_start_ns = 0;
+    self.suspending = false;
+}
+
+void stacks_thread_suspended(void)
+{
+    self.stop = !self.suspending && suspension_is_slow() ? ++stops : 0;
+}
+
+/* The runtime stops a thread on its usual stack. Any other is too small for a walk. */
+static bool is_on_signal_stack(void)
+{
+    stack_t stack;
+
+    return sigaltstack(NULL, &stack) != 0 || stack.ss_flags & SS_ONSTACK;
+}
+
+void stacks_thread_resumed(void)
+{
+    uint64_t stop = self.stop;
+    uint64_t first_after = stops_at_slow_end;
+
+    self.stop = 0;
+    if (stop && first_after && stop + STRAGGLERS >= first_after && stop < first_after + STRAGGLERS &&
+        !is_on_signal_stack())
+        tell(TP_STACK_STRAGGLER, 0);
+}
