@@ -5,6 +5,7 @@
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
 #include "profiler/emit/emit.h"
+#include "profiler/inspect/inspect.h"
 #include "profiler/sources/budget.h"
 #include "profiler/sources/callbacks.h"
 #include "profiler/sources/sessions.h"
@@ -57,6 +58,7 @@ static hresult set_up(struct com_object *info)
         return result;
 
     process_init(&options);
+    inspect_init(&options);
     budget_init(&options);
     thread_names_init();
     collections_init();
@@ -155,6 +157,7 @@ static void *keep_up(void *unused __attribute__((unused)))
             continue;
         }
         sessions_adjust();
+        inspect_tick();
         if (tick % TICKS_PER_QUOTA_CHECK == 0 && ENABLED(cgroup_counters))
             cgroup_refresh();
     }

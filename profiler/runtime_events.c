@@ -6,6 +6,8 @@
 #include "profiler/inspect/allocations.h"
 #include "profiler/inspect/stacks.h"
 #include "profiler/inspect/survivors.h"
+#include "profiler/sources/sessions.h"
+#include "profiler/trace/added_work.h"
 #include "profiler/trace/collections.h"
 #include "profiler/trace/gc_detail.h"
 #include "profiler/trace/generations.h"
@@ -61,6 +63,7 @@ static void mark(struct event event)
 {
     struct tp_gc_mark record;
 
+    added_work_roots_marked();
     if (gc_records_mark(event.version, event.payload, event.size, &record))
         gc_detail_mark(record);
     /* Every GC thread marks before any of them reports a range, so the table is out by then. */
@@ -112,7 +115,8 @@ static uint32_t reason_of(struct event event)
 static void triggered(struct event event)
 {
     gc_detail_triggered(reason_of(event));
-    stacks_gc_triggered(reason_of(event));
+    if (!sessions_caused_gc())
+        stacks_gc_triggered(reason_of(event));
 }
 
 static void allocation_tick(struct event event)
@@ -134,21 +138,23 @@ static void pin(struct event event)
 {
     const struct pin_payload *fields = event.payload;
 
+    added_work_pin();
     survivors_add_pin(fields->object, fields->size);
 }
 
 static const struct decoder {
     void (*decode)(struct event event);
     size_t least_size;
+    bool may_be_alike; /* Two in a row can begin alike, and only one session is of their level. */
 } decoders[] = {
     [EVENT_GC_START] = {gc_start, sizeof(struct gc_start_payload)},
     [EVENT_GC_END] = {gc_end, sizeof(struct gc_end_payload)},
     [EVENT_HEAP_STATS] = {heap_stats, 0},
-    [EVENT_ALLOCATION_TICK] = {allocation_tick, sizeof(struct allocation_tick_payload)},
+    [EVENT_ALLOCATION_TICK] = {allocation_tick, sizeof(struct allocation_tick_payload), true},
     [EVENT_SURVIVING_RANGES] = {surviving_ranges, sizeof(struct ranges_payload)},
     [EVENT_MOVED_RANGES] = {moved_ranges, sizeof(struct ranges_payload)},
     [EVENT_GENERATION_RANGE] = {generation_range, sizeof(struct generation_range_payload)},
-    [EVENT_PIN] = {pin, sizeof(struct pin_payload)},
+    [EVENT_PIN] = {pin, sizeof(struct pin_payload), true},
     [EVENT_TRIGGERED] = {triggered, sizeof(uint32_t)},
     [EVENT_MARK] = {mark, 0},
     [EVENT_JOIN] = {join, sizeof(struct join_payload)},
@@ -199,7 +205,10 @@ void runtime_events_deliver(uintptr_t handle, uint32_t id, uint32_t version, con
         deliver_private(id, event);
     if (provider != PROVIDER_PUBLIC || id >= sizeof decoders / sizeof *decoders)
         return;
+    if (id == EVENT_TRIGGERED && size >= sizeof(uint32_t))
+        sessions_gc_triggered(handle, reason_of(event));
     const struct decoder *decoder = &decoders[id];
-    if (decoder->decode && size >= decoder->least_size && !is_repeat(payload, size))
+    if (decoder->decode && size >= decoder->least_size &&
+        (decoder->may_be_alike || !is_repeat(payload, size)))
         decoder->decode(event);
 }

@@ -1,5 +1,6 @@
 #include "profiler/emit/emit.h"
 
+#include "tp/pausetrace_inspect.h"
 #include "tp/pausetrace_packed.h"
 
 /* A span that is longer than this, and was not meant to be, was preempted. */
@@ -11,6 +12,11 @@ bool ranges_wanted(void)
 {
     return ENABLED(gc_end) || ENABLED(moved_range) || ENABLED(surviving_range) ||
            PACKED_ENABLED(moved_ranges) || PACKED_ENABLED(surviving_ranges);
+}
+
+bool allocations_wanted(void)
+{
+    return process_samples_allocations() && lttng_ust_tracepoint_enabled(pausetrace_inspect, allocation);
 }
 
 struct span span_begin(void)

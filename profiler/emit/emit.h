@@ -15,6 +15,9 @@
 /* Whether any session takes ranges, or their totals. */
 bool ranges_wanted(void);
 
+/* Whether the options ask for samples of allocations, and any session takes them. */
+bool allocations_wanted(void);
+
 /* A stretch of one thread's time in the profiler, which ends as a tracer_time event. Spans do not nest. */
 struct span {
     int64_t start_ns;

@@ -17,6 +17,7 @@ struct gc_mode gc_mode;
 
 static uint64_t id;
 static bool joins_wanted;
+static bool samples_allocations;
 static struct tp_process constants;
 static char boot_id[40];
 static char comm[17];
@@ -47,6 +48,7 @@ void process_init(const struct options *options)
 
     id = (uint64_t)options->recording << 32 | random_half();
     joins_wanted = options->joins != JOINS_OFF;
+    samples_allocations = options->allocations;
     read_file("/proc/sys/kernel/random/boot_id", boot_id, sizeof boot_id);
     read_file("/proc/self/comm", comm, sizeof comm);
     runtime_version(version, sizeof version);
@@ -79,6 +81,11 @@ void process_read_gc_settings(void)
 uint64_t process_id(void)
 {
     return id;
+}
+
+bool process_samples_allocations(void)
+{
+    return samples_allocations;
 }
 
 bool process_has_joins(void)

@@ -31,6 +31,8 @@ uint64_t process_id(void);
 /* Whether the options ask for joins, the GC has any, and they have not been given up. */
 bool process_has_joins(void);
 
+bool process_samples_allocations(void);
+
 /* Emits the event, and returns whether any session took it, which a session's filter may prevent. */
 bool process_announce(void);
 

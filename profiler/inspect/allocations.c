@@ -5,22 +5,15 @@
 
 #define SAMPLES_PER_TICK 250
 
-static bool sampled;
 static atomic_bool heard;
 static _Atomic uint64_t bytes_in_tick;
 static _Atomic uint64_t bytes_per_sample;
 
-void allocations_init(bool wanted)
+void allocations_init(void)
 {
-    sampled = wanted;
     heard = false;
     bytes_in_tick = 0;
     bytes_per_sample = 0;
-}
-
-bool allocations_are_sampled(void)
-{
-    return sampled;
 }
 
 bool allocations_are_heard(void)
@@ -30,7 +23,7 @@ bool allocations_are_heard(void)
 
 void allocations_add(uintptr_t object, uintptr_t class, uint8_t generation, uint64_t bytes)
 {
-    if (!sampled || !INSPECT_ENABLED(allocation))
+    if (!allocations_wanted())
         return;
     uint64_t random = atomic_fetch_add(&bytes_in_tick, bytes) ^ object;
     uint64_t stride = bytes_per_sample;
@@ -50,7 +43,7 @@ bool allocations_tick(void)
     uint64_t bytes = atomic_exchange(&bytes_in_tick, 0);
 
     bytes_per_sample = bytes / SAMPLES_PER_TICK;
-    if (!INSPECT_ENABLED(allocation))
+    if (!allocations_wanted())
         heard = false;
     return bytes > 0;
 }

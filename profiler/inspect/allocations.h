@@ -5,10 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-void allocations_init(bool wanted);
+void allocations_init(void);
 
-/* Whether the options ask for them, and whether such an event has come lately. */
-bool allocations_are_sampled(void);
+/* Whether such an event has come since they were last not wanted. */
 bool allocations_are_heard(void);
 
 /* The calling thread is allocating that object, after `bytes` since the last such event. It is not read. */

@@ -13,7 +13,7 @@ void inspect_init(const struct options *options)
     names_forget();
     survivors_init(options->types);
     stacks_init(options->stacks);
-    allocations_init(options->allocations);
+    allocations_init();
     callbacks_also_ask_for((walks || options->types ? MONITOR_MODULE_LOADS : 0) |
                            (walks ? ENABLE_STACK_SNAPSHOT : 0));
 }

@@ -60,7 +60,7 @@ void survivors_begin(uint64_t gc)
 {
     struct finding *finding = atomic_exchange(&current, NULL);
     bool sampling = types_wanted && INSPECT_ENABLED(survivors);
-    bool counts_pins = allocations_are_sampled() && INSPECT_ENABLED(pinned);
+    bool counts_pins = allocations_wanted() && INSPECT_ENABLED(pinned);
 
     if (finding)
         free_finding(finding);
@@ -108,10 +108,10 @@ void survivors_end(uint64_t gc, bool complete)
     finding->era = names_era();
     finding->sampling = finding->sampling && complete;
     if (finding->sampling) {
-        int64_t now_ns = clock_ns(CLOCK_MONOTONIC);
+        struct span span = span_begin_with_cpu();
         finding->samples = census_take(&finding->survivors, points_end(&finding->bytes),
-                                       now_ns - finding->start_ns, finding->era);
-        finding->walk_ns = clock_ns(CLOCK_MONOTONIC) - now_ns;
+                                       span.start_ns - finding->start_ns, finding->era);
+        finding->walk_ns = span_end(span).start_ns - span.start_ns;
     }
     finding->state = READY;
 }

@@ -10,7 +10,10 @@ void survivors_init(bool wanted);
 /* Only for a GC that blocks. Ranges and pins that come outside these two calls are ignored. */
 void survivors_begin(uint64_t gc);
 
-/* In its GCEnd event, when the heap is whole again. `complete` is whether every range was reported. */
+/*
+ * In its GCEnd event, when the heap is whole again, and outside any span. `complete` is whether every range
+ * was reported.
+ */
 void survivors_end(uint64_t gc, bool complete);
 
 /* Server GC threads call these at once. Lengths that may have been clamped spoil the GC's survivors. */

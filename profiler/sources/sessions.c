@@ -108,7 +108,7 @@ static bool wants_ranges(void)
 
 static bool wants_verbose(void)
 {
-    return process_has_joins() && ENABLED(join);
+    return (process_has_joins() && ENABLED(join)) || allocations_wanted();
 }
 
 /* Joins are said to be traced for as long as their session must stay open, and not while it cannot open. */

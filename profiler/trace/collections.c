@@ -2,6 +2,7 @@
 
 #include "profiler/counters/threads.h"
 #include "profiler/emit/emit.h"
+#include "profiler/inspect/survivors.h"
 #include "profiler/sources/budget.h"
 #include "profiler/sources/callbacks.h"
 #include "profiler/sources/other_sessions.h"
@@ -93,6 +94,8 @@ void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind
         gc->heard_start = gc->heard_end = true;
         generations_ask_runtime(number, false);
     }
+    if (kind != TP_GC_BACKGROUND)
+        survivors_begin(number);
     span_end(span);
     if (gc_mode.range_source == TP_RANGES_EVENTS && kind != TP_GC_BACKGROUND)
         sessions_choose_ranges(generation);
@@ -175,6 +178,8 @@ void collections_end(uint64_t number)
     struct collection *gc = blocking.number == number ? &blocking : &background;
     if (gc->number != number)
         return;
+    if (gc == &blocking)
+        survivors_end(number, observed(gc));
     struct span span = span_begin();
     struct tp_gc_totals totals = {
         .moved_ranges = gc->ranges[RANGE_MOVED],

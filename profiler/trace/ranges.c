@@ -2,6 +2,7 @@
 
 #include "profiler/emit/emit.h"
 #include "profiler/inspect/survivors.h"
+#include "profiler/trace/added_work.h"
 #include "profiler/trace/collections.h"
 #include "tp/pausetrace_packed.h"
 
@@ -80,7 +81,7 @@ static void report(struct batch all)
     }
     /* Reading the thread's CPU time is a system call, which takes as long as packing a whole batch. */
     bool each = all.kind == RANGE_MOVED ? ENABLED(moved_range) : ENABLED(surviving_range);
-    struct span span = each ? span_begin_with_cpu() : span_begin();
+    struct span span = added_work_batch_begin(all.count, each);
 
     for (size_t first = 0; first < all.count; first += PACKING_MAX_RANGES) {
         struct batch batch = slice(all, first);
@@ -91,7 +92,7 @@ static void report(struct batch all)
     uint64_t bytes = total_bytes(&all);
     collections_count_ranges(all.kind, all.count, bytes);
     survivors_add_ranges(all.columns, all.count, bytes, all.legacy);
-    span_end(span);
+    added_work_batch_end(span, all.kind, all.count);
 }
 
 void ranges_from_arrays(enum range_kind kind, size_t count, const uintptr_t *old_starts,

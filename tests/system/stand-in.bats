@@ -55,12 +55,12 @@ printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
 
 @test "the costly flag is on only in mid-GC, and never while nobody listens" {
     script() { echo load 1 && echo state && gc 1 state && echo state; }
-    local off='mask 10200 keywords 1 sessions 1'
+    local off='mask 10010204 keywords 1 sessions 1'
     script | host ranges=callbacks
     printed "$off" "$off" "$off"
     start_tracing
     script | host ranges=callbacks
-    printed "$off" 'mask 10280 keywords 1 sessions 1' "$off"
+    printed "$off" 'mask 10010284 keywords 1 sessions 1' "$off"
 }
 
 @test "the costly keyword is on only while somebody listens" {
