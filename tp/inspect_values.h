@@ -6,6 +6,7 @@
 
 #define TP_MAX_TYPES 48
 #define TP_MAX_FRAMES 48
+#define TP_MAX_PLACES 256
 
 enum tp_stack_occasion {
     TP_STACK_TRIGGER,   /* It sets off the GC that begins next, for `reason`, as in gc_begin. */
@@ -25,6 +26,9 @@ struct tp_survivors {
     uint32_t count;
     uint64_t types[TP_MAX_TYPES];
     uint16_t hits[TP_MAX_TYPES];
+    uint32_t place_count;
+    uint64_t places[TP_MAX_PLACES];
+    uint8_t place_types[TP_MAX_PLACES];
 };
 
 struct tp_pinned {

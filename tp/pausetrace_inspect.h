@@ -42,6 +42,7 @@ LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(pausetrace_inspect, naming, pausetrace_inspe
  * Of `samples` points spread evenly over the `bytes` that survived a blocking GC, `hits` lay in objects of each
  * `type`. The rest lay in rarer types, or were not told. It comes between resume_begin and resume_end.
  *   walk_ns  how much of the pause it took to find the types.
+ *   place    where some of the points are after the GC, each with the index of its type in `place_type`.
  */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, survivors,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, gc, const struct tp_survivors *, survivors),
@@ -53,7 +54,9 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, survivors,
         lttng_ust_field_integer(uint32_t, samples, survivors->samples)
         lttng_ust_field_integer(uint64_t, walk_ns, survivors->walk_ns)
         lttng_ust_field_sequence_hex(uint64_t, type, survivors->types, uint32_t, survivors->count)
-        lttng_ust_field_sequence(uint16_t, hits, survivors->hits, uint32_t, survivors->count)))
+        lttng_ust_field_sequence(uint16_t, hits, survivors->hits, uint32_t, survivors->count)
+        lttng_ust_field_sequence_hex(uint64_t, place, survivors->places, uint32_t, survivors->place_count)
+        lttng_ust_field_sequence(uint8_t, place_type, survivors->place_types, uint32_t, survivors->place_count)))
 
 /* For each `type`, how many pins a blocking GC met and the sizes of their objects. It comes with `survivors`. */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, pinned,

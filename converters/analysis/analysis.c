@@ -262,6 +262,7 @@ bool analysis_take_pause(struct analysis *analysis, struct pause *pause)
     trim(analysis);
     attribute_pause(process, pending->suspension, kernel_traces, wants_detail(analysis, pending->suspension),
                     pause);
+    inspection_describe(&process->inspection, pause);
     count_shortfalls(analysis, process, pause);
 
     if (pending->tracked->restarting == pending->suspension)
@@ -284,6 +285,7 @@ void analysis_summarise(const struct analysis *analysis, struct report *report)
         const struct process *process = ((struct tracked *)analysis->tracked->pdata[i])->process;
         *LIST_ADD(report->processes, struct report_process) = process->record;
         stalls_report(&process->stalls, process->record.process, report);
+        sites_report(&process->sites, &process->inspection.names, process->record.process, report);
         if (process->record.background_gc_forced_off == 1)
             report_warn(report,
                         "tracing ranges by callbacks turned background GC off in process %" PRId64

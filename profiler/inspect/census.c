@@ -17,6 +17,7 @@
  */
 #define MAX_SAVINGS_NS (100 * NS_PER_MS)
 #define SAVED_SHARE 3
+#define LEAST_SAVED_NS (10 * NS_PER_US)
 #define MAX_SPENT_SHARE 250
 #define LEAST_SPENT_NS (500 * NS_PER_US)
 
@@ -25,11 +26,9 @@
 #define SAMPLES_PER_MISS 40
 #define MAX_MISSES (MAX_SAMPLES / SAMPLES_PER_MISS + LEAST_MISSES + ROUND)
 
-struct census {
-    struct tally *tally; /* Borrowed. */
-    uint32_t samples;
-    size_t miss_count;
-    struct point misses[MAX_MISSES];
+struct misses {
+    size_t count;
+    struct point points[MAX_MISSES];
 };
 
 static int64_t savings_ns;
@@ -51,60 +50,76 @@ static int64_t lesser(int64_t a, int64_t b)
     return a < b ? a : b;
 }
 
-static void take_round(struct census *census, size_t count)
+static void count(struct census *census, struct point point, uintptr_t class)
+{
+    tally_add(&census->tally, class, 0);
+    if (class && census->place_count < TP_MAX_PLACES) {
+        census->places[census->place_count].at = point.at;
+        census->places[census->place_count++].class = class;
+    }
+}
+
+static void take_round(struct census *census, size_t size, struct misses *misses)
 {
     struct point points[ROUND];
 
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < size; i++) {
         points[i] = points_draw(census->samples++);
         objects_prefetch(points[i]);
     }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < size; i++) {
         uintptr_t class = objects_class_at(points[i]);
         if (class)
-            tally_add(census->tally, class, 0);
+            count(census, points[i], class);
         else
-            census->misses[census->miss_count++] = points[i];
+            misses->points[misses->count++] = points[i];
     }
 }
 
-static void settle_misses(struct census *census, int64_t deadline_ns)
+static void settle_misses(struct census *census, struct misses *misses, int64_t deadline_ns)
 {
-    for (size_t i = 0; i < census->miss_count; i++) {
-        struct point point = census->misses[i];
+    for (size_t i = 0; i < misses->count; i++) {
+        struct point point = misses->points[i];
         uintptr_t class = clock_ns(CLOCK_MONOTONIC) < deadline_ns ? objects_class_at(point) : 0;
-        tally_add(census->tally, class ? class : objects_walk_to(point, deadline_ns), 0);
+        count(census, point, class ? class : objects_walk_to(point, deadline_ns));
     }
-    census->miss_count = 0;
+    misses->count = 0;
 }
 
-uint32_t census_take(struct tally *tally, size_t available, int64_t gc_ns, uint32_t era)
+void census_take(struct census *census, size_t available, int64_t gc_ns, uint32_t era)
 {
     int64_t now_ns = clock_ns(CLOCK_MONOTONIC);
     int64_t usual_end_ns = now_ns + share_or_least(gc_ns, USUAL_SHARE, LEAST_USUAL_NS);
     int64_t last_end_ns =
         usual_end_ns + lesser(savings_ns, share_or_least(gc_ns, MAX_SPENT_SHARE, LEAST_SPENT_NS));
     int64_t end_ns = usual_end_ns;
-    struct census census = {.tally = tally};
+    size_t wanted = available < MAX_SAMPLES ? available : MAX_SAMPLES;
+    struct misses misses;
 
-    if (!available || !objects_begin(points_draw(0), era))
-        return 0;
-    available = available < MAX_SAMPLES ? available : MAX_SAMPLES;
-    while (census.samples < available && now_ns < (census.samples < LEAST_SAMPLES ? last_end_ns : end_ns)) {
-        take_round(&census, available - census.samples < ROUND ? available - census.samples : ROUND);
+    if (!wanted || !objects_begin(points_draw(0), era))
+        return;
+    misses.count = 0;
+    while (census->samples < wanted && now_ns < (census->samples < LEAST_SAMPLES ? last_end_ns : end_ns)) {
+        take_round(census, wanted - census->samples < ROUND ? wanted - census->samples : ROUND, &misses);
         now_ns = clock_ns(CLOCK_MONOTONIC);
-        if (census.miss_count >= LEAST_MISSES && census.miss_count * SAMPLES_PER_MISS > census.samples) {
+        if (misses.count >= LEAST_MISSES && misses.count * SAMPLES_PER_MISS > census->samples) {
             int64_t before_ns = now_ns;
-            settle_misses(&census, last_end_ns - (end_ns > now_ns ? end_ns - now_ns : 0));
+            settle_misses(census, &misses, last_end_ns - (end_ns > now_ns ? end_ns - now_ns : 0));
             now_ns = clock_ns(CLOCK_MONOTONIC);
             end_ns = lesser(end_ns + now_ns - before_ns, last_end_ns);
         }
     }
-    settle_misses(&census, end_ns);
+    settle_misses(census, &misses, end_ns);
+    if (!objects_are_sound())
+        census_clear(census);
 
     int64_t spent_ns = lesser(clock_ns(CLOCK_MONOTONIC), last_end_ns) - usual_end_ns;
-    savings_ns = lesser(savings_ns - (spent_ns > 0 ? spent_ns : 0) +
-                            share_or_least(gc_ns, SAVED_SHARE, 10 * NS_PER_US),
-                        MAX_SAVINGS_NS);
-    return objects_are_sound() ? census.samples : 0;
+    savings_ns += share_or_least(gc_ns, SAVED_SHARE, LEAST_SAVED_NS) - (spent_ns > 0 ? spent_ns : 0);
+    savings_ns = lesser(savings_ns, MAX_SAVINGS_NS);
+}
+
+void census_clear(struct census *census)
+{
+    tally_clear(&census->tally);
+    census->samples = census->place_count = 0;
 }

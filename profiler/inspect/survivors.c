@@ -9,6 +9,9 @@
 /* A pause holds at most two blocking GCs. */
 #define FINDINGS 2
 
+/* A map of a small GC needs few. */
+#define BYTES_PER_PLACE 32768
+
 /* While it marks, the GC keeps flags in these bits of an object's first word. */
 #define MARK_BITS ((uintptr_t)7)
 
@@ -25,9 +28,8 @@ struct finding {
     atomic_bool sampling;
     bool counts_pins;
     uint64_t bytes;
-    uint32_t samples;
     int64_t walk_ns;
-    struct tally survivors;
+    struct census survivors;
     struct tally pins;
 };
 
@@ -42,7 +44,7 @@ static bool advance(struct finding *finding, unsigned from, unsigned to)
 
 static void free_finding(struct finding *finding)
 {
-    tally_clear(&finding->survivors);
+    census_clear(&finding->survivors);
     tally_clear(&finding->pins);
     finding->state = FREE;
 }
@@ -109,24 +111,40 @@ void survivors_end(uint64_t gc, bool complete)
     finding->sampling = finding->sampling && complete;
     if (finding->sampling) {
         struct span span = span_begin_with_cpu();
-        finding->samples = census_take(&finding->survivors, points_end(&finding->bytes),
-                                       span.start_ns - finding->start_ns, finding->era);
+        census_take(&finding->survivors, points_end(&finding->bytes), span.start_ns - finding->start_ns,
+                    finding->era);
         finding->walk_ns = span_end(span).start_ns - span.start_ns;
     }
     finding->state = READY;
 }
 
+static void add_places(struct tp_survivors *survivors, const struct census *census,
+                       const struct class_count *counts)
+{
+    for (size_t i = 0; i < census->place_count && i < survivors->bytes / BYTES_PER_PLACE; i++) {
+        uint8_t type = 0;
+        while (type < survivors->count && counts[type].class != census->places[i].class)
+            type++;
+        if (type < survivors->count) {
+            survivors->places[survivors->place_count] = census->places[i].at;
+            survivors->place_types[survivors->place_count++] = type;
+        }
+    }
+}
+
 static void tell_survivors(struct finding *finding)
 {
     struct class_count counts[TP_MAX_TYPES];
-    size_t count = tally_take(&finding->survivors, counts, TP_MAX_TYPES);
-    struct tp_survivors survivors = {
-        .bytes = finding->bytes, .walk_ns = (uint64_t)finding->walk_ns, .samples = finding->samples};
+    size_t count = tally_take(&finding->survivors.tally, counts, TP_MAX_TYPES);
+    struct tp_survivors survivors = {.bytes = finding->bytes,
+                                     .walk_ns = (uint64_t)finding->walk_ns,
+                                     .samples = finding->survivors.samples};
 
-    for (size_t i = 0; finding->samples && i < count && counts[i].class; i++) {
+    for (size_t i = 0; i < count && counts[i].class; i++) {
         survivors.types[i] = names_of_type(counts[i].class, TELL_NOW);
         survivors.hits[survivors.count++] = (uint16_t)counts[i].count;
     }
+    add_places(&survivors, &finding->survivors, counts);
     INSPECT_EMIT(survivors, finding->gc, &survivors);
 }
 

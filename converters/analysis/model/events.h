@@ -39,6 +39,11 @@ enum runtime_event_type {
     RUNTIME_GC_STATS,
     RUNTIME_STALL_BEGIN,
     RUNTIME_STALL_END,
+    RUNTIME_NAME, /* This and the rest are in tp/pausetrace_inspect.h. */
+    RUNTIME_SURVIVORS,
+    RUNTIME_PINNED,
+    RUNTIME_STACK,
+    RUNTIME_ALLOCATION,
 };
 
 struct process_facts {
@@ -108,6 +113,30 @@ struct thread_counters {
     int64_t voluntary_switches;
 };
 
+struct numbers {
+    const int64_t *values;
+    size_t count;
+};
+
+/* Samples of survivors, or pins. The lists that an event lacks are empty. */
+struct type_counts {
+    int64_t total_bytes;
+    int64_t samples;
+    struct numbers types;
+    struct numbers counts;
+    struct numbers bytes;
+    struct numbers places;
+    struct numbers place_types;
+};
+
+struct allocation_sample {
+    int64_t address;
+    int64_t generation;
+    int64_t bytes;
+    int64_t type;
+    struct numbers methods;
+};
+
 struct runtime_event {
     enum runtime_event_type type;
     int64_t time_ns;
@@ -157,6 +186,17 @@ struct runtime_event {
             int64_t reason;
             int64_t duration_ns; /* Of an end: 0 or UNKNOWN if only the begin can tell. */
         } stall;
+        struct {
+            int64_t id;
+            const char *text;
+        } name;
+        struct type_counts types;
+        struct {
+            int64_t occasion; /* enum tp_stack_occasion */
+            int64_t reason;
+            struct numbers methods;
+        } stack;
+        struct allocation_sample allocation;
     };
 };
 

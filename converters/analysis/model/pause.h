@@ -99,6 +99,7 @@ struct move {
     int64_t ranges;
     int64_t from; /* Generations, as in a flow. */
     int64_t to;
+    const char *type; /* The one that most samples in it were of. */
 };
 
 /* An estimate, from samples, of what survived of one type. Types are written as in C#. */

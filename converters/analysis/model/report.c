@@ -1,6 +1,7 @@
 #include "converters/analysis/model/report.h"
 
 #include "converters/analysis/model/schema.h"
+#include "converters/analysis/model/site_list.h"
 #include "converters/analysis/model/work.h"
 
 static bool within(int64_t low, int64_t high)
@@ -88,6 +89,8 @@ void report_merge(struct report *report, struct report *other)
         pause->process = report_process_of(other, pause)->process;
     LIST_EACH(struct stall, stall, other->stalls)
         stall->process = LIST_AT(other->processes, struct report_process, stall->process)->process;
+    LIST_EACH(struct site, site, other->sites)
+        site->process = LIST_AT(other->processes, struct report_process, site->process)->process;
     move_list(&report->pauses, &other->pauses);
     move_list(&report->stalls, &other->stalls);
     move_list(&report->sites, &other->sites);
@@ -199,6 +202,7 @@ void report_conclude(struct report *report)
     if (report->stalls)
         g_array_sort_with_data(report->stalls, compare_stalls, report);
     keep_stalls(report, is_new_stall, NULL);
+    site_list_conclude(report->sites);
     if (!list_length(report->pauses))
         return;
     g_array_sort_with_data(report->pauses, compare_starts, report);
@@ -215,6 +219,8 @@ void report_filter(struct report *report, const struct pause_filter *filter)
     guint kept = 0;
 
     keep_stalls(report, passes_filter, filter);
+    if (filter->pid != UNKNOWN)
+        site_list_keep_pid(report, filter->pid);
     LIST_EACH(struct pause, pause, report->pauses) {
         if (pause_filter_accepts(filter, pause))
             *LIST_AT(report->pauses, struct pause, kept++) = *pause;

@@ -47,6 +47,7 @@ struct stall {
 
 /* A place that allocates one type. An object counts in `survived_bytes` once for each GC that it survives. */
 struct site {
+    int64_t process; /* Never UNKNOWN. */
     GArray *stack;
     const char *type;
     int64_t allocated_bytes;

@@ -45,7 +45,7 @@ static const struct schema size_class_schema = SCHEMA(INTEGER(min_bytes), INTEGE
 #define RECORD struct move
 static const struct schema move_schema =
     SCHEMA(ADDRESS(old_start), ADDRESS(old_end), ADDRESS(new_start), ADDRESS(new_end), INTEGER(bytes),
-           INTEGER(ranges), INTEGER(from), INTEGER(to));
+           INTEGER(ranges), INTEGER(from), INTEGER(to), STRING(type));
 #undef RECORD
 
 #define RECORD struct gc
@@ -154,7 +154,7 @@ const struct schema stall_schema = SCHEMA(INTEGER(process), INTEGER(tid), INTEGE
 
 #define RECORD struct site
 const struct schema site_schema =
-    SCHEMA(STACK(stack), STRING(type), INTEGER(allocated_bytes), INTEGER(survived_bytes));
+    SCHEMA(STACK(stack), STRING(type), INTEGER(allocated_bytes), INTEGER(survived_bytes), INTEGER(process));
 #undef RECORD
 
 #define RECORD struct report

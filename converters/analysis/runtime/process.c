@@ -2,6 +2,7 @@
 
 #include "converters/analysis/model/schema.h"
 #include "converters/base/name.h"
+#include "tp/inspect_values.h"
 
 /* A pause's stated length and its events' times are read from the clock at slightly different moments. */
 #define LENGTH_TOLERANCE_NS MILLISECOND_NS
@@ -35,6 +36,8 @@ void process_destroy(struct process *process)
     list_clear(&process->requests);
     list_clear(&process->last_samples);
     stalls_finish(&process->stalls);
+    inspection_finish(&process->inspection);
+    sites_finish(&process->sites);
     gc_logs_finish(&process->gc_logs);
     g_free(process);
 }
@@ -112,6 +115,7 @@ static void follow_gc(struct process *process, const struct runtime_event *event
     if (!collection)
         return;
     collection_add(collection, event);
+    sites_follow(&process->sites, event, collection);
     if (collection != process->background || !collection->ended)
         return;
 
@@ -264,6 +268,13 @@ static void add_request(struct process *process, const struct runtime_event *eve
     *LIST_ADD(process->requests, struct runtime_event) = *event;
 }
 
+static void add_stall_stack(struct process *process, const struct runtime_event *event)
+{
+    LIST_EACH(struct stall, stall, process->stalls.open)
+        if (stall->tid == event->tid && !stall->stack)
+            stall->stack = name_table_stack(&process->inspection.names, event->stack.methods);
+}
+
 int64_t process_needs_from_ns(const struct process *process)
 {
     int64_t from_ns = process->open ? process->open->span.start_ns : FOREVER;
@@ -282,6 +293,7 @@ struct suspension *process_add(struct process *process, const struct runtime_eve
     process->record.last_ns = event->time_ns;
     if (event->pid != UNKNOWN)
         process->record.pid = event->pid;
+    inspection_add(&process->inspection, event, process->last_end_ns);
 
     gc_logs_add(&process->gc_logs, event);
     switch (event->type) {
@@ -303,6 +315,17 @@ struct suspension *process_add(struct process *process, const struct runtime_eve
     case RUNTIME_SUSPEND_ABORT:
         return process->open ? close_suspension(process, event->time_ns, losses) : NULL;
     case RUNTIME_GC_REQUEST:
+        return NULL;
+    case RUNTIME_STACK:
+        if (event->stack.occasion == TP_STACK_STALL)
+            add_stall_stack(process, event);
+        return NULL;
+    case RUNTIME_ALLOCATION:
+        sites_add_allocation(&process->sites, event);
+        return NULL;
+    case RUNTIME_NAME:
+    case RUNTIME_SURVIVORS:
+    case RUNTIME_PINNED:
         return NULL;
     case RUNTIME_STALL_BEGIN:
     case RUNTIME_STALL_END:

@@ -5,6 +5,8 @@
 #include "converters/analysis/model/report.h"
 #include "converters/analysis/runtime/collection.h"
 #include "converters/analysis/runtime/gc_log.h"
+#include "converters/analysis/runtime/inspection.h"
+#include "converters/analysis/runtime/sites.h"
 #include "converters/analysis/runtime/stalls.h"
 #include "converters/analysis/runtime/suspension.h"
 
@@ -22,6 +24,8 @@ struct process {
     GArray *requests;              /* struct runtime_event: suspensions that are waiting their turn */
     GArray *last_samples;          /* struct counter_sample: the latest of each Server GC thread */
     struct stalls stalls;
+    struct inspection inspection;
+    struct sites sites;
     struct gc_logs gc_logs;
 };
 

@@ -1,8 +1,10 @@
 /* Our own providers, as tp/ defines them. */
 #include "converters/plugin/dialect/dialect.h"
+#include "converters/plugin/dialect/inspect.h"
 #include "converters/plugin/fields.h"
 
 #define ORIGIN BIND("process", runtime.process), BIND("tid", runtime.tid)
+#define NAMING BINDINGS(ORIGIN, BIND("id", runtime.name.id), BIND_STRING("name", runtime.name.text))
 #define OF_GC ORIGIN, BIND("gc", runtime.gc)
 
 /* Binds a field to the member of the same name. NOLINTNEXTLINE(bugprone-macro-parentheses) */
@@ -163,6 +165,20 @@ static const struct dialect_event events[] = {
     {"pausetrace:stall_begin", RUNTIME_STALL_BEGIN, BINDINGS(ORIGIN, AS(stall, reason)), NULL},
     {"pausetrace:stall_end", RUNTIME_STALL_END,
      BINDINGS(ORIGIN, AS(stall, reason), BIND("stall_ns", runtime.stall.duration_ns)), NULL},
+    {"pausetrace_inspect:type_name", RUNTIME_NAME, NAMING, NULL},
+    {"pausetrace_inspect:method_name", RUNTIME_NAME, NAMING, NULL},
+    {"pausetrace_inspect:survivors", RUNTIME_SURVIVORS,
+     BINDINGS(OF_GC, BIND("bytes", runtime.types.total_bytes), BIND("samples", runtime.types.samples)),
+     inspect_finish_survivors},
+    {"pausetrace_inspect:pinned", RUNTIME_PINNED, BINDINGS(OF_GC), inspect_finish_pinned},
+    {"pausetrace_inspect:stack", RUNTIME_STACK,
+     BINDINGS(ORIGIN, BIND("occasion", runtime.stack.occasion), BIND("reason", runtime.stack.reason)),
+     inspect_finish_stack},
+    {"pausetrace_inspect:allocation", RUNTIME_ALLOCATION,
+     BINDINGS(ORIGIN, BIND("address", runtime.allocation.address),
+              BIND("generation", runtime.allocation.generation), BIND("bytes", runtime.allocation.bytes),
+              BIND("type", runtime.allocation.type)),
+     inspect_finish_allocation},
     {0},
 };
 

@@ -81,6 +81,9 @@ static bool is_sound(const struct report *report)
     LIST_EACH(const struct stall, stall, report->stalls)
         if (stall->process < 0 || stall->process >= list_length(report->processes) || stall->duration_ns < 0)
             return false;
+    LIST_EACH(const struct site, site, report->sites)
+        if (site->process < 0 || site->process >= list_length(report->processes))
+            return false;
     LIST_EACH(const struct pause, pause, report->pauses) {
         int64_t rest_ns = pause->duration_ns;
         for (enum part part = PART_GC; part < PART_COUNT; part++) {
