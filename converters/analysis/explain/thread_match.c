@@ -78,6 +78,30 @@ static bool has_name_of(const struct thread_match *match, const struct process *
     return !comm || !process->record.comm || comm == process->record.comm;
 }
 
+static bool is_on_a_cpu(const struct schedule *schedule, int64_t tid, int64_t time_ns)
+{
+    for (guint cpu = 0; cpu < list_length(schedule->lanes); cpu++)
+        if (schedule_occupant(schedule, cpu, time_ns) == tid)
+            return true;
+    return false;
+}
+
+/*
+ * A nettrace's events name no CPU. Its ids and its clock are the kernel trace's if that has the suspender
+ * running both when it said that all had stopped and when it ended the pause.
+ */
+static bool runs_under_own_id(const struct thread_match *match, const struct process *process)
+{
+    const struct suspension *suspension = match->suspension;
+    int64_t tid = suspension->suspender;
+    int64_t pid = task_pid(match, tid);
+
+    return tid > IDLE_TID && !suspension_thread(suspension, tid)->sightings && !suspension->unfinished &&
+           suspension->suspended_ns != UNKNOWN && (pid == UNKNOWN || pid == process->record.pid) &&
+           is_on_a_cpu(&match->schedule, tid, suspension->suspended_ns) &&
+           is_on_a_cpu(&match->schedule, tid, suspension->span.end_ns);
+}
+
 /* `voted` is who the trace has on the CPU where the suspender was seen. */
 static enum thread_match_fit judge_fit(struct thread_match *match, const struct process *process,
                                        int64_t voted)
@@ -112,7 +136,7 @@ enum thread_match_fit thread_match_init(struct thread_match *match, const struct
 
     /* A trace of the process alone was made from inside its namespace, or it will show no such thread. */
     int64_t voted = vote(match, suspender);
-    match->same_ids = process->pid_namespace == INITIAL_PID_NAMESPACE ||
+    match->same_ids = process->pid_namespace == INITIAL_PID_NAMESPACE || runs_under_own_id(match, process) ||
                       (voted == UNKNOWN ? !log->trace->system_wide : voted == suspender->tid);
     match->host_pid = match->same_ids ? process->record.pid : task_pid(match, voted);
 
@@ -179,8 +203,9 @@ static bool is_tracer_thread(const char *comm, const char *program)
 /* Older Debian releases name perf for its version, as in perf_5.10. */
 static bool is_tracer_program(const char *comm)
 {
-    static const char *const names[] = {"pausetrace",     "pausetrace-end", "perf",         "lttng-consumerd",
-                                        "lttng-sessiond", "lttng-runas",    "lttng-relayd", NULL};
+    static const char *const names[] = {"pausetrace",      "pausetrace-end", "perf",
+                                        "lttng-consumerd", "lttng-sessiond", "lttng-runas",
+                                        "lttng-relayd",    "dotnet-trace",   NULL};
 
     return g_strv_contains(names, comm) ||
            (g_str_has_prefix(comm, "perf_") && g_ascii_isdigit(comm[strlen("perf_")]));
