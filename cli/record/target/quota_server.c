@@ -4,7 +4,9 @@
 #include <fcntl.h>
 #include <glib.h>
 #include <poll.h>
+#include <pthread.h>
 #include <signal.h>
+#include <stdio.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -23,7 +25,8 @@ struct quota_server {
     int listen_fd; /* -1 until the socket is ours. */
     ino_t inode;
     int stop_fd;
-    GThread *thread;
+    pthread_t thread;
+    bool started;
     struct cgroup_place place;
 };
 
@@ -82,7 +85,8 @@ static void answer(struct quota_server *server)
         return;
     /* The kernel gives the id as we know it, or 0 for a process outside our pid namespace. */
     if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 && peer.pid > 0) {
-        g_autofree char *cgroup_file = g_strdup_printf("/proc/%d/cgroup", (int)peer.pid);
+        char cgroup_file[32];
+        snprintf(cgroup_file, sizeof cgroup_file, "/proc/%d/cgroup", (int)peer.pid);
         struct quotas quotas = quotas_find(cgroup_file, &server->place);
         quotas_send(&quotas, fd);
         quotas_finish(&quotas);
@@ -90,6 +94,7 @@ static void answer(struct quota_server *server)
     close(fd);
 }
 
+/* The recorder forks at any time, so this thread uses only libc, whose locks are safe across a fork. */
 static void *serve(void *data)
 {
     struct quota_server *server = data;
@@ -124,7 +129,7 @@ struct quota_server *quota_server_create(const char *run_folder)
     try_to_listen(server);
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    server->thread = g_thread_try_new("pausetrace", serve, server, NULL);
+    server->started = pthread_create(&server->thread, NULL, serve, server) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return server;
 }
@@ -133,9 +138,9 @@ void quota_server_destroy(struct quota_server *server)
 {
     if (!server)
         return;
-    if (server->thread) {
+    if (server->started) {
         eventfd_write(server->stop_fd, 1);
-        g_thread_join(server->thread);
+        pthread_join(server->thread, NULL);
     }
     if (server->listen_fd >= 0) {
         if (inode_at(&server->address) == server->inode)
