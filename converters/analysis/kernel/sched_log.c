@@ -168,6 +168,7 @@ void sched_log_lose(struct sched_log *log, int64_t cpu, struct span span)
     /* The ends of a loss are inclusive, and may be one instant. */
     span.end_ns = MAX(span.start_ns, span.end_ns) + 1;
     *LIST_ADD(log->losses, struct loss) = (struct loss){span, checked_cpu(cpu)};
+    log->first_loss_end_ns = MIN(log->first_loss_end_ns, span.end_ns);
 }
 
 static void forget_entry(struct sched_log *log, const struct sched_entry *entry)
@@ -188,12 +189,29 @@ static void forget_entry(struct sched_log *log, const struct sched_entry *entry)
 /* A loss that is over still makes what was known of its CPU stale. */
 static void forget_loss(struct sched_log *log, const struct loss *loss)
 {
-    for (guint number = 0; number < list_length(log->cpus); number++) {
+    guint count = list_length(log->cpus);
+    guint end = loss->cpu == UNKNOWN ? count : MIN((guint)loss->cpu + 1, count);
+
+    for (guint number = (guint)MAX(loss->cpu, 0); number < end; number++) {
         struct log_cpu *cpu = LIST_AT(log->cpus, struct log_cpu, number);
-        if ((loss->cpu == UNKNOWN || loss->cpu == number) && cpu->since_ns < loss->span.end_ns - 1)
+        if (cpu->since_ns < loss->span.end_ns - 1)
             cpu->tid = UNKNOWN;
     }
     g_hash_table_remove_all(log->running);
+}
+
+static void forget_losses_before(struct sched_log *log, int64_t time_ns)
+{
+    log->first_loss_end_ns = FOREVER;
+    for (guint i = list_length(log->losses); i-- > 0;) {
+        const struct loss *loss = LIST_AT(log->losses, struct loss, i);
+        if (loss->span.end_ns <= time_ns) {
+            forget_loss(log, loss);
+            g_array_remove_index_fast(log->losses, i);
+        } else {
+            log->first_loss_end_ns = MIN(log->first_loss_end_ns, loss->span.end_ns);
+        }
+    }
 }
 
 static void drop_forgotten(struct sched_log *log)
@@ -221,12 +239,6 @@ void sched_log_forget_before(struct sched_log *log, int64_t time_ns)
     }
     if (log->first > log->entries->len / 2)
         drop_forgotten(log);
-
-    for (guint i = list_length(log->losses); i-- > 0;) {
-        const struct loss *loss = LIST_AT(log->losses, struct loss, i);
-        if (loss->span.end_ns <= time_ns) {
-            forget_loss(log, loss);
-            g_array_remove_index_fast(log->losses, i);
-        }
-    }
+    if (log->first_loss_end_ns <= time_ns)
+        forget_losses_before(log, time_ns);
 }

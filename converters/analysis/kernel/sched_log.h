@@ -43,12 +43,13 @@ struct sched_log {
     const struct trace_facts *trace; /* Borrowed. */
     GArray *entries;                 /* struct sched_entry; those before `first` are forgotten */
     guint first;
-    GArray *cpus;        /* struct log_cpu, by number */
-    GArray *losses;      /* struct loss */
-    GHashTable *tasks;   /* tid to an owned struct task */
-    GHashTable *running; /* Where switches name no CPU: the tids that ran at the horizon. */
-    struct span covered; /* By any CPU. */
-    int unstarted;       /* For its reader to keep: streams that have not yet said which CPU they cover. */
+    GArray *cpus;              /* struct log_cpu, by number */
+    GArray *losses;            /* struct loss */
+    int64_t first_loss_end_ns; /* No loss ends before this. */
+    GHashTable *tasks;         /* tid to an owned struct task */
+    GHashTable *running;       /* Where switches name no CPU: the tids that ran at the horizon. */
+    struct span covered;       /* By any CPU. */
+    int unstarted; /* For its reader to keep: streams that have not yet said which CPU they cover. */
 };
 
 struct sched_log *sched_log_create(const struct trace_facts *trace);
