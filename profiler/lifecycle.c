@@ -156,8 +156,10 @@ static void *keep_up(void *unused __attribute__((unused)))
             detach();
             continue;
         }
-        sessions_adjust();
         inspect_tick();
+        /* Beside a listener each change costs a GC, so one that is about to leave makes none. */
+        if (!unheard_ticks)
+            sessions_adjust();
         if (tick % TICKS_PER_QUOTA_CHECK == 0 && ENABLED(cgroup_counters))
             cgroup_refresh();
     }
