@@ -15,14 +15,18 @@
 /* A longer time between two pins holds other work, or a wait for a CPU. */
 #define LONGEST_PIN_NS (20 * NS_PER_US)
 
+/* Of the time from one pin to the next, one part in so many is the GC's own marking, as untraced GCs show. */
+#define MARKING_PARTS 5
+#define MOST_MARKING_NS 100
+
 /* Pins are booked in spans of this length, which is too short to hide a wait. */
 #define PIN_SPAN_NS (100 * NS_PER_US)
 
 #define PS_PER_NS 1000
 
-/* Running means, which begin with what a server of 2024 takes. */
+/* Running means, which begin with typical values. */
 static _Atomic int64_t range_ps = 15 * PS_PER_NS;
-static _Atomic int64_t pin_ps = 500 * PS_PER_NS;
+static _Atomic int64_t pin_ps = 250 * PS_PER_NS;
 
 static _Thread_local struct {
     uint64_t walking_gc; /* The GC in whose walk this thread is, or 0. */
@@ -89,6 +93,7 @@ void added_work_pin(void)
 
     self.last_pin_ns = now_ns;
     if (spent_ns <= LONGEST_PIN_NS) {
+        spent_ns -= spent_ns < MARKING_PARTS * MOST_MARKING_NS ? spent_ns / MARKING_PARTS : MOST_MARKING_NS;
         /* The mean is shared, so not every pin writes to it. */
         if (!self.pins_ns)
             learn(&pin_ps, spent_ns * PS_PER_NS);
