@@ -12,9 +12,10 @@ static inline struct cursor nettrace_cursor(const void *bytes, size_t size)
 /* A cursor over the next `size` bytes. If there are fewer, both are overrun. */
 static inline struct cursor nettrace_part(struct cursor *cursor, uint64_t size)
 {
-    const uint8_t *bytes = cursor_take(cursor, size);
-    struct cursor part = nettrace_cursor(bytes, cursor->overrun ? 0 : (size_t)size);
+    struct cursor part = *cursor;
 
+    cursor_take(cursor, size);
+    part.left = cursor->overrun ? 0 : (size_t)size;
     part.overrun = cursor->overrun;
     return part;
 }

@@ -197,7 +197,7 @@ static bool read_labels(struct nettrace_parser *parser, struct cursor body)
 /* What a damaged block held lies between the last settled time and the next sequence point. */
 static void doubt(struct nettrace_parser *parser)
 {
-    cursor_take(&parser->rows, parser->rows.left);
+    parser->rows.left = 0;
     if (parser->blocks.partial)
         return;
     parser->damaged_blocks++;
@@ -218,10 +218,12 @@ static bool read_sequence_point(struct nettrace_parser *parser, struct cursor bo
     int64_t time_ns = nettrace_ticks_to_ns(&parser->blocks.header, cursor_u64(&body));
     uint32_t flags = parser->blocks.header.format >= 6 ? cursor_u32(&body) : 0;
 
-    if (time_ns < 0 || !nettrace_threads_check(&parser->threads, &body, time_ns))
+    if (time_ns < 0)
+        return false;
+    parser->latest_ns = MAX(parser->latest_ns, time_ns);
+    if (!nettrace_threads_check(&parser->threads, &body, time_ns))
         return false;
     parser->settled_ns = MAX(parser->settled_ns, time_ns);
-    parser->latest_ns = MAX(parser->latest_ns, time_ns);
     end_doubt(parser);
     g_hash_table_remove_all(parser->versions);
     if (flags & POINT_FORGETS_THREADS)

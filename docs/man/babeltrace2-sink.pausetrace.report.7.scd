@@ -13,7 +13,7 @@ parameter.
 
 # PARAMETERS
 
-*format*="text"|"json"|"csv"|"html"|"perfetto" (optional string)
+*format*="text"|"json"|"csv"|"html"|"perfetto"|"folded" (optional string)
 	The default is "text".
 
 *path*=_file_ (optional string)

@@ -21,11 +21,11 @@ int64_t dotnet_running_gc(struct dialect_state *state, int64_t process)
     return memory->blocking_gc != UNKNOWN ? memory->blocking_gc : memory->background_gc;
 }
 
-/* In an LTTng trace, an array comes after its own length and the size of an element. */
+/* In a CTF trace, an array comes after its own length and the size of an element. */
 static bool describes_array(const char *name)
 {
-    return g_str_has_suffix(name, "_length") || g_str_has_suffix(name, "_Len_") ||
-           g_str_has_suffix(name, "_ElementSize");
+    return g_str_has_suffix(name, "_length") || g_str_has_suffix(name, "_len") ||
+           g_str_has_suffix(name, "_Len_") || g_str_has_suffix(name, "_ElementSize");
 }
 
 static void append(struct record *record, const bt_field *field)
