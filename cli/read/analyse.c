@@ -58,8 +58,8 @@ static bool analyse_group(const struct group *group, const struct analyse_option
 struct report *analyse(const char *const *paths, const struct analyse_options *options, GError **error)
 {
     struct report *report = report_create();
-    struct progress line;
-    struct progress *progress = options->progress ? progress_start(&line) : NULL;
+    struct progress line = {.next_us = INT64_MAX, .go_on = options->go_on, .context = options->context};
+    struct progress *progress = options->go_on ? &line : options->progress ? progress_start(&line) : NULL;
     g_autoptr(GPtrArray) groups = groups_find(paths, report, error);
     bool ok = groups;
 

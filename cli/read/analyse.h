@@ -9,6 +9,10 @@ struct analyse_options {
     int64_t detail_gc;      /* Keep it for this GC's pauses too; 0 for none. */
     enum evidence evidence; /* Use nothing better than this; EVIDENCE_NONE for no limit. */
     bool progress;          /* Show progress on stderr, if that is a terminal. */
+
+    /* In place of progress, or NULL. It is asked often, and false makes the analysis fail. */
+    bool (*go_on)(void *context);
+    void *context;
 };
 
 /*

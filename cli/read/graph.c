@@ -114,11 +114,14 @@ void graph_connect(struct graph *graph, const struct node *from, uint64_t output
 
 bool graph_run(struct graph *graph, GError **error)
 {
-    bt_graph_run_status status = BT_GRAPH_RUN_STATUS_AGAIN;
+    bt_graph_run_once_status status = BT_GRAPH_RUN_ONCE_STATUS_OK;
 
-    while (!graph->error && status == BT_GRAPH_RUN_STATUS_AGAIN)
-        if ((status = bt_graph_run(graph->graph)) < 0)
+    while (!graph->error && status != BT_GRAPH_RUN_ONCE_STATUS_END) {
+        if (graph->go_on && !graph->go_on(graph->context))
+            g_set_error(&graph->error, PAUSETRACE_ERROR, 0, "interrupted");
+        else if ((status = bt_graph_run_once(graph->graph)) < 0)
             plugins_fail(&graph->error);
+    }
     if (graph->error)
         g_propagate_error(error, g_error_copy(graph->error));
     return !graph->error;

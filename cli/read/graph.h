@@ -17,6 +17,8 @@ struct graph {
     bt_graph *graph;
     uint64_t mip_version;
     GError *error;
+    bool (*go_on)(void *context); /* Or NULL. It is asked between the steps of a run. */
+    void *context;
 };
 
 void graph_finish(struct graph *graph);

@@ -134,6 +134,10 @@ bool pipeline_run(const struct pipeline *pipeline, GError **error)
     };
     GError *failure = NULL;
 
+    if (pipeline->progress) {
+        run.graph.go_on = pipeline->progress->go_on;
+        run.graph.context = pipeline->progress->context;
+    }
     build(&run);
     graph_run(&run.graph, &failure);
     graph_finish(&run.graph);

@@ -9,6 +9,8 @@ struct progress {
     int64_t next_us; /* When to draw again. */
     int64_t first_ns;
     bool shown;
+    bool (*go_on)(void *context); /* Or NULL. It is asked often, and false ends the read as a failure. */
+    void *context;
 };
 
 /* Returns `progress`, or NULL if stderr is no terminal. Nothing is drawn in the first half second. */
