@@ -86,18 +86,19 @@ int command_record(int argc, char **argv)
         SETTINGS_OPTIONS(settings, tracers_usual_choices()),
         {"relay", 0, OPTION_STRING, &settings.relay_url, "URL", "stream to lttng-relayd at net://HOST", NULL},
         {"slower-than", 0, OPTION_DURATION, &limits.slower_than_ns, "TIME",
-         "keep only longer pauses, in captures under DIR", NULL},
+         "keep only longer pauses and stalls, in captures under DIR", NULL},
         {"before", 0, OPTION_DURATION, &limits.before_ns, "TIME", "with what led to each (2s)", NULL},
         {"max-captures", 0, OPTION_COUNT, &limits.max_captures, "N",
          "keep at most this many of those captures (20)", NULL},
         {"max-disk", 0, OPTION_SIZE, &limits.max_bytes, "SIZE", "and at most this much of them (1G)", NULL},
+        METRICS_OPTIONS(limits.metrics),
         {0},
     };
     char **operands = options_parse(&(struct command_syntax){help, options, true}, argc, argv);
     g_autoptr(GError) error = NULL;
 
     if (!tracers_check_choice(settings.kernel, &error) || !settings_complete(&settings, operands, &error) ||
-        !flight_complete(&limits, &error))
+        !flight_complete(&limits, &settings, &error))
         return message_failure(error, EXIT_USAGE);
     settings_default_range_cost(&settings, limits.slower_than_ns < 0 ? RANGE_COST_ANY : RANGE_COST_LOW);
     return limits.slower_than_ns < 0 ? record(&settings, output) : flight_record(&settings, &limits, output);

@@ -7,16 +7,12 @@
 #include "cli/commands/commands.h"
 #include "cli/message.h"
 #include "cli/os/clock.h"
-#include "cli/os/proc.h"
 #include "cli/record/live_pauses.h"
+#include "cli/record/metrics_file.h"
 #include "converters/output/output.h"
-#include "converters/output/prometheus.h"
-
-/* LTTng takes about this long to finish a rotation, so they follow each other with no wait. */
-#define PERIOD_NS (500 * MILLISECOND_NS)
 
 static const char help[] =
-    "Prints a line for each GC pause, about a second after it.\n\n"
+    "Prints a line for each GC pause and each stall, about a second after it.\n\n"
     "Usage: pausetrace watch [OPTION...] -- COMMAND...\n"
     "       pausetrace watch [OPTION...] --pid PID\n\n"
     "Examples:\n"
@@ -29,67 +25,61 @@ static const char *const formats[] = {[OUTPUT_TEXT] = "text", [OUTPUT_JSON] = "j
 struct watch {
     enum output_format format;
     int64_t slower_than_ns;
-    const char *metrics_name; /* Or NULL. */
-    const char *label;
+    bool stalls;
+    struct metrics_options metrics_options;
 
     struct recording recording;
     struct live_pauses live;
-    struct prometheus *metrics; /* Owned, as is the next. */
-    char *metrics_path;
-    int metrics_folder_fd;
-    int64_t lost_events; /* That the user has been told of. */
+    struct metrics_file *metrics; /* Owned, or NULL. */
+    int64_t lost_events;          /* That the user has been told of. */
     struct line_queue lines;
+    bool is_read; /* The reader has kept up during this batch. */
 };
 
-static char *default_label(const struct settings *settings)
-{
-    if (settings->command)
-        return g_path_get_basename(settings->command[0]);
-
-    char *comm = proc_read((pid_t)settings->pid, "comm");
-    return comm ? g_strchomp(comm) : g_strdup("unknown");
-}
-
-/* The folder is held open, so that the file is always replaced there, wherever its path leads later. */
 static bool open_metrics(struct watch *watch, const struct settings *settings, GError **error)
 {
-    if (!watch->metrics_name)
-        return true;
-
-    g_autofree char *folder = g_path_get_dirname(watch->metrics_name);
-    g_autofree char *name = g_path_get_basename(watch->metrics_name);
-    g_autofree char *label = watch->label ? g_strdup(watch->label) : default_label(settings);
-    watch->metrics_folder_fd = folder_open(folder, error);
-    if (watch->metrics_folder_fd < 0)
-        return false;
-    watch->metrics_path = g_strdup_printf("/proc/self/fd/%d/%s", watch->metrics_folder_fd, name);
-    watch->metrics = prometheus_create(label);
-    if (prometheus_write(watch->metrics, 0, watch->metrics_path, error))
-        return true;
-    g_prefix_error(error, "%s: ", watch->metrics_name);
-    return false;
+    if (watch->metrics_options.name)
+        watch->metrics = metrics_file_create(&watch->metrics_options, settings, error);
+    return watch->metrics || !watch->metrics_options.name;
 }
 
-static void queue_line(struct watch *watch, const struct report *report, const struct pause *pause)
+/* Takes over the line. One batch may have more of them than the queue holds, for a reader that keeps up. */
+static void queue_line(struct watch *watch, char *line)
 {
-    g_autofree char *line = output_line(report, pause, watch->format, STDOUT_FILENO);
+    struct line_queue *lines = &watch->lines;
 
-    line_queue_put(&watch->lines, line);
-    if (watch->lines.dropped)
+    if (lines->backlog->len + strlen(line) > LINE_QUEUE_LIMIT_BYTES && watch->is_read)
+        watch->is_read = line_queue_flush(lines, LIVE_PAUSES_PERIOD_NS / 2) > LINE_QUEUE_LIMIT_BYTES / 2;
+    line_queue_put(lines, line);
+    g_free(line);
+    if (lines->dropped)
         recording_warn(&watch->recording, "the reader of stdout is too far behind, so lines are left out");
 }
 
+/* A script that reads JSON may expect each line to be a pause, so it must ask for stalls. */
+static void show_stall(struct watch *watch, const struct report *report, const struct stall *stall)
+{
+    if (stall->duration_ns > watch->slower_than_ns && (watch->stalls || watch->format == OUTPUT_TEXT))
+        queue_line(watch, output_stall_line(report, stall, watch->format, STDOUT_FILENO));
+}
+
+/* In the order in which they began. */
 static void show(struct watch *watch, const struct report *report)
 {
-    LIST_EACH(struct pause, pause, report->pauses)
+    guint stalls = 0;
+
+    watch->is_read = true;
+    LIST_EACH(const struct pause, pause, report->pauses) {
+        while (stalls < list_length(report->stalls) &&
+               LIST_AT(report->stalls, struct stall, stalls)->start_ns < pause->start_ns)
+            show_stall(watch, report, LIST_AT(report->stalls, struct stall, stalls++));
         if (pause->duration_ns > watch->slower_than_ns || pause->unfinished)
-            queue_line(watch, report, pause);
-    if (!watch->metrics)
-        return;
-    LIST_EACH(struct report_process, process, report->processes)
-        prometheus_add_process(watch->metrics, process);
-    LIST_EACH(struct pause, pause, report->pauses)
-        prometheus_add_pause(watch->metrics, report, pause);
+            queue_line(watch, output_line(report, pause, watch->format, STDOUT_FILENO));
+    }
+    while (stalls < list_length(report->stalls))
+        show_stall(watch, report, LIST_AT(report->stalls, struct stall, stalls++));
+    if (watch->metrics)
+        metrics_file_add(watch->metrics, report);
 }
 
 static void account(struct watch *watch)
@@ -102,7 +92,7 @@ static void account(struct watch *watch)
         message("the tracers dropped %" PRId64 " events, so pauses may be missing or partly unknown",
                 lost_events - watch->lost_events);
     watch->lost_events = MAX(watch->lost_events, lost_events);
-    if (watch->metrics && !prometheus_write(watch->metrics, watch->lost_events, watch->metrics_path, &error))
+    if (watch->metrics && !metrics_file_write(watch->metrics, watch->lost_events, &error))
         recording_warn(recording, error->message);
 }
 
@@ -117,7 +107,7 @@ static void take(struct watch *watch, struct report *(*next)(struct live_pauses 
         show(watch, report);
         report_destroy(report);
     }
-    line_queue_flush(&watch->lines, PERIOD_NS / 2);
+    line_queue_flush(&watch->lines, LIVE_PAUSES_PERIOD_NS / 2);
 }
 
 /* A reader that leaves, as `head` does, is no failure. */
@@ -140,14 +130,14 @@ static void finish_lines(struct watch *watch)
 static void run(struct watch *watch)
 {
     struct recording *recording = &watch->recording;
-    int64_t due_ns = clock_now_ns() + PERIOD_NS;
+    int64_t due_ns = clock_now_ns() + LIVE_PAUSES_PERIOD_NS;
 
     if (!recording->settings->command)
         message("watching process %" PRId64, recording->settings->pid);
     live_pauses_init(&watch->live, recording);
     line_queue_init(&watch->lines, STDOUT_FILENO);
     while (!watch->lines.failure && recording_wait(recording, -1, due_ns) != WAKE_END) {
-        due_ns = clock_now_ns() + PERIOD_NS;
+        due_ns = clock_now_ns() + LIVE_PAUSES_PERIOD_NS;
         take(watch, live_pauses_next);
         account(watch);
     }
@@ -171,25 +161,21 @@ static int watch_target(struct watch *watch, const struct settings *settings)
         run(watch);
     else
         recording_abandon(&watch->recording, error);
-    prometheus_destroy(watch->metrics);
-    g_free(watch->metrics_path);
-    if (watch->metrics_folder_fd >= 0)
-        close(watch->metrics_folder_fd);
+    metrics_file_destroy(watch->metrics);
     return recording_finish(&watch->recording);
 }
 
 int command_watch(int argc, char **argv)
 {
     struct settings settings = SETTINGS_DEFAULT;
-    struct watch watch = {.slower_than_ns = -1, .metrics_folder_fd = -1};
+    struct watch watch = {.slower_than_ns = -1};
     const struct option_spec options[] = {
         {"format", 0, OPTION_CHOICE, &watch.format, NULL, "text, or JSON Lines", formats},
         {"slower-than", 0, OPTION_DURATION, &watch.slower_than_ns, "TIME",
-         "print only longer pauses; the metrics count all", NULL},
-        {"prometheus", 0, OPTION_STRING, &watch.metrics_name, "FILE",
-         "keep a node_exporter text file up to date", NULL},
-        {"label", 0, OPTION_STRING, &watch.label, "NAME", "the metrics' target label (the program's name)",
-         NULL},
+         "print only longer pauses and stalls; the metrics count all", NULL},
+        {"stalls", 0, OPTION_FLAG, &watch.stalls, NULL,
+         "print stalls in JSON too, as objects with the key stall", NULL},
+        METRICS_OPTIONS(watch.metrics_options),
         SETTINGS_OPTIONS(settings, tracers_usual_choices()),
         {0},
     };

@@ -51,7 +51,7 @@ static bool analyse_group(const struct group *group, const struct analyse_option
                                 progress,  false};
     if (!windows || !pipeline_run(&pipeline, error))
         return false;
-    report_filter(report, &filter);
+    inputs_apply_notes(group, &filter, report);
     return true;
 }
 

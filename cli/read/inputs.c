@@ -2,6 +2,7 @@
 
 #include "cli/capture.h"
 #include "cli/message.h"
+#include "converters/analysis/model/shortfalls.h"
 
 GStrv inputs_or_newest(char **operands, GError **error)
 {
@@ -32,6 +33,19 @@ bool inputs_read_notes(const struct group *group, struct pause_filter *filter, s
         report_warn(warnings, "%s", *warning);
     capture_notes_finish(&notes);
     return true;
+}
+
+void inputs_apply_notes(const struct group *group, const struct pause_filter *filter, struct report *report)
+{
+    const char *capture = group_leader(group)->capture;
+    struct capture_notes notes;
+
+    report_filter(report, filter);
+    if (!capture || !capture_read_notes(capture, &notes, NULL))
+        return;
+    if (notes.still_running || notes.window_end_ns >= 0)
+        shortfalls_recount(report, notes.still_running);
+    capture_notes_finish(&notes);
 }
 
 void inputs_print_warnings(const struct report *report)

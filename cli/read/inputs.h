@@ -11,6 +11,9 @@ GStrv inputs_or_newest(char **operands, GError **error);
 bool inputs_read_notes(const struct group *group, struct pause_filter *filter, struct report *warnings,
                        GError **error);
 
+/* Leaves out the pauses that the filter does, and the warnings that were of them or of a normal end. */
+void inputs_apply_notes(const struct group *group, const struct pause_filter *filter, struct report *report);
+
 /* For formats that have no place for them. */
 void inputs_print_warnings(const struct report *report);
 

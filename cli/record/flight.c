@@ -1,62 +1,63 @@
 #include "cli/record/flight.h"
 
-#include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/message.h"
-#include "cli/os/clock.h"
-#include "cli/read/analyse.h"
-#include "cli/record/lttng/packets.h"
+#include "cli/record/flight_captures.h"
 #include "cli/record/lttng/trigger.h"
-#include "cli/record/recording.h"
-#include "cli/record/retention.h"
-#include "converters/output/output.h"
 
 #define DEFAULT_BEFORE_NS (2 * SECOND_NS)
 #define DEFAULT_MAX_CAPTURES 20
 #define DEFAULT_MAX_BYTES (INT64_C(1) << 30)
 
-/* The wait after a long pause, so that the restart is recorded and a burst of them shares a capture. */
+/*
+ * The rings may last only moments, so they are copied as soon as the threads have restarted after a long
+ * pause. That draft is then held for a while, and gives way to any later one that still has the pause: so a
+ * slow restart is recorded too, and a burst of long pauses shares a capture.
+ */
+#define RESTART_NS (10 * MILLISECOND_NS)
 #define LINGER_NS SECOND_NS
 
-/* Events are kept from this much before the window: news comes late, and a reader needs the state before. */
-#define LEAD_IN_NS (500 * MILLISECOND_NS)
+/* Each takes as much disk as the rings do memory. */
+#define MOST_WAITING_DRAFTS 3
 
-/*
- * When every pause is long, the recorder rests this many times as long as it took to save the last
- * capture.
- */
+/* When every pause is long, the recorder rests this many times as long as it works, after this much work. */
 #define REST_FACTOR 4
+#define FREE_WORK_NS (4 * SECOND_NS)
 
 /* A tracer keeps what a pause of this length would need, if it has the room, and is trimmed this often. */
 #define LONGEST_PAUSE_NS (60 * SECOND_NS)
 #define TRIM_PERIOD_NS (5 * SECOND_NS)
 
-/* A capture is built under this name, which no reader looks for. */
-#define DRAFT_NAME ".draft"
+/* How often it listens for news during an analysis. */
+#define LISTEN_PERIOD_NS (5 * MILLISECOND_NS)
 
 struct flight {
-    const struct flight_limits *limits; /* Borrowed. */
     struct recording recording;
     struct trigger trigger;
-    struct retention retention;
-    int64_t saved_until_ns; /* Long pauses that end by then are dealt with. */
-    int64_t saved_count;
+    struct captures captures;
+    int64_t news_ns;  /* About when the first long pause began that is in no draft yet, or NEVER_NS, */
+    int64_t heard_ns; /* and when it was heard of. */
+    struct draft held;
+    GArray *waiting;    /* Owned struct draft: those that are to be judged at once, the oldest first. */
+    int64_t judge_ns;   /* When the held draft's time is up. */
     int64_t drafted_ns; /* When the rings had last been copied. */
+    int64_t rested_ns;
+    int64_t next_listen_ns;
+
+    /* Metrics need every pause. With them LTTng's trace is read as in `watch`, and is in no ring. */
+    struct metrics_file *metrics; /* Owned, or NULL, as is the next. */
+    struct folder *own_folder;
+    struct live_pauses live;
+    int64_t next_count_ns;
 };
 
-/* The span of the pauses that a capture is to report. */
-struct window {
-    int64_t start_ns;
-    int64_t end_ns;
-    int64_t longest_ns; /* UNKNOWN if there is nothing to save. */
-};
-
-bool flight_complete(struct flight_limits *limits, GError **error)
+bool flight_complete(struct flight_limits *limits, const struct settings *settings, GError **error)
 {
+    if (limits->slower_than_ns < 0 && limits->metrics.name)
+        return FAIL(error, "--prometheus needs --slower-than; for metrics alone, use 'pausetrace watch'");
+    if (limits->metrics.name && settings->relay_url)
+        return FAIL(error, "give --prometheus or --relay, not both");
     if (limits->slower_than_ns < 0)
         return (limits->before_ns < 0 && limits->max_captures < 0 && limits->max_bytes < 0) ||
                FAIL(error, "--before, --max-captures and --max-disk need --slower-than");
@@ -71,230 +72,234 @@ bool flight_complete(struct flight_limits *limits, GError **error)
     return true;
 }
 
-static int64_t end_of(const struct pause *pause)
-{
-    return pause->start_ns + pause->duration_ns;
-}
-
-/* A pause that is cut short counts only if the process died in it. Otherwise it will be heard of. */
-static bool is_due(const struct flight *flight, const struct pause *pause)
-{
-    if (end_of(pause) <= flight->saved_until_ns)
-        return false;
-    if (pause->unfinished)
-        return flight->recording.target.ended && !g_strcmp0(pause->reason, "gc");
-    return pause->duration_ns > flight->limits->slower_than_ns;
-}
-
-static struct window find_window(const struct flight *flight, const struct report *report)
-{
-    struct window window = {INT64_MAX, 0, UNKNOWN};
-
-    LIST_EACH(struct pause, pause, report->pauses) {
-        if (is_due(flight, pause)) {
-            window.start_ns = MIN(window.start_ns, pause->start_ns);
-            window.end_ns = MAX(window.end_ns, end_of(pause));
-            window.longest_ns = MAX(window.longest_ns, pause->duration_ns);
-        }
-    }
-
-    /* No pause belongs to two captures, so that a report on all of them counts each once. */
-    int64_t earliest_ns = MAX(window.start_ns - flight->limits->before_ns, flight->saved_until_ns);
-    LIST_EACH(struct pause, pause, report->pauses)
-        if (pause->start_ns >= earliest_ns)
-            window.start_ns = MIN(window.start_ns, pause->start_ns);
-    return window;
-}
-
-/* Copies both rings, from about `since_ns` on. */
-static bool draft(struct flight *flight, const char *path, int64_t since_ns, GError **error)
-{
-    struct recording *recording = &flight->recording;
-    g_autofree char *lttng = g_build_filename(path, LTTNG_FOLDER, NULL);
-    g_autoptr(GError) kernel_error = NULL;
-
-    if (folder_disk_is_full(recording->folder))
-        return FAIL(error, "the disk is full, or nearly");
-    if (g_mkdir_with_parents(lttng, S_IRWXU))
-        return FAIL(error, "cannot write in %s: %s", recording->folder->name, g_strerror(errno));
-    if (!session_snapshot(recording->daemon, recording->session, lttng, error))
-        return false;
-    if (!tracers_save(&recording->tracers, path, since_ns, NULL, &kernel_error))
-        recording_warn(recording, kernel_error->message);
-    flight->drafted_ns = clock_now_ns();
-    recording->heard_profiler |= packets_have_events(lttng, PAUSES_CHANNEL);
-    packets_drop_before(lttng, since_ns);
-    return true;
-}
-
-static char *name_capture(struct flight *flight)
-{
-    g_autoptr(GDateTime) now = g_date_time_new_now_local();
-    g_autofree char *time = g_date_time_format(now, "%Y%m%d-%H%M%S");
-
-    return g_strdup_printf(CAPTURE_SAVED_PREFIX "%s-%" PRId64, time, ++flight->saved_count);
-}
-
-static void send_to_relay(struct recording *recording)
-{
-    const char *url = recording->settings->relay_url;
-    g_autoptr(GError) error = NULL;
-
-    if (url && !session_snapshot(recording->daemon, recording->session, url, &error))
-        message("the relay did not get this capture: %s", error->message);
-}
-
-static bool keep(struct flight *flight, const char *draft_path, const struct window *window, GError **error)
-{
-    const struct folder *folder = flight->recording.folder;
-    struct capture_manifest manifest = recording_manifest(&flight->recording);
-    g_autofree char *name = name_capture(flight);
-    g_autofree char *path = g_build_filename(folder->path, name, NULL);
-    g_autoptr(GArray) running = target_list_running(&flight->recording.target);
-
-    manifest.finished = true;
-    manifest.notes.still_running = running;
-    manifest.notes.window_start_ns = window->start_ns;
-    manifest.notes.window_end_ns = window->end_ns;
-    if (!capture_write_manifest(draft_path, &manifest, error))
-        return false;
-    tree_make_private(draft_path);
-    if (rename(draft_path, path))
-        return FAIL(error, "cannot write in %s: %s", folder->name, g_strerror(errno));
-    if (!retention_add(&flight->retention, path, window->longest_ns))
-        return FAIL(error, "--max-captures and --max-disk leave no room for it");
-    message("saved %s/%s", folder->name, name);
-    return true;
-}
-
-static void tell_verdict(const struct report *report, const struct pause *pause)
-{
-    g_autofree char *line = output_line(report, pause, OUTPUT_TEXT, STDERR_FILENO);
-
-    message_lines(line);
-}
-
-static bool judge(struct flight *flight, const char *path, GError **error)
-{
-    struct report *report = analyse((const char *[]){path, NULL}, &(struct analyse_options){0}, error);
-    if (!report)
-        return false;
-
-    struct window window = find_window(flight, report);
-    bool kept = true;
-    if (window.longest_ns != UNKNOWN) {
-        LIST_EACH(struct pause, pause, report->pauses)
-            if (is_due(flight, pause))
-                tell_verdict(report, pause);
-        flight->saved_until_ns = window.end_ns;
-        kept = keep(flight, path, &window, error);
-        send_to_relay(&flight->recording);
-    }
-    report_destroy(report);
-    return kept;
-}
-
-/* Saves the long pauses that are not saved yet, if any, the first of which began about `start_ns`. */
-static bool save(struct flight *flight, int64_t start_ns)
-{
-    g_autofree char *path = g_build_filename(flight->recording.folder->path, DRAFT_NAME, NULL);
-    g_autoptr(GError) error = NULL;
-
-    if (draft(flight, path, start_ns - flight->limits->before_ns - LEAD_IN_NS, &error) &&
-        packets_have_events(path, PAUSES_CHANNEL))
-        judge(flight, path, &error);
-    if (error)
-        message("could not save a capture: %s", error->message);
-    tree_remove(path);
-    return !error;
-}
-
-static void hear(struct flight *flight, int64_t *start_ns)
+static void hear(struct flight *flight)
 {
     g_autoptr(GError) error = NULL;
 
-    if (!trigger_take(&flight->trigger, start_ns, &error))
+    if (flight->news_ns == NEVER_NS)
+        flight->heard_ns = clock_now_ns();
+    if (!trigger_take(&flight->trigger, &flight->news_ns, &error))
         recording_fail(&flight->recording, error->message);
 }
 
-/* Returns when the recorder will have rested enough to save another. */
-static int64_t save_heard(struct flight *flight, int64_t start_ns)
+static int64_t next_draft_ns(const struct flight *flight)
 {
-    bool is_new = start_ns > flight->drafted_ns;
-    int64_t saved_count = flight->saved_count;
-    int64_t began_ns = clock_now_ns();
+    int64_t due_ns = flight->news_ns == NEVER_NS ? NEVER_NS : flight->heard_ns + RESTART_NS;
 
-    if (save(flight, start_ns) && is_new && flight->saved_count == saved_count)
-        message("a long pause had left the ring before it was saved; a larger --buffer-size would keep it");
-    return clock_now_ns() + (clock_now_ns() - began_ns) * REST_FACTOR;
+    if (flight->held.path)
+        due_ns = MIN(due_ns, flight->judge_ns);
+    return MAX(due_ns, flight->rested_ns);
 }
 
-static enum wake await_news(struct flight *flight, int64_t due_ns)
+/* News of a pause that began before the last draft may be of one that is saved already. */
+static bool expects_pause(const struct flight *flight)
+{
+    return flight->news_ns != NEVER_NS && flight->news_ns > flight->drafted_ns;
+}
+
+/* Holds a new draft. The one held before is to be judged if it has what the new one lacks. */
+static void take_draft(struct flight *flight, bool expected)
+{
+    struct draft earlier = flight->held;
+    struct draft later;
+    int64_t news_ns = flight->news_ns;
+    bool has_news = news_ns != NEVER_NS;
+    bool drafted =
+        captures_draft(&flight->captures, MIN(news_ns, earlier.path ? earlier.start_ns : NEVER_NS), &later);
+
+    flight->news_ns = NEVER_NS;
+    flight->drafted_ns = clock_now_ns();
+    later.expected = expected;
+    if (drafted && earlier.path && draft_covers(&later, &earlier)) {
+        later.expected |= earlier.expected;
+        draft_discard(&earlier);
+    } else if (has_news) {
+        later.start_ns = news_ns;
+        flight->judge_ns = flight->drafted_ns + LINGER_NS;
+    } else {
+        draft_discard(&later);
+    }
+    flight->held = later;
+    if (earlier.path)
+        *LIST_ADD(flight->waiting, struct draft) = earlier;
+}
+
+/* An analysis can take longer than the rings last. */
+static bool listen_meanwhile(void *context)
+{
+    struct flight *flight = context;
+    int64_t now_ns = clock_now_ns();
+
+    if (now_ns < flight->next_listen_ns || list_length(flight->waiting) >= MOST_WAITING_DRAFTS ||
+        flight->recording.failed)
+        return true;
+    flight->next_listen_ns = now_ns + LISTEN_PERIOD_NS;
+    hear(flight);
+    if (flight->news_ns != NEVER_NS && now_ns >= next_draft_ns(flight))
+        take_draft(flight, expects_pause(flight));
+    return true;
+}
+
+static void judge_oldest(struct flight *flight)
+{
+    struct draft draft = *LIST_AT(flight->waiting, struct draft, 0);
+
+    g_array_remove_index(flight->waiting, 0);
+    captures_judge(&flight->captures, &draft,
+                   &(struct analyse_options){.go_on = listen_meanwhile, .context = flight});
+}
+
+static void release_held(struct flight *flight)
+{
+    if (flight->held.path)
+        *LIST_ADD(flight->waiting, struct draft) = flight->held;
+    flight->held = (struct draft){0};
+}
+
+static int64_t next_work_ns(const struct flight *flight)
+{
+    return list_length(flight->waiting) ? flight->rested_ns : next_draft_ns(flight);
+}
+
+static void work(struct flight *flight)
+{
+    int64_t began_ns = clock_now_ns();
+
+    if (began_ns >= next_draft_ns(flight) && list_length(flight->waiting) < MOST_WAITING_DRAFTS) {
+        take_draft(flight, expects_pause(flight));
+        if (began_ns >= flight->judge_ns)
+            release_held(flight);
+    }
+    if (list_length(flight->waiting))
+        judge_oldest(flight);
+    flight->rested_ns = MAX(flight->rested_ns, began_ns - FREE_WORK_NS * REST_FACTOR) +
+                        (clock_now_ns() - began_ns) * (REST_FACTOR + 1);
+}
+
+static void count_pauses(struct flight *flight, struct report *(*next)(struct live_pauses *, GError **))
+{
+    struct recording *recording = &flight->recording;
+    g_autoptr(GError) error = NULL;
+
+    flight->next_count_ns = clock_now_ns() + LIVE_PAUSES_PERIOD_NS;
+    flight->live.kept_since_ns = MIN(flight->news_ns, flight->held.path ? flight->held.start_ns : NEVER_NS);
+
+    struct report *report = next(&flight->live, &error);
+    if (report)
+        metrics_file_add(flight->metrics, report);
+    report_destroy(report);
+    if (error)
+        recording_fail(recording, error->message);
+    else if (!metrics_file_write(flight->metrics,
+                                 recording->lost_events + tracers_lost_events(&recording->tracers), &error))
+        recording_warn(recording, error->message);
+}
+
+static enum wake await_news(struct flight *flight)
 {
     struct recording *recording = &flight->recording;
     int64_t now_ns = clock_now_ns();
+    int64_t due_ns = MIN(next_work_ns(flight), flight->next_count_ns);
 
-    tracers_forget(&recording->tracers, now_ns - flight->limits->before_ns - LONGEST_PAUSE_NS);
+    tracers_forget(&recording->tracers, now_ns - flight->captures.rule.before_ns - LONGEST_PAUSE_NS);
     return recording_wait(recording, flight->trigger.fd, MIN(due_ns, now_ns + TRIM_PERIOD_NS));
+}
+
+/* The last look also finds a pause whose news is still on its way, and one that the process died in. */
+static void land(struct flight *flight)
+{
+    hear(flight);
+    flight->rested_ns = NEVER_NS;
+    if (!flight->recording.failed) {
+        bool expected = expects_pause(flight);
+        flight->news_ns = MIN(flight->news_ns, clock_now_ns() - LINGER_NS);
+        take_draft(flight, expected);
+    }
+    release_held(flight);
+    while (list_length(flight->waiting))
+        judge_oldest(flight);
+    list_clear(&flight->waiting);
+    if (flight->metrics && !flight->recording.failed)
+        count_pauses(flight, live_pauses_last);
 }
 
 static void fly(struct flight *flight)
 {
-    int64_t start_ns = NEVER_NS;
-    int64_t due_ns = NEVER_NS;
-    int64_t rested_ns = 0;
-
-    while (await_news(flight, due_ns) != WAKE_END) {
-        int64_t now_ns = clock_now_ns();
-        hear(flight, &start_ns);
-        if (now_ns >= due_ns) {
-            rested_ns = save_heard(flight, start_ns);
-            start_ns = due_ns = NEVER_NS;
-        } else if (start_ns != NEVER_NS && due_ns == NEVER_NS) {
-            due_ns = MAX(now_ns + LINGER_NS, rested_ns);
-        }
+    while (await_news(flight) != WAKE_END) {
+        hear(flight);
+        if (clock_now_ns() >= next_work_ns(flight))
+            work(flight);
+        if (clock_now_ns() >= flight->next_count_ns && next_work_ns(flight) > clock_now_ns() + RESTART_NS)
+            count_pauses(flight, live_pauses_next);
     }
-
-    /* The last look also finds a pause whose news is still on its way, and one that the process died in. */
-    hear(flight, &start_ns);
-    if (!flight->recording.failed)
-        save(flight, MIN(start_ns, clock_now_ns() - LINGER_NS));
+    land(flight);
 }
 
 static void run(struct flight *flight)
 {
     struct recording *recording = &flight->recording;
-    double limit_ms = (double)flight->limits->slower_than_ns / (double)MILLISECOND_NS;
+    const struct captures *captures = &flight->captures;
+    double limit_ms = (double)captures->rule.slower_than_ns / (double)MILLISECOND_NS;
 
-    message("recording; pauses over %g ms will be saved in %s", limit_ms, recording->folder->name);
+    message("recording; pauses over %g ms will be saved in %s", limit_ms, captures->folder->name);
     fly(flight);
     trigger_finish(&flight->trigger);
     recording_stop(recording);
-    if (flight->saved_count)
-        message("kept %u of %" PRId64 " captures in %s", list_length(flight->retention.captures),
-                flight->saved_count, recording->folder->name);
+    if (captures->saved_count)
+        message("kept %u of %" PRId64 " captures in %s", list_length(captures->retention.captures),
+                captures->saved_count, captures->folder->name);
     else if (recording->heard_profiler)
         message("no pause over %g ms was saved", limit_ms);
     else if (!recording->failed)
         recording_warn_of_silence(recording);
 }
 
+static bool start_tracing(struct flight *flight, const struct settings *settings,
+                          const struct flight_limits *limits, const char *output, GError **error)
+{
+    struct recording *recording = &flight->recording;
+    bool counts = limits->metrics.name != NULL;
+
+    if (!recording_init(recording, settings, counts ? RECORDING_SCRATCH : RECORDING_RINGS, output, error))
+        return false;
+    flight->captures.folder = recording->folder;
+    if (!counts)
+        return true;
+
+    live_pauses_init(&flight->live, recording);
+    flight->live.history_ns = limits->before_ns + CAPTURES_LEAD_IN_NS;
+    flight->next_count_ns = 0;
+    flight->captures.live = &flight->live;
+    flight->captures.folder = flight->own_folder = folder_create(output, error);
+    if (flight->own_folder)
+        flight->metrics = metrics_file_create(&limits->metrics, settings, error);
+    return flight->metrics != NULL;
+}
+
 int flight_record(const struct settings *settings, const struct flight_limits *limits, const char *output)
 {
-    struct flight flight = {.limits = limits,
-                            .trigger = TRIGGER_NONE,
-                            .retention = {limits->max_captures, limits->max_bytes, NULL}};
+    struct flight flight = {.trigger = TRIGGER_NONE, .news_ns = NEVER_NS, .next_count_ns = NEVER_NS};
     struct recording *recording = &flight.recording;
     g_autoptr(GError) error = NULL;
 
-    if (recording_init(recording, settings, RECORDING_RINGS, output, &error) &&
+    flight.captures = (struct captures){.recording = recording,
+                                        .rule = {limits->slower_than_ns, limits->before_ns, 0, false},
+                                        .retention = {limits->max_captures, limits->max_bytes, NULL}};
+    if (start_tracing(&flight, settings, limits, output, &error) &&
         trigger_init(&flight.trigger, recording->session, recording->filter, limits->slower_than_ns,
                      &error) &&
-        recording_start_target(recording, &error))
+        recording_start_target(recording, &error)) {
         run(&flight);
-    else
+        if (flight.metrics)
+            folder_discard(recording->folder);
+    } else {
         recording_abandon(recording, error);
+        folder_discard(flight.own_folder);
+    }
     trigger_finish(&flight.trigger);
-    retention_finish(&flight.retention);
+    retention_finish(&flight.captures.retention);
+    live_pauses_finish(&flight.live);
+    metrics_file_destroy(flight.metrics);
+    folder_destroy(flight.own_folder);
     return recording_finish(recording);
 }

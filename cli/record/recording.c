@@ -194,6 +194,7 @@ bool recording_init(struct recording *recording, const struct settings *settings
         .tracers = {.warn = warn_of_tracer, .context = recording},
         .warnings = g_ptr_array_new_with_free_func(g_free),
         .started_epoch_us = g_get_real_time(),
+        .started_ns = clock_now_ns(),
     };
     g_ptr_array_add(recording->warnings, NULL);
     line_queue_init(&recording->messages, STDERR_FILENO);
@@ -304,16 +305,23 @@ static void end_session(struct recording *recording, GError **error)
     child_kill(&recording->guardian);
 }
 
-void recording_stop(struct recording *recording)
+void recording_close_session(struct recording *recording)
 {
-    g_autoptr(GError) lttng_error = NULL;
+    g_autoptr(GError) error = NULL;
 
+    if (!recording->guardian)
+        return;
     if (recording->mode != RECORDING_RINGS && !recording->failed)
         check_session(recording);
-    end_session(recording, &lttng_error);
+    end_session(recording, &error);
     recording->still_running = target_list_running(&recording->target);
-    if (lttng_error)
-        recording_fail(recording, lttng_error->message);
+    if (error)
+        recording_fail(recording, error->message);
+}
+
+void recording_stop(struct recording *recording)
+{
+    recording_close_session(recording);
     tracers_stop(&recording->tracers);
     check_disk(recording);
     target_release(&recording->target);

@@ -38,6 +38,7 @@ struct recording {
     GArray *still_running;      /* Of the target's processes, once the session has ended. */
     struct line_queue messages; /* To stderr. */
     int64_t started_epoch_us;
+    int64_t started_ns;
     int64_t deadline_ns;
     int64_t next_check_ns;
     int64_t checks;
@@ -70,6 +71,9 @@ void recording_warn_of_silence(struct recording *recording);
 
 /* Describes an unfinished capture of all of the recording. It borrows from the recording. */
 struct capture_manifest recording_manifest(const struct recording *recording);
+
+/* Closes LTTng's trace, which is the first step of the next. An attached profiler begins to leave. */
+void recording_close_session(struct recording *recording);
 
 /* Closes the traces, and waits for an attached profiler to leave. */
 void recording_stop(struct recording *recording);

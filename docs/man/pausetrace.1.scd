@@ -49,8 +49,9 @@ the thread that the pause was waiting for was doing:
 The verdict is the largest part other than *gc* if that is at least a fifth of
 the pause, and otherwise *gc*.
 
-An _input_ is a capture, a folder of captures or of CTF traces, or a perf.data
-file (*-* for standard input). With none, the newest capture in the current
+An _input_ is a capture, a folder of captures or of CTF traces, a .nettrace
+file (zipped or not), or a perf.data file (*-* for standard input).
+With none, the newest capture in the current
 folder is read. A _time_ is a number with *ns*, *us*, *ms*, *s*, *m* or *h*. A
 _size_ may end in *K*, *M* or *G*. Every command takes *-h* or *--help*. Data
 goes to standard output, and all else to standard error.
@@ -68,7 +69,7 @@ only its owner can read. The command keeps its standard streams and exit status.
 
 *--slower-than* _time_
 	Be a flight recorder: trace into rings, and write a capture under _dir_
-	only when a pause takes longer than this.
+	only when a pause or a stall takes longer than this.
 
 *--before* _time_
 	How much of what led to such a pause to keep. The default is 2s.
@@ -79,17 +80,27 @@ only its owner can read. The command keeps its standard streams and exit status.
 *--max-disk* _size_
 	Keep at most this much of them. The default is 1G.
 
+*--prometheus* _file_
+	With *--slower-than*, also keep metrics of all pauses, as *watch* does.
+
+*--label* _name_
+	The metrics' *target* label. The default is the program's name.
+
 It also takes the TRACING OPTIONS and the PROFILER OPTIONS.
 
 # WATCH
 
-Prints a line for each pause, about a second after it.
+Prints a line for each pause, about a second after it. It does the same for each
+stall, in which an allocation waited for a background GC outside any pause.
 
 *--format* text|json
 	Text, or JSON Lines.
 
 *--slower-than* _time_
-	Print only longer pauses. The metrics count all.
+	Print only longer pauses and stalls. The metrics count all.
+
+*--stalls*
+	Print stalls in JSON too, as objects with the key *stall*.
 
 *--prometheus* _file_
 	Keep a text file for node_exporter up to date.
@@ -165,9 +176,10 @@ Docker. It takes the PROFILER OPTIONS.
 
 Prints a summary, and the slowest pauses, each with a verdict and a next step.
 
-*--format* text|json|csv|html|perfetto
+*--format* text|json|csv|html|perfetto|folded
 	How to write it. *html* is one page that works offline, and *perfetto* is
-	Trace Event JSON.
+	Trace Event JSON. *folded* gives the surviving bytes by allocation stack and
+	type, for flamegraph.pl or speedscope.
 
 *-o*, *--output* _file_
 	Write to _file_.

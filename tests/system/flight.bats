@@ -95,6 +95,97 @@ has_printed_gc() { jq -es --argjson gc "$1" 'any(.[].gcs[]; .number == $gc)' rec
     holds report.json '.pauses | last | .unfinished'
 }
 
+@test "a long pause is saved though the ring is overwritten well within a second of it" {
+    start_service "$(workload)" obey objects=3000000
+    start_recorder record --pid "$APP" --slower-than 10ms --before 0 --kernel none --ranges off \
+        --buffer-size "$(getconf _NPROCESSORS_CONF)"M -o captures
+    order full 1
+    gc=$(answer gcs)
+    eventually compgen -G 'captures/.draft-*/lttng/*/ust/uid/*/*/metadata'
+    order young 2000
+    end_service
+    wait "$RECORDER"
+    report captures
+    reports_gcs "$gc" "$gc"
+}
+
+@test "with --prometheus the flight recorder counts every pause, and still saves the long ones" {
+    mkdir scratch
+    TMPDIR=$PWD/scratch start_service pausetrace record --slower-than 5ms --before 1m --kernel none --prometheus prom \
+        -o captures -- "$(workload)" obey objects=1500000
+    order young 20
+    eventually has_counted "$(answer gcs)"
+    order full 1
+    gc=$(answer gcs)
+    eventually grep -q "GC $gc " service.log
+    order young 20
+    end_service
+    has_counted "$(answer gcs)"
+    report captures
+    reports_gcs 1 "$gc"
+    [[ -z $(find captures -perm /077 -o -name '.*') && -z $(ls -A scratch) ]]
+}
+
+# The program times its own allocations, which also wait for pauses and for a CPU.
+saw_a_true_stall() {
+    holds "$1" --slurpfile own <(grep waits_ns out) '
+        length > 0 and (map(.duration_ns) | max) as $longest | $longest > 10e6 and $longest <= ($own[0].waits_ns | max)'
+}
+
+@test "a long stall is saved and printed as a long pause is, but as JSON only if that is asked for" {
+    large=("$(workload)" large)
+    pausetrace record --slower-than 10ms --before 0 --kernel none --ranges off -o captures -- "${large[@]}" >out 2>log
+    report captures
+    jq .stalls report.json >saved
+    saw_a_true_stall saved
+    grep -i stall log
+
+    pausetrace watch --stalls --format json --prometheus prom --kernel none --ranges off -- "${large[@]}" >out
+    jq -s 'map(.stall // empty)' out >printed
+    saw_a_true_stall printed
+    holds printed 'map([.start_ns, .tid]) | length == (unique | length)'
+    grep -E "^pausetrace_stall_seconds_count.* $(jq length printed)$" prom
+
+    [[ -n ${PAUSETRACE_FULL-} ]] || return 0
+    pausetrace watch --format json --kernel none --ranges off -- "${large[@]}" >out
+    holds out -s 'any(.duration_ns) and all(has("stall") | not)'
+}
+
+@test "a recording that ends during a pause does not say that the process died" {
+    needs_full
+    start_service "$(workload)" obey objects=3000000
+    start_recorder record --pid "$APP" --kernel none -o capture
+    echo full 100000 >&"$ORDERS"
+    is_frozen_in_pause() {
+        kill -CONT "$APP" && sleep 0.2 && kill -STOP "$APP" && sleep 1.2
+        report capture 2>/dev/null && holds report.json '.pauses | last | .unfinished' 2>/dev/null
+    }
+    eventually is_frozen_in_pause
+    kill -INT "$RECORDER"
+    eventually has_no_session
+    kill -CONT "$APP"
+    wait "$RECORDER"
+    report capture
+    holds report.json '.warnings | any(test("died")) == false'
+}
+
+@test "watch counts every pause of a storm, and says what it skips when it is far behind" {
+    needs_full
+    start_service "$(workload)" obey objects=1
+    start_recorder watch --pid "$APP" --kernel none --prometheus prom
+    order young 20000
+    eventually has_counted 20000
+    eventually has_lines recorder.out 20000
+    kill -STOP "$RECORDER"
+    order young 30000
+    kill -TERM "$RECORDER"
+    kill -CONT "$RECORDER"
+    wait "$RECORDER"
+    grep 'asked to end while behind, so the pauses of .* are skipped' recorder.log
+    (($(wc -l <recorder.out) < 50000))
+    end_service
+}
+
 @test "watch prints each pause once, while the process runs, and keeps no old trace" {
     mkdir scratch
     start_service "$(workload)" obey

@@ -44,7 +44,7 @@ offered() {
 }
 
 @test "the completion offers an option's values, and a command after the dashes" {
-    [[ $(offered report --format '' | xargs) == 'csv html json perfetto text' ]]
+    [[ $(offered report --format '' | xargs) == 'csv folded html json perfetto text' ]]
     [[ $(offered report --format = h) == html ]]
     [[ $(offered record --kernel lt | xargs) == 'lttng lttng,perf' ]]
     [[ $(offered record --per-range --du) == --duration ]]

@@ -65,6 +65,8 @@ needs_real_runtime() {
 	--ranges off --per-range true => --per-range
 	--ranges off --unlimited-ranges true => --unlimited-ranges
 	--ranges off --allocations true => --allocations
+	--prometheus prom true => needs --slower-than
+	--slower-than 1s --prometheus prom --relay net://127.0.0.1 true => not both
 	--types maybe true => expected on|off
 	--kernel perf,ebpf true => expected auto|lttng|perf|lttng,perf|none, not 'perf,ebpf'
 	--kernel perf,none true => --kernel

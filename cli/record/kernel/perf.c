@@ -301,6 +301,11 @@ static void forget(void *perf, int64_t before_ns)
     perf_ring_forget(((struct perf *)perf)->ring, before_ns);
 }
 
+static int64_t whole_since(void *perf)
+{
+    return perf_ring_whole_since(((struct perf *)perf)->ring);
+}
+
 static int64_t lost_events(void *perf)
 {
     return perf_ring_lost_events(((struct perf *)perf)->ring);
@@ -348,6 +353,7 @@ const struct tracer perf_tracer = {
     .check = nudge,
     .save = save,
     .forget = forget,
+    .whole_since = whole_since,
     .lost_events = lost_events,
     .stop = stop,
 };

@@ -35,6 +35,7 @@ struct perf_ring {
     uint64_t rounds_end; /* and of the last whole round. */
     GBytes *prologue;    /* All before the first event: attributes, formats and the threads that ran then. */
     GQueue rounds;       /* struct round, oldest first */
+    int64_t whole_since_ns;
     int64_t lost_events;
 };
 
@@ -89,8 +90,10 @@ static void close_round(struct perf_ring *ring)
     *round = (struct round){ring->rounds_end, clock_now_ns()};
     g_queue_push_tail(&ring->rounds, round);
     ring->rounds_end = ring->scanned;
-    while (ring->rounds_end - start_since(ring, 0) > ring->limit_bytes && ring->rounds.length > 1)
+    while (ring->rounds_end - start_since(ring, 0) > ring->limit_bytes && ring->rounds.length > 1) {
+        ring->whole_since_ns = ((struct round *)ring->rounds.head->data)->arrived_ns;
         drop_oldest(ring);
+    }
 }
 
 /* Copies bytes from the record being scanned. False if they have not arrived. */
@@ -214,6 +217,14 @@ void perf_ring_forget(struct perf_ring *ring, int64_t before_ns)
     while (ring->rounds.head && ((struct round *)ring->rounds.head->data)->arrived_ns < before_ns)
         drop_oldest(ring);
     unlock();
+}
+
+int64_t perf_ring_whole_since(struct perf_ring *ring)
+{
+    lock();
+    int64_t since_ns = ring->whole_since_ns;
+    unlock();
+    return since_ns;
 }
 
 int64_t perf_ring_lost_events(struct perf_ring *ring)

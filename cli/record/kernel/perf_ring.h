@@ -23,6 +23,9 @@ bool perf_ring_save(struct perf_ring *ring, const char *path, int64_t since_ns, 
 /* Frees what arrived before that time. */
 void perf_ring_forget(struct perf_ring *ring, int64_t before_ns);
 
+/* When the newest of what it has dropped for want of room had arrived, or 0. */
+int64_t perf_ring_whole_since(struct perf_ring *ring);
+
 /* The events that the kernel has dropped since the start. */
 int64_t perf_ring_lost_events(struct perf_ring *ring);
 

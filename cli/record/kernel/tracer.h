@@ -38,6 +38,7 @@ struct tracer {
     /* Only for events in memory. Times are CLOCK_MONOTONIC. */
     bool (*save)(void *state, const char *capture, int64_t since_ns, GError **error);
     void (*forget)(void *state, int64_t before_ns);
+    int64_t (*whole_since)(void *state); /* From when on it has overwritten nothing; 0 if it never has. */
     int64_t (*lost_events)(void *state);
 
     /* Finishes its files. */

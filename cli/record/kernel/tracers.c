@@ -164,6 +164,17 @@ void tracers_forget(struct tracers *tracers, int64_t before_ns)
             running->tracer->forget(running->state, before_ns);
 }
 
+int64_t tracers_whole_since(const struct tracers *tracers)
+{
+    int64_t since_ns = 0;
+
+    LIST_EACH(const struct running, running, tracers->running) {
+        int64_t own_ns = running->tracer->whole_since ? running->tracer->whole_since(running->state) : 0;
+        since_ns = MAX(since_ns, own_ns);
+    }
+    return since_ns;
+}
+
 int64_t tracers_lost_events(const struct tracers *tracers)
 {
     int64_t total = 0;

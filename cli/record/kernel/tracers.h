@@ -43,6 +43,7 @@ void tracers_stop(struct tracers *tracers);
 bool tracers_save(struct tracers *tracers, const char *capture, int64_t since_ns, GPtrArray *folders,
                   GError **error);
 void tracers_forget(struct tracers *tracers, int64_t before_ns);
+int64_t tracers_whole_since(const struct tracers *tracers);
 int64_t tracers_lost_events(const struct tracers *tracers);
 
 #endif

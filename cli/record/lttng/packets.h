@@ -14,4 +14,13 @@ bool packets_have_events(const char *folder, const char *channel);
  */
 void packets_drop_before(const char *folder, int64_t time_ns);
 
+/* From when on no stream of a snapshot has been overwritten; 0 if none has at all. */
+int64_t packets_whole_since(const char *folder);
+
+/*
+ * The earliest time from which the streams below the folders, but for one channel's, hold at most so many
+ * bytes; 0 if all of them fit. `folders` ends with NULL.
+ */
+int64_t packets_fit_since(const char *const *folders, const char *but_channel, int64_t bytes);
+
 #endif

@@ -151,8 +151,9 @@ char *session_rotate(struct daemon *daemon, const char *name, GError **error)
     return daemon_call(daemon, rotate, name, path, error) ? g_strdup(path->str) : NULL;
 }
 
-static void remove_trigger(const char *name)
+static void remove_triggers(const char *name)
 {
+    g_autofree char *prefix = g_strconcat(name, SESSION_TRIGGER_SEPARATOR, NULL);
     struct lttng_triggers *triggers = NULL;
     unsigned count = 0;
 
@@ -161,7 +162,8 @@ static void remove_trigger(const char *name)
     for (unsigned i = 0; i < count; i++) {
         const struct lttng_trigger *trigger = lttng_triggers_get_at_index(triggers, i);
         const char *trigger_name = NULL;
-        if (!lttng_trigger_get_name(trigger, &trigger_name) && !strcmp(trigger_name, name))
+        if (!lttng_trigger_get_name(trigger, &trigger_name) &&
+            (!strcmp(trigger_name, name) || g_str_has_prefix(trigger_name, prefix)))
             lttng_unregister_trigger(trigger);
     }
     lttng_triggers_destroy(triggers);
@@ -172,7 +174,7 @@ static bool end(const void *name, G_GNUC_UNUSED GString *answer, GError **error)
     struct lttng_destruction_handle *destruction = NULL;
     enum lttng_error_code result = LTTNG_ERR_UNK;
 
-    remove_trigger(name);
+    remove_triggers(name);
     if (lttng_stop_tracing_no_wait(name) == 0)
         while (lttng_data_pending(name) == 1)
             clock_retry(NEVER_NS);

@@ -9,6 +9,9 @@
 #include "cli/record/lttng/channels.h"
 #include "cli/record/lttng/daemon.h"
 
+/* In the name of a further trigger, this follows the session's. */
+#define SESSION_TRIGGER_SEPARATOR "+"
+
 /* Free both with g_free(). */
 char *session_name(uint32_t tag);
 char *session_scratch_path(const char *name);
@@ -26,7 +29,7 @@ bool session_snapshot(struct daemon *daemon, const char *name, const char *outpu
 /* Closes what was recorded so far as a folder of its own, and returns its path, for g_free(). */
 char *session_rotate(struct daemon *daemon, const char *name, GError **error);
 
-/* Writes out what is buffered, and removes the session and its trigger. */
+/* Writes out what is buffered, and removes the session and its triggers. */
 bool session_end(struct daemon *daemon, const char *name, GError **error);
 
 /* Ends the sessions of recorders that died, and says so. */

@@ -1,4 +1,4 @@
-/* Hears from LTTng, as it ends, of each pause over a limit. session_end() removes the trigger. */
+/* Hears from LTTng, as it ends, of each pause or stall over a limit. session_end() removes the triggers. */
 #ifndef PAUSETRACE_CLI_RECORD_LTTNG_TRIGGER_H
 #define PAUSETRACE_CLI_RECORD_LTTNG_TRIGGER_H
 
@@ -19,7 +19,7 @@ bool trigger_init(struct trigger *trigger, const char *session, const char *filt
                   GError **error);
 void trigger_finish(struct trigger *trigger);
 
-/* Lowers `*start_ns` to about when each newly heard pause began. Fails once LTTng is gone. */
+/* Lowers `*start_ns` to about when each newly heard one began. Fails once LTTng is gone. */
 bool trigger_take(struct trigger *trigger, int64_t *start_ns, GError **error);
 
 #endif

@@ -101,7 +101,9 @@ static bool await_detach(pid_t pid, int64_t limit_ns)
     return true;
 }
 
-/* The library of a profiler that is not ours, for g_free(); or NULL. The runtime tells nobody which it has.
+/*
+ * The library of a profiler that is not ours, for g_free(); or NULL. The runtime tells nobody which it has,
+ * but each exports this function, as does only the debugger's library besides.
  */
 static char *find_other_profiler(pid_t pid, const struct settings *settings)
 {

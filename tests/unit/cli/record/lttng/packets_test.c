@@ -74,12 +74,35 @@ static void what_is_no_stream_is_left_alone(G_GNUC_UNUSED void **state)
     expect_file("trace/metadata", stream, sizeof stream);
 }
 
+static void a_ring_is_whole_from_its_first_packet_unless_that_is_the_first_of_all(G_GNUC_UNUSED void **state)
+{
+    write_stream(STREAM, 1);
+    assert_int_equal(packets_whole_since("trace"), 0);
+    memcpy(stream[1] + 64, &(uint64_t){1}, 8);
+    assert_true(g_file_set_contents("trace/ust/pauses_1", (const char *)stream[1], PACKET_BYTES, NULL));
+    assert_int_equal(packets_whole_since("trace"), 200);
+}
+
+static void the_newest_packets_of_all_streams_fit_first(G_GNUC_UNUSED void **state)
+{
+    const char *const folders[] = {"trace", NULL};
+
+    write_stream(STREAM, 16);
+    write_stream("trace/ust/pauses_1", 16);
+    write_stream("trace/ust/ranges_0", 1000);
+    assert_int_equal(packets_fit_since(folders, "ranges", 6 * HEADER_BYTES + 32), 0);
+    assert_int_equal(packets_fit_since(folders, "ranges", 6 * HEADER_BYTES + 31), 200);
+    assert_int_equal(packets_fit_since(folders, "ranges", 2 * HEADER_BYTES + 32), 300);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         SCRATCH_TEST(only_an_event_of_that_channel_counts),
         SCRATCH_TEST(a_packet_that_holds_the_time_stays_and_so_does_the_last),
         SCRATCH_TEST(what_is_no_stream_is_left_alone),
+        SCRATCH_TEST(a_ring_is_whole_from_its_first_packet_unless_that_is_the_first_of_all),
+        SCRATCH_TEST(the_newest_packets_of_all_streams_fit_first),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
