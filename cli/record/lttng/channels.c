@@ -11,6 +11,13 @@
 /* How long an event may stay in memory, and so how much is lost if the daemons are killed. */
 #define FLUSH_PERIOD_US 1000000
 
+/*
+ * A consumer that the writer wakes takes a CPU in the middle of a pause. A ring of this size holds a period
+ * of packed ranges, so a timer can wake it instead.
+ */
+#define READ_PERIOD_US 200000
+#define READ_PERIOD_BYTES (32 << 20)
+
 typedef struct lttng_handle handle;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(handle, lttng_destroy_handle)
 
@@ -66,7 +73,8 @@ static handle *open_domain(const char *session, enum lttng_domain_type type)
     return lttng_create_handle(session, &(struct lttng_domain){.type = type, .buf_type = owner});
 }
 
-static bool add_channel(handle *domain, const char *name, struct ring ring, bool overwrite, GError **error)
+static bool add_channel(handle *domain, const char *name, struct ring ring, bool overwrite, bool by_timer,
+                        GError **error)
 {
     struct lttng_channel *channel = lttng_channel_create(&domain->domain);
 
@@ -75,6 +83,8 @@ static bool add_channel(handle *domain, const char *name, struct ring ring, bool
     channel->attr.num_subbuf = (uint64_t)ring.packets;
     channel->attr.overwrite = overwrite;
     channel->attr.switch_timer_interval = overwrite ? 0 : FLUSH_PERIOD_US;
+    if (by_timer)
+        channel->attr.read_timer_interval = READ_PERIOD_US;
     if (overwrite)
         channel->attr.output = LTTNG_EVENT_MMAP;
 
@@ -124,8 +134,11 @@ static bool add_events(handle *domain, const char *channel, const char *const *n
 static bool enable_ranges(handle *domain, const struct channel_plan *plan, GError **error)
 {
     const char *const *names = plan->per_range ? plain_range_events : packed_range_events;
+    struct ring ring = plan->rings[CHANNEL_RANGES];
+    bool by_timer =
+        !plan->overwrite && !plan->per_range && ring.packet_bytes * ring.packets >= READ_PERIOD_BYTES;
 
-    return add_channel(domain, CAPTURE_RANGES_CHANNEL, plan->rings[CHANNEL_RANGES], plan->overwrite, error) &&
+    return add_channel(domain, CAPTURE_RANGES_CHANNEL, ring, plan->overwrite, by_timer, error) &&
            add_events(domain, CAPTURE_RANGES_CHANNEL, names, plan->filter, error);
 }
 
@@ -134,7 +147,7 @@ static bool enable_user_space(const char *session, const struct channel_plan *pl
     g_autoptr(handle) domain = open_domain(session, LTTNG_DOMAIN_UST);
     bool has_ranges = plan->rings[CHANNEL_RANGES].packets;
 
-    if (!add_channel(domain, PAUSES_CHANNEL, plan->rings[CHANNEL_PAUSES], plan->overwrite, error))
+    if (!add_channel(domain, PAUSES_CHANNEL, plan->rings[CHANNEL_PAUSES], plan->overwrite, false, error))
         return false;
 
     /*
@@ -142,7 +155,7 @@ static bool enable_user_space(const char *session, const struct channel_plan *pl
      * LTTng 2.16 refuses the name, and a trace that ends normally is whole without it.
      */
     if (!plan->overwrite)
-        add_channel(domain, "metadata", (struct ring){64 << 10, 2}, false, NULL);
+        add_channel(domain, "metadata", (struct ring){64 << 10, 2}, false, false, NULL);
     return (!plan->only_pid || track_only(session, plan->only_pid, error)) &&
            add_events(domain, PAUSES_CHANNEL, pause_events, plan->filter, error) &&
            (!has_ranges || enable_ranges(domain, plan, error)) &&
@@ -155,7 +168,7 @@ static bool enable_kernel(const char *session, const struct channel_plan *plan, 
     g_autoptr(handle) domain = open_domain(session, LTTNG_DOMAIN_KERNEL);
     struct lttng_event_context pid = {.ctx = LTTNG_EVENT_CONTEXT_PID};
 
-    if (!add_channel(domain, KERNEL_CHANNEL, plan->rings[CHANNEL_KERNEL], plan->overwrite, error) ||
+    if (!add_channel(domain, KERNEL_CHANNEL, plan->rings[CHANNEL_KERNEL], plan->overwrite, false, error) ||
         !daemon_check(lttng_add_context(domain, &pid, NULL, KERNEL_CHANNEL), "add the pid context", error))
         return false;
     for (size_t i = 0; i < G_N_ELEMENTS(kernel_events); i++) {
