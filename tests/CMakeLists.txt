@@ -9,6 +9,8 @@ file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS unit/*_test.c)
 file(GLOB unit_helpers CONFIGURE_DEPENDS unit/support/*.c)
 add_library(unit_helpers STATIC ${unit_helpers})
 target_link_libraries(unit_helpers PUBLIC pausetrace_cli PkgConfig::CMOCKA)
+set_source_files_properties(unit/converters/plugin/dialect/real_schedule_test.c PROPERTIES
+  COMPILE_DEFINITIONS FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
 # A test below unit/profiler/ takes from this archive the profiler's files that it needs. If it defines all that it
 # uses of one file's functions, that file stays out, and the test stands in for it.

@@ -20,6 +20,9 @@ under_quota() {
 # Makes heap 1 the late one. A single neighbour only halves its speed, and two CPUs can differ by that much anyway.
 crowd_heap_1() { for _ in 1 2 3 4; do neighbour_on "$OTHER_CPU"; done; }
 
+# A suspender naps often, and other work that got its CPU then would keep it for a tick. This gives way at once.
+reserve_cpu() { background taskset -c "$CPU" chrt --idle 0 neighbour filler; }
+
 record_with_perf() {
     needs_perf
     record --kernel perf "$@" -- "${PROGRAM[@]}"

@@ -29,7 +29,8 @@ TIMES='map({pid, start_ns, duration_ns, suspend_ns, resume_ns})'
     pausetrace report --format json "$DEMO" >report.json
     holds report.json --slurpfile truth demo.json ".pauses | $TIMES == \$truth[0]"
     pausetrace report --format csv "$DEMO" >report.csv
-    holds report.csv --raw-input --slurp --slurpfile truth demo.json 'rtrimstr("\n") / "\n" | map(. / ",") | .[0] as $names
+    holds report.csv --raw-input --slurp --slurpfile truth demo.json '
+        rtrimstr("\n") / "\n" | map(split(",")[:10]) | .[0] as $names
         | .[1:] | map([$names, .] | transpose | map({key: .[0], value: (.[1] | tonumber?)}) | from_entries)
         | '"$TIMES"' == $truth[0]'
 }
@@ -66,4 +67,21 @@ TIMES='map({pid, start_ns, duration_ns, suspend_ns, resume_ns})'
     # By the events, these are 597 ms and 642 ms.
     pausetrace report --baseline "$DEMO" "$OTHER" | grep -E '^ +paused +597 ms +642 ms +\+44\.9 ms +\+8%$'
     pausetrace report --baseline "$OTHER" "$DEMO" | grep -E '^ +paused +642 ms +597 ms +-44\.9 ms +-7%$'
+}
+
+@test "a thread that was preempted inside the kernel waited for its CPU as any other" {
+    # In each switch to the neighbour, a prev_state of 0 becomes 256, which perf shows as R+.
+    cp -r --no-preserve=mode "$DEMO" marked
+    LC_ALL=C sed -i 's/\x00\x00\x00\x00\x00\x00\x00\x00backup\x00/\x00\x01\x00\x00\x00\x00\x00\x00backup\x00/g' marked/perf/perf.data
+    (($(babeltrace2 marked/perf/perf.data | grep -c 'prev_comm = "workload".* prev_state = 256,') > 20))
+    pausetrace report --format json "$DEMO" >plain.json
+    pausetrace report --format json marked >marked.json
+    holds marked.json --slurpfile plain plain.json '.pauses == $plain[0].pauses and any(.pauses[]; .verdict == "runqueue")'
+}
+
+@test "a perf.data on a clock that is only nearly the right one is refused" {
+    needs_perf
+    perf record --quiet --no-buildid --no-bpf-event --synth=no -a -k monotonic_raw -e sched:sched_switch -o raw.data true
+    run -1 pausetrace report "$DEMO/lttng" raw.data
+    [[ $output == *'raw.data is not on CLOCK_MONOTONIC'* ]]
 }

@@ -103,6 +103,7 @@ row_gc_threads() {
 row starved 'a low-priority thread that gets no CPU to stop on' '`runqueue`, that process; the thread is named'
 row_starved() {
     neighbour_on "$OTHER_CPU"
+    reserve_cpu
     workstation starved cpu="$OTHER_CPU"
     record_with_perf
     given 'kept_waiting("starved")'
@@ -111,8 +112,11 @@ row_starved() {
 
 row straggler 'a long `SuppressGCTransition` call' '`straggler`; the thread is named'
 row_straggler() {
+    reserve_cpu
     workstation straggler cpu="$OTHER_CPU"
     record_with_perf
+    # The thread is not switched in the pause, so one switch that the kernel drops before it hides its state throughout.
+    export UNKNOWN_PERCENT=20
     given 'kept_running("slow-to-stop")'
     judge_verdict straggler '.last_to_stop.name == "slow-to-stop" and .last_to_stop.state == "running"'
 }
