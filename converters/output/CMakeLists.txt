@@ -1,6 +1,6 @@
 set(page html/page.html)
 set(style html/theme.css html/layout.css html/pictures.css)
-set(script data format dom zoom axis answer chart table lanes map detail main)
+set(script data format dom zoom axis inside answer chart table lanes flame types map detail main)
 list(TRANSFORM script REPLACE ".+" "html/script/\\0.js")
 set(assets ${CMAKE_CURRENT_BINARY_DIR}/assets.c)
 add_custom_command(OUTPUT ${assets}

@@ -146,10 +146,44 @@ test("the lanes are to scale, with the critical path and the culprit marked", as
   assert.match(await page.textContent("#tip"), /from 0x7f10000.*gen 0.*to 0x7e00000.*gen 1/);
 });
 
+test("the findings, phases, stalls and types are those of the JSON, and to scale", async () => {
+  const page = await open();
+  const [pause] = slowest;
+  const texts = truth.findings.map(({ text, advice }) => text + (advice ?? ""));
+  assert.ok(texts.length > 1);
+  assert.deepEqual(await page.locator("#findings li").allTextContents(), texts);
+  assert.ok((await page.textContent("#stalls")).includes(truth.stalls[0].explanation));
+
+  const widthOf = async (selector) => (await page.locator(selector).first().boundingBox()).width;
+  const [phase, ns] = Object.entries(pause.phases_ns).sort((a, b) => b[1] - a[1])[0];
+  const share = (await widthOf(`#inside .bar > [title^="${phase} "]`)) / (await widthOf("#inside .bar"));
+  assert.ok(Math.abs(share - ns / pause.parts_ns.gc) < 0.02, `${phase}: ${share}`);
+  assert.equal(await page.locator("#lanes .phase").count(), 11);
+
+  // Of the samples' 10 MiB that survived, 3 are strings that Concat made.
+  const concat = "#flames .flame:has-text('Concat') rect";
+  assert.ok(Math.abs((await widthOf(concat)) / (await widthOf("#flames .plot")) - 0.3) < 0.01);
+  await page.locator(concat).click();
+  assert.ok((await widthOf(concat)) / (await widthOf("#flames .plot")) > 0.99);
+  assert.match(
+    await page.textContent("#types .survivors"),
+    /Shop\.Order[^%]*6[23]%.*Estimated from [\d,]+ samples/,
+  );
+
+  assert.equal(await page.locator(".map .move.type-0").count(), 60);
+  await page.getByRole("button", { name: "Colour by generation" }).click();
+  assert.equal(await page.locator(".map .move.generation-0").count(), 200);
+});
+
 test("hostile names stay text", async () => {
   const page = await open([PAUSES, "hostile"]);
   await page.locator("#lanes .culprit rect").first().hover({ force: true });
   assert.match(await page.textContent("#tip"), /<img src=x onerror=alert\(1\)>/);
+  await page.locator("#flames .type-2 rect").first().hover({ force: true });
+  assert.match(await page.textContent("#tip"), /<img src=x onerror=alert\(1\)>/);
+  for (const selector of ["#findings", "#stalls", "#sites", "#types .survivors", ".map .legend"]) {
+    assert.match(await page.textContent(selector), /<\/script><img [^]*\\u202eé/, selector);
+  }
   assert.match(await page.textContent("#warnings"), /<\/script><img .*\\u001b\[31m.*\\u202eé.*日本/);
   assert.equal(await page.locator("img").count(), 0);
   assert.equal(await page.locator("script").count(), 2);

@@ -35,6 +35,8 @@ setup() { cd "$BATS_TEST_TMPDIR" || return; }
         and [slices("^Pauses")[] | select(.name | test("^GC ")) | .parent[:6]] == [range(20) | "Pause:"]
         and (slices("^Critical path") | map(select(.name == "runqueue")) | add_up_to($all.parts_ns.runqueue))
         and (slices("^backup") | map(select(.name == "runnable")) | add_up_to($all.parts_ns.runqueue))
+        and (slices("^GC phases") | map(select(.name == "plan")) | add_up_to($all.phases_ns.plan))
+        and (slices("^Stalls of thread 4020") | add_up_to($all.stalls_ns))
         and (slices("^CPU 1") | add_up_to($all.total_ns))
         and (slices("^(CPU|Critical|backup)") | length == 3 * 20 * 42 and all(.parent == null))'
 }

@@ -3,6 +3,9 @@
 #include "converters/output/json/records.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
+#include "converters/output/words/stalls.h"
+#include "converters/output/words/types.h"
+#include "converters/output/words/units.h"
 
 /* Every pause takes some 60 bytes. Detail gets what that leaves of the page, within these bounds. */
 #define PAGE_BYTES 9000000
@@ -18,6 +21,9 @@
 /* Of the types and of the allocation sites. */
 #define MAX_ROWS 500
 
+/* Of the stalls, and of the methods that allocated. */
+#define MAX_LISTED 5
+
 enum column {
     COLUMN_PROCESS,
     COLUMN_GAP,
@@ -28,11 +34,13 @@ enum column {
     COLUMN_GENERATION,
     COLUMN_KIND,
     COLUMN_MOVED,
+    COLUMN_CAUSE,
     COLUMN_COUNT,
 };
 
-static const char *const column_names[] = {"process", "gap_us",     "duration_ns", "verdict",    "unfinished",
-                                           "gc",      "generation", "kind",        "moved_bytes"};
+static const char *const column_names[] = {"process",     "gap_us", "duration_ns", "verdict",
+                                           "unfinished",  "gc",     "generation",  "kind",
+                                           "moved_bytes", "cause"};
 
 static int64_t wall_us(const struct report *report, const struct pause *pause)
 {
@@ -53,6 +61,7 @@ static int64_t cell(const struct report *report, const struct pause *pause, enum
         [COLUMN_GENERATION] = gc ? gc->generation : UNKNOWN,
         [COLUMN_KIND] = gc ? (int64_t)gc->kind : UNKNOWN,
         [COLUMN_MOVED] = gc && gc->ranges_complete ? gc->moved_bytes : UNKNOWN,
+        [COLUMN_CAUSE] = pause->cause,
     };
     return cells[column];
 }
@@ -108,14 +117,29 @@ static void emit_columns(struct json_stream *json, const struct report *report)
     emit_close(json, '}');
 }
 
+static void emit_meanings(struct json_stream *json, const char *key, struct keys keys,
+                          const char *const *meanings)
+{
+    emit_open(json, key, '{');
+    for (int i = keys.first; i < keys.end; i++)
+        emit_string(json, keys.names[i], meanings[i]);
+    emit_close(json, '}');
+}
+
 static void emit_words(struct json_stream *json, const struct output_job *job)
 {
     bool with_host = name_needs_host(job->report);
+    g_autoptr(GPtrArray) missing = explain_missing_ranges(job->report);
 
     emit_open(json, "words", '{');
     emit_strings(json, "parts", part_names, PART_COUNT);
     emit_strings(json, "part_meanings", part_meanings, PART_COUNT);
     emit_strings(json, "gc_kinds", gc_kind_names, GC_FOREGROUND + 1);
+    emit_strings(json, "cause_names", cause_names, CAUSE_COUNT);
+    emit_meanings(json, "phases", PHASE_KEYS, phase_meanings);
+    emit_meanings(json, "causes", CAUSE_KEYS, cause_meanings);
+    emit_meanings(json, "whys", WHY_KEYS, why_meanings);
+    emit_strings(json, "missing_ranges", (const char *const *)missing->pdata, missing->len);
     emit_string(json, "evidence", explain_evidence(job->report->evidence));
     emit_open(json, "processes", '[');
     LIST_EACH(const struct report_process, process, job->report->processes) {
@@ -126,6 +150,52 @@ static void emit_words(struct json_stream *json, const struct output_job *job)
     }
     emit_close(json, ']');
     emit_close(json, '}');
+}
+
+static void emit_longest_stalls(struct json_stream *json, const struct report *report)
+{
+    g_autoptr(GPtrArray) longest = summary_longest_stalls(report, MAX_LISTED);
+
+    emit_open(json, "longest_stalls", '[');
+    for (guint i = 0; i < longest->len; i++) {
+        const struct stall *stall = longest->pdata[i];
+        const struct report_process *process =
+            LIST_AT(report->processes, struct report_process, stall->process);
+        emit_open(json, NULL, '{');
+        emit_number(json, "process", stall->process);
+        emit_number(json, "duration_ns", stall->duration_ns);
+        emit_string(json, "moment", units_moment(stall->start_ns, process->epoch_offset_ns).text);
+        emit_owned(json, "explanation", explain_stall(stall));
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+/* What the page cannot work out from the summary's lists, which are cut short. */
+static void emit_type_totals(struct json_stream *json, const struct output_job *job)
+{
+    g_autoptr(GArray) groups = site_groups(job->report->sites);
+    int64_t site_bytes = 0;
+
+    LIST_EACH(const struct site, site, job->report->sites)
+        site_bytes += MAX(site->survived_bytes, 0);
+    emit_number(json, "max_rows", MAX_ROWS);
+    emit_number(json, "min_samples", MIN_SURVIVOR_SAMPLES);
+    emit_owned(json, "samples_note",
+               explain_samples(job->summary->survivors, job->summary->survivor_samples));
+    emit_number(json, "survivor_bytes", survivors_bytes(job->summary->survivors));
+    emit_number(json, "site_bytes", site_bytes);
+    emit_open(json, "site_groups", '[');
+    for (guint i = 0; i < MIN(list_length(groups), MAX_LISTED); i++) {
+        const struct site_group *group = LIST_AT(groups, struct site_group, i);
+        emit_open(json, NULL, '{');
+        emit_string(json, "frame", group->frame);
+        emit_string(json, "type", group->type);
+        emit_known(json, "allocated_bytes", group->allocated_bytes);
+        emit_known(json, "survived_bytes", group->survived_bytes);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
 }
 
 static void emit_details(struct json_stream *json, const struct output_job *job)
@@ -153,6 +223,8 @@ void write_page_data(const struct output_job *job)
     emit_open(&json, NULL, '{');
     emit_overview(&json, job->report, job->summary, MAX_ROWS);
     emit_words(&json, job);
+    emit_longest_stalls(&json, job->report);
+    emit_type_totals(&json, job);
     emit_columns(&json, job->report);
     emit_details(&json, job);
     emit_close(&json, '}');

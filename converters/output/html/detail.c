@@ -1,7 +1,9 @@
 #include "converters/output/html/data.h"
 #include "converters/output/json/records.h"
+#include "converters/output/words/cause_words.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
+#include "converters/output/words/types.h"
 
 /* Of each kind in one picture. Past that, the smallest are left out, and the page says so. */
 #define MAX_SHAPES 2000
@@ -67,6 +69,11 @@ static void emit_path_span(struct json_stream *json, const void *record)
     emit_string(json, NULL, part_names[span->part]);
 }
 
+static void emit_phase_span(struct json_stream *json, const void *record)
+{
+    emit_string(json, NULL, phase_names[((const struct phase_span *)record)->phase]);
+}
+
 static void emit_thread_span(struct json_stream *json, const void *record)
 {
     const struct thread_span *span = record;
@@ -100,6 +107,7 @@ static void emit_move(struct json_stream *json, const void *record)
     emit_number(json, NULL, move->ranges);
     emit_number(json, NULL, move->from);
     emit_number(json, NULL, move->to);
+    emit_string(json, NULL, move->type);
 }
 
 static void emit_maps(struct json_stream *json, const struct pause *pause)
@@ -110,6 +118,9 @@ static void emit_maps(struct json_stream *json, const struct pause *pause)
         emit_number(json, "number", gc->number);
         emit_owned(json, "ranges", explain_ranges(gc));
         emit_owned(json, "work", explain_work(gc));
+        emit_owned(json, "why", cause_explain_why(gc));
+        emit_owned(json, "heap", explain_heap(gc));
+        emit_owned(json, "samples_note", explain_samples(gc->survivors, gc->survivor_samples));
         emit_number(
             json, "left_out",
             emit_shapes(json, "moves", SHAPES(gc->moves, struct move, old_start, old_end, emit_move), 0));
@@ -125,6 +136,7 @@ void emit_page_detail(struct json_stream *json, const struct report *report, con
     struct shapes threads =
         SHAPES(pause->thread_lanes, struct thread_span, start_ns, end_ns, emit_thread_span);
     struct shapes cpus = SHAPES(pause->cpu_lanes, struct cpu_span, start_ns, end_ns, emit_cpu_span);
+    struct shapes phases = SHAPES(pause->phase_spans, struct phase_span, start_ns, end_ns, emit_phase_span);
 
     emit_open(json, NULL, '{');
     emit_number(json, "index", pause - LIST_AT(report->pauses, struct pause, 0));
@@ -134,6 +146,7 @@ void emit_page_detail(struct json_stream *json, const struct report *report, con
     guint left_out = emit_shapes(json, "path", path, pause->start_ns);
     left_out += emit_shapes(json, "threads", threads, pause->start_ns);
     left_out += emit_shapes(json, "cpus", cpus, pause->start_ns);
+    left_out += emit_shapes(json, "phases", phases, pause->start_ns);
     emit_number(json, "left_out", left_out);
     emit_maps(json, pause);
     emit_close(json, '}');

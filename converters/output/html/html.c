@@ -5,6 +5,7 @@
 #include "converters/output/html/assets.h"
 #include "converters/output/html/data.h"
 #include "converters/output/words/explain.h"
+#include "converters/output/words/findings.h"
 
 /* Frees the text. */
 static void put_text(FILE *file, char *text)
@@ -28,7 +29,24 @@ static char *hash_script(void)
     return g_base64_encode(digest, length);
 }
 
-static void fill_slot(const struct output_job *job, const char *slot)
+/* In the page itself, so that the answer needs no script. A finding has the colour of its part. */
+static void put_findings(FILE *file, const GArray *findings)
+{
+    LIST_EACH(const struct finding, finding, findings) {
+        const char *tone = g_strv_contains(part_names, finding->kind) ? finding->kind
+                           : finding->pauses                          ? part_names[PART_GC]
+                                                                      : part_names[PART_BLOCKED];
+        fprintf(file, "<li class=\"%s\"><p>", tone);
+        put_text(file, g_strdup(finding->text));
+        if (finding->advice) {
+            fputs("</p><p class=\"remedy\">", file);
+            put_text(file, g_strdup(finding->advice));
+        }
+        fputs("</p></li>", file);
+    }
+}
+
+static void fill_slot(const struct output_job *job, const GArray *findings, const char *slot)
 {
     if (!strcmp(slot, "style"))
         fputs(html_style, job->file);
@@ -41,7 +59,11 @@ static void fill_slot(const struct output_job *job, const char *slot)
     else if (!strcmp(slot, "cost"))
         put_text(job->file, explain_cost(job->summary, job->options->slower_than_ns));
     else if (!strcmp(slot, "cause"))
-        put_text(job->file, job->summary->totals.pauses ? explain_cause(job->summary) : g_strdup(""));
+        put_text(job->file, job->summary->totals.pauses && !list_length(findings)
+                                ? explain_cause(job->summary)
+                                : g_strdup(""));
+    else if (!strcmp(slot, "findings"))
+        put_findings(job->file, findings);
     else if (!strcmp(slot, "data"))
         write_page_data(job);
     else
@@ -50,12 +72,13 @@ static void fill_slot(const struct output_job *job, const char *slot)
 
 void write_html(const struct output_job *job)
 {
+    g_autoptr(GArray) findings = findings_list(job->report, job->summary);
     const char *rest = html_page;
 
     for (const char *open; (open = strstr(rest, "{{"));) {
         g_autofree char *slot = g_strndup(open + 2, strcspn(open + 2, "}"));
         fwrite(rest, 1, (size_t)(open - rest), job->file);
-        fill_slot(job, slot);
+        fill_slot(job, findings, slot);
         rest = open + strlen("{{}}") + strlen(slot);
     }
     fputs(rest, job->file);

@@ -205,6 +205,9 @@ static void add_stretch(struct pause *pause, enum part part, int64_t start_ns, i
 
 static void add_detail(struct pause *pause)
 {
+    const GArray *survivors = LIST_AT(pause->gcs, struct gc, 0)->survivors;
+    const char *types[] = {LIST_AT(survivors, struct survivor, 2)->type,
+                           LIST_AT(survivors, struct survivor, 0)->type, NULL};
     int64_t ns = pause->start_ns;
 
     for (int64_t turn = 0; turn < STRETCHES; turn++)
@@ -220,8 +223,8 @@ static void add_detail(struct pause *pause)
     for (int64_t i = 0; i < MOVES; i++) {
         int64_t from = 0x7f1000000000 + i * 8192;
         int64_t to = 0x7e0000000000 + i * 4096;
-        *LIST_ADD(LIST_AT(pause->gcs, struct gc, 0)->moves, struct move) =
-            (struct move){from, from + 4096, to, to + 4096, 4096, 16, 0, 1};
+        *LIST_ADD(LIST_AT(pause->gcs, struct gc, 0)->moves, struct move) = (struct move){
+            from, from + 4096, to, to + 4096, 4096, 16, 0, 1, types[i / 20 % G_N_ELEMENTS(types)]};
     }
 }
 

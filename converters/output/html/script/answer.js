@@ -1,14 +1,20 @@
 // The top of the page, what the pauses cost and why; and its foot, what was traced.
 import { meaningOf, pauseCount, report, summary, words } from "./data.js";
-import { assign, byId, fill, html, partLabel, partsBar, simpleTable } from "./dom.js";
+import { assign, byId, card, fill, html, partLabel, partsBar, simpleTable } from "./dom.js";
 import { formatCount, formatMoment, formatShare, formatTime, nameCulprit } from "./format.js";
+import { insideCards, stallsCard } from "./inside.js";
 
 const MAX_CULPRITS = 5;
 const MAX_RANKED = 20;
 const MAX_OPEN_INPUTS = 4;
 
 /** @type {Record<string, string>} */
-const CULPRIT_KINDS = { process: "another process", own: "own threads", gc: "GC threads", tracer: "the tracer" };
+const CULPRIT_KINDS = {
+  process: "another process",
+  own: "own threads",
+  gc: "GC threads",
+  tracer: "the tracer",
+};
 
 /**
  * @param {import("./data.js").ByPart} parts
@@ -55,21 +61,13 @@ export function culpritsTable(culprits, pausedNs) {
 export function verdictLines(pause) {
   return [
     html("p", { class: "explanation" }, pause.explanation),
-    html("p", { class: `advice ${pause.verdict}` }, html("b", {}, "Next: "), pause.advice),
+    pause.advice && html("p", { class: `advice ${pause.verdict}` }, html("b", {}, "Next: "), pause.advice),
   ];
 }
 
 /** @param {number} index */
 export function linkTo(index) {
   return `#pause-${index + 1}`;
-}
-
-/**
- * @param {string} title
- * @param {import("./dom.js").Child[]} children
- */
-function card(title, ...children) {
-  return html("div", { class: "card" }, html("h2", {}, title), ...children);
 }
 
 function slowestCard() {
@@ -119,6 +117,7 @@ function showBreakdown() {
   fill(byId("breakdown"), [
     partsBar(summary.parts_ns),
     html("div", { class: "columns" }, parts, slowestCard()),
+    insideCards(),
     ranking("Hosts", hosts),
     ranking("Processes", processes),
   ]);
@@ -135,6 +134,7 @@ function showSources() {
   byId("sources").append(
     ...words.processes.map(({ name, setup }) => html("p", {}, html("b", {}, name), `: ${setup}`)),
     html("p", {}, html("b", {}, "Evidence"), `: ${words.evidence}.`),
+    ...words.missing_ranges.map((sentence) => html("p", {}, html("b", {}, "Ranges"), `: ${sentence}`)),
     simpleTable([["Input", "wraps"], ["Kind"], ...counts], inputs),
   );
   assign(byId("sources"), { hidden: null, open: report.inputs.length <= MAX_OPEN_INPUTS ? "" : null });
@@ -147,6 +147,7 @@ export function showAnswer() {
     fill(byId("subject"), [`${name}${others} · ${formatMoment(0).replace(/\.\d+ UTC/, " UTC")}`]);
     showBreakdown();
   }
+  byId("breakdown").append(stallsCard() ?? "");
   fill(
     byId("warnings"),
     report.warnings.map((warning) => html("li", {}, warning)),

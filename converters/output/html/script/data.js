@@ -6,7 +6,16 @@
  *   max_ns: number, parts_ns: ByPart, verdicts: ByPart}} Totals
  * @typedef {{comm: string | null, pid: number | null, tid: number | null, kind: string, ns: number,
  *   pauses?: number, host?: string | null}} Culprit
- * @typedef {Totals & {culprits: Culprit[], processes: (Totals & {process: number})[],
+ * @typedef {Record<string, number>} ByName
+ * @typedef {(string | null)[] | null} Stack
+ * @typedef {{type: string | null, bytes: number}} Survivor
+ * @typedef {{type: string | null, count: number | null, bytes: number | null}} Pinned
+ * @typedef {{survivors: Survivor[] | null, survivor_samples: number | null, pinned: Pinned[] | null}} Types
+ * @typedef {{type: string | null, allocated_bytes: number | null, survived_bytes: number | null}} Allocation
+ * @typedef {Record<"phases_ns" | "wall_phases_ns" | "causes_ns", ByName | null>} Inside
+ * @typedef {Totals & Types & Inside & Record<"causes" | "whys" | "whys_ns", ByName | null> & {
+ *   stalls: number | null, sites: (Allocation & {stack: Stack})[] | null,
+ *   culprits: Culprit[], processes: (Totals & {process: number})[],
  *   hosts: (Totals & {host: string | null, boot_id: string | null})[]}} Summary
  * @typedef {{path: string | null, kind: string | null, events: number | null, switches: number | null,
  *   lost: number | null}} Input
@@ -14,37 +23,44 @@
 
 /**
  * @typedef {[start: number, length: number, tid: number, cpu: number, part: string]} PathSpan
+ * @typedef {[start: number, length: number, phase: string]} PhaseSpan
  * @typedef {[start: number, length: number, tid: number, name: string, heap: number, state: string,
  *   joining: boolean]} ThreadSpan
  * @typedef {[start: number, length: number, cpu: number, name: string, kind: string,
  *   culprit: boolean]} CpuSpan
  * @typedef {[oldStart: number, oldLength: number, newStart: number, newLength: number, bytes: number,
- *   ranges: number, from: number, to: number]} Move
- * @typedef {{number: number, ranges: string | null, work: string | null, moves: Move[],
- *   left_out: number}} MoveMap
- * @typedef {{duration_ns: number, evidence: string, verdict: string, explanation: string, advice: string,
- *   parts_ns: ByPart, culprits: Culprit[], last_to_stop: {tid: number, ns: number | null} | null,
- *   gcs: {flows: {from: number | null, to: number | null, bytes: number}[]}[]}} Pause
+ *   ranges: number, from: number, to: number, type: string | null]} Move
+ * @typedef {Record<"ranges" | "work" | "why" | "heap" | "samples_note", string | null> & {number: number,
+ *   moves: Move[], left_out: number}} MoveMap
+ * @typedef {Types & {stack: Stack, flows: {from: number | null, to: number | null, bytes: number}[]}} Gc
+ * @typedef {Inside & {duration_ns: number, evidence: string, verdict: string, explanation: string,
+ *   advice: string | null, parts_ns: ByPart, culprits: Culprit[], gcs: Gc[],
+ *   last_to_stop: {tid: number, ns: number | null, stack: Stack} | null}} Pause
  */
 
 /**
  * What the page holds of one of the slowest pauses. Its spans start from the start of the pause.
  * @typedef {{index: number, title: string, pause: Pause, facts: string[], path: PathSpan[],
- *   threads: ThreadSpan[], cpus: CpuSpan[], left_out: number, maps: MoveMap[]}} Detail
+ *   threads: ThreadSpan[], cpus: CpuSpan[], phases: PhaseSpan[], left_out: number, maps: MoveMap[]}} Detail
  */
 
 /**
  * What it holds of every pause, in time order: a pause is an index into these. `gap_us` is the time since
  * the start of the one before, and `shares` has a column for each part, in ten-thousandths.
  * @typedef {Record<"process" | "gap_us" | "duration_ns" | "verdict" | "unfinished" | "gc" | "generation" |
- *   "kind" | "moved_bytes" | "culprit", number[]> & {shares: number[][], culprit_names: string[]}} Columns
+ *   "kind" | "moved_bytes" | "cause" | "culprit", number[]> & {shares: number[][],
+ *   culprit_names: string[]}} Columns
  */
 
 /**
  * @type {{inputs: Input[], warnings: string[], summary: Summary, columns: Columns, details: Detail[],
  *   processes: {pid: number | null, host_pid: number | null, epoch_offset_ns: number | null}[],
- *   words: {parts: string[], part_meanings: string[], gc_kinds: string[], evidence: string,
- *   processes: {name: string, setup: string}[]}}}
+ *   longest_stalls: {process: number, duration_ns: number, moment: string, explanation: string}[],
+ *   max_rows: number, min_samples: number, samples_note: string | null, survivor_bytes: number,
+ *   site_bytes: number, site_groups: (Allocation & {frame: string | null})[],
+ *   words: Record<"phases" | "causes" | "whys", Record<string, string>> & {parts: string[],
+ *   part_meanings: string[], gc_kinds: string[], cause_names: string[], missing_ranges: string[],
+ *   evidence: string, processes: {name: string, setup: string}[]}}}
  */
 export const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
 

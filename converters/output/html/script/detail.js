@@ -3,8 +3,10 @@ import { culpritsTable, linkTo, partsTable, verdictLines } from "./answer.js";
 import { columns, details, pauseCount, partsOf, report, starts, verdictOf, words } from "./data.js";
 import { button, byId, fill, html, partLabel, partsBar } from "./dom.js";
 import { formatCount, formatMoment, formatTime, nameGc, nameKind } from "./format.js";
+import { insideBlock } from "./inside.js";
 import { lanesBlock } from "./lanes.js";
 import { mapBlock } from "./map.js";
+import { stackList } from "./types.js";
 
 export function detailNotice() {
   return details.size < pauseCount
@@ -57,8 +59,14 @@ function inFull(detail) {
         partsTable(pause.parts_ns),
         culpritsTable(pause.culprits, pause.duration_ns),
       ),
-      factList,
+      html(
+        "div",
+        { class: "stack" },
+        factList,
+        stackList("Where the last thread stopped", pause.last_to_stop?.stack),
+      ),
     ),
+    insideBlock(pause),
     lanesBlock(detail),
     ...maps.map((map, at) => mapBlock(map, pause.gcs[at])),
   ];

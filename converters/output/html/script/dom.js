@@ -131,6 +131,24 @@ export function partsBar(parts, fullNs) {
   return html("div", attributes, ...segments);
 }
 
+/**
+ * A bar of one colour.
+ * @param {string} tone
+ * @param {number} share Of the width.
+ */
+export function lengthBar(tone, share) {
+  const filling = html("span", { class: tone, style: "flex: 1" });
+  return html("div", { class: "bar", style: `width: ${100 * share}%`, "aria-hidden": "true" }, filling);
+}
+
+/**
+ * @param {string} title
+ * @param {Child[]} children
+ */
+export function card(title, ...children) {
+  return html("div", { class: "card" }, html("h2", {}, title), ...children);
+}
+
 /** @param {[style: string, meaning: string][]} entries */
 export function legend(entries) {
   const item = (/** @type {[string, string]} */ [style, meaning]) =>

@@ -77,6 +77,37 @@ export function nameCulprit({ comm, pid, tid, kind }) {
   return `${comm || "unnamed"} (${(kind === "process" ? pid : null) ?? tid ?? "?"})`;
 }
 
+/** @param {string | null} name Of a type or a frame. */
+export function nameOrUnnamed(name) {
+  return name || "[unnamed]";
+}
+
+/**
+ * Without its namespaces: "List<Order>", "OrderCache.Add".
+ * @param {string} name
+ * @param {number} kept How many dotted words to keep of each name in it.
+ */
+export function shortName(name, kept) {
+  const shorten = (/** @type {string} */ dotted) =>
+    dotted
+      .split(/(?<!\.)\./)
+      .slice(-kept)
+      .join(".");
+  return name.replace(/(?<![^<, ])[^<>, ]+/g, shorten);
+}
+
+/** How many types have a colour of their own. */
+export const TYPE_TONES = 6;
+
+/**
+ * @param {import("./data.js").Survivor[] | null} survivors The largest first.
+ * @param {string | null} type
+ */
+export function typeTone(survivors, type) {
+  const rank = type ? (survivors ?? []).slice(0, TYPE_TONES).findIndex((each) => each.type === type) : -1;
+  return rank < 0 ? "unknown" : `type-${rank}`;
+}
+
 /** @param {number} index */
 export function nameGc(index) {
   return columns.gc[index] < 0 ? "No GC" : `GC ${columns.gc[index]}`;

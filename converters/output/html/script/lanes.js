@@ -1,6 +1,6 @@
 // A pause from the inside: its critical path, and a lane for each of its threads and each CPU.
 import { timeAxis } from "./axis.js";
-import { meaningOf } from "./data.js";
+import { meaningOf, words } from "./data.js";
 import { html, legend, svg, withTip } from "./dom.js";
 import { formatCount, formatTime } from "./format.js";
 import { Plot } from "./zoom.js";
@@ -92,7 +92,7 @@ function byOwner(spans) {
  * @param {import("./data.js").Detail} detail
  * @returns {Lane[]}
  */
-function arrangeLanes({ path, threads, cpus, pause }) {
+function arrangeLanes({ path, phases, threads, cpus, pause }) {
   const pathStretches = path.map(([start, length, , , part]) => {
     return { start, length, style: part, label: part, meaning: meaningOf(part) };
   });
@@ -115,14 +115,22 @@ function arrangeLanes({ path, threads, cpus, pause }) {
       critical,
     };
   });
-  return [{ name: "Critical path", stretches: pathStretches, critical: [] }, ...threadLanes, ...cpuLanes];
+  const phaseStretches = phases.map(([start, length, phase]) => {
+    return { start, length, style: "phase", label: phase, meaning: words.phases[phase] };
+  });
+  return [
+    ...(phases.length ? [{ name: "GC phases", stretches: phaseStretches, critical: [] }] : []),
+    { name: "Critical path", stretches: pathStretches, critical: [] },
+    ...threadLanes,
+    ...cpuLanes,
+  ];
 }
 
 /**
  * @param {string} text
  * @param {number} pixels
  */
-function shortened(text, pixels) {
+export function shortened(text, pixels) {
   const letters = [...text];
   const room = Math.floor(pixels / LETTER_WIDTH);
   if (letters.length <= room) return text;
@@ -201,6 +209,7 @@ export function lanesBlock(detail) {
   const meanings = new Map(
     lanes.flatMap((lane) => lane.stretches.map(({ style, meaning }) => [style, meaning])),
   );
+  meanings.delete("phase");
   const thinned = `The ${formatCount(detail.left_out)} shortest stretches are left out; --format perfetto has all.`;
   return html(
     "div",

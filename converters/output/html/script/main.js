@@ -6,6 +6,7 @@ import { detailNotice, showDetail } from "./detail.js";
 import { assign, button, byId, fill, html, partLabel } from "./dom.js";
 import { formatCount, formatTime } from "./format.js";
 import { Table } from "./table.js";
+import { showTypes } from "./types.js";
 
 /** @returns {number} The pause that the address names, or -1. */
 function linkedPause() {
@@ -136,4 +137,5 @@ class Explorer {
 }
 
 showAnswer();
+showTypes();
 if (pauseCount) new Explorer();

@@ -1,7 +1,16 @@
 // Where a GC's ranges moved from and to: ribbons between the heap's addresses before and after.
-import { html, legend, svg, withTip } from "./dom.js";
-import { formatAddress, formatBytes, formatCount, formatPlural, nameGeneration } from "./format.js";
+import { button, fill, html, legend, svg, withTip } from "./dom.js";
+import {
+  formatAddress,
+  formatBytes,
+  formatCount,
+  formatPlural,
+  nameGeneration,
+  TYPE_TONES,
+  typeTone,
+} from "./format.js";
 import { placeSpan } from "./lanes.js";
+import { pinnedTable, stackList, survivorsTable } from "./types.js";
 import { Plot } from "./zoom.js";
 
 const BEFORE_Y = 20;
@@ -13,6 +22,7 @@ const MIN_LABELLED = 40;
 /**
  * A run of addresses that is drawn to scale, from `position` on the axis.
  * @typedef {{start: number, end: number, position: number}} Region
+ * @typedef {{byType: boolean, survivors: import("./data.js").Survivor[] | null}} Colouring
  */
 
 /**
@@ -81,9 +91,12 @@ function drawRegions(plot, regions) {
 /**
  * @param {Plot} plot
  * @param {{move: import("./data.js").Move, before: number, after: number}} ribbon
+ * @param {Colouring} colouring
  */
-function drawRibbon(plot, { move, before, after }) {
-  const [oldStart, oldLength, newStart, newLength, bytes, ranges, from, to] = move;
+function drawRibbon(plot, { move, before, after }, { byType, survivors }) {
+  const [oldStart, oldLength, newStart, newLength, bytes, ranges, from, to, type] = move;
+  const toneOf = (/** @type {number} */ generation) =>
+    byType ? typeTone(survivors, type) : `generation-${generation}`;
   const [a, b, c, d] = [before, before + oldLength, after + newLength, after].map((at) => plot.clampedX(at));
   const source = placeSpan(plot, before, oldLength);
   const target = placeSpan(plot, after, newLength);
@@ -96,21 +109,25 @@ function drawRibbon(plot, { move, before, after }) {
     `H${d}C${d} ${middle} ${a} ${middle} ${a} ${top}`;
   const ribbon = svg(
     "g",
-    { class: `move generation-${from}${oldStart === newStart && oldLength === newLength ? " stayed" : ""}` },
+    { class: `move ${toneOf(from)}${oldStart === newStart && oldLength === newLength ? " stayed" : ""}` },
     svg("path", { d: outline }),
     source && svg("rect", { ...source, y: BEFORE_Y, height: STRIP_HEIGHT }),
-    target && svg("rect", { ...target, class: `generation-${to}`, y: AFTER_Y, height: STRIP_HEIGHT }),
+    target && svg("rect", { ...target, class: toneOf(to), y: AFTER_Y, height: STRIP_HEIGHT }),
   );
   const describe = () => [
     `${formatBytes(bytes)} in ${formatPlural(ranges, "range")}`,
     `from ${formatAddress(oldStart)}, ${nameGeneration(from)}`,
     `to ${formatAddress(newStart)}, ${nameGeneration(to)}`,
+    ...(type ? [`most of its samples are of ${type}`] : []),
   ];
   return [withTip(ribbon, describe)];
 }
 
-/** @param {import("./data.js").Move[]} moves */
-function mapPlot(moves) {
+/**
+ * @param {import("./data.js").Move[]} moves
+ * @param {Colouring} colouring
+ */
+function mapPlot(moves, colouring) {
   const { regions, length } = findRegions(moves);
   const ribbons = moves.map((move) => {
     return { move, before: positionOf(regions, move[0]), after: positionOf(regions, move[2]) };
@@ -126,33 +143,78 @@ function mapPlot(moves) {
       svg("text", { class: "name", x: 0, y: BEFORE_Y + 11 }, "Before"),
       svg("text", { class: "name", x: 0, y: AFTER_Y + 11 }, "After"),
       ...drawRegions(plot, regions),
-      ...ribbons.flatMap((ribbon) => drawRibbon(plot, ribbon)),
+      ...ribbons.flatMap((ribbon) => drawRibbon(plot, ribbon, colouring)),
     ],
   });
   return plot;
 }
 
 /**
- * @param {import("./data.js").MoveMap} map
- * @param {import("./data.js").Pause["gcs"][number]} gc
+ * @param {import("./data.js").Move[]} moves
+ * @param {Colouring} colouring
  */
-export function mapBlock({ number, ranges, work, moves, left_out: leftOut }, { flows }) {
-  const plot = moves.length > 0 && mapPlot(moves);
-  const generations = [...new Set(moves.flatMap((move) => [move[6], move[7]]))].sort();
-  const survivors = flows.map(({ from, to, bytes }) => {
-    return `${formatBytes(bytes)} from ${nameGeneration(from)} to ${nameGeneration(to)}`;
-  });
+function mapLegend(moves, { byType, survivors }) {
+  if (!byType) {
+    const generations = [...new Set(moves.flatMap((move) => [move[6], move[7]]))].sort();
+    return legend(generations.map((generation) => [`generation-${generation}`, nameGeneration(generation)]));
+  }
+  const types = new Set(moves.map((move) => move[8]));
+  /** @type {[string, string][]} */
+  const named = (survivors ?? [])
+    .slice(0, TYPE_TONES)
+    .flatMap(({ type }) => (type && types.has(type) ? [[typeTone(survivors, type), type]] : []));
+  return legend(named.length < types.size ? [...named, ["unknown", "other, or not sampled"]] : named);
+}
+
+/**
+ * @param {import("./data.js").MoveMap} map
+ * @param {import("./data.js").Gc} gc
+ * @returns {{controls: HTMLElement, picture: HTMLElement[]}}
+ */
+function mapPicture({ moves, left_out: leftOut }, { survivors }) {
+  const colouring = { byType: moves.some((move) => move[8]), survivors };
+  const plot = mapPlot(moves, colouring);
+  const key = html("div", {}, mapLegend(moves, colouring));
+  const controls = plot.controls();
+  if (colouring.byType) {
+    const toggle = button("Colour by generation", {}, () => {
+      colouring.byType = !colouring.byType;
+      fill(toggle, [colouring.byType ? "Colour by generation" : "Colour by type"]);
+      fill(key, [mapLegend(moves, colouring)]);
+      plot.redraw();
+    });
+    controls.append(toggle);
+  }
   const note =
     "Neighbouring ranges that went the same way are one ribbon, and wide gaps between addresses are closed up." +
+    (colouring.byType ? " A ribbon's type is the one that most of its samples had." : "") +
     (leftOut ? ` The ${formatCount(leftOut)} smallest ribbons are left out.` : "");
+  return { controls, picture: [plot.element, key, html("p", { class: "note" }, note)] };
+}
+
+/**
+ * @param {import("./data.js").MoveMap} map
+ * @param {import("./data.js").Gc} gc
+ */
+export function mapBlock(map, gc) {
+  const { controls, picture } = map.moves.length ? mapPicture(map, gc) : { controls: null, picture: [] };
+  const flows = gc.flows.map(({ from, to, bytes }) => {
+    return `${formatBytes(bytes)} from ${nameGeneration(from)} to ${nameGeneration(to)}`;
+  });
+  const sentences = [map.why, map.ranges ?? "The trace has none of its ranges.", map.work];
+  const counts = [flows.length > 0 && `Survivors: ${flows.join("; ")}.`, map.heap].filter(Boolean);
+  const lists = [
+    survivorsTable(gc, map.samples_note),
+    stackList("What set it off", gc.stack),
+    pinnedTable(gc.pinned, "Pinned"),
+  ];
   return html(
     "div",
     { class: "block stack map" },
-    html("div", { class: "title-row" }, html("h3", {}, `What GC ${number} moved`), plot && plot.controls()),
-    html("p", {}, ranges ?? "The trace has none of its ranges.", work && ` ${work}`),
-    plot && plot.element,
-    plot && legend(generations.map((generation) => [`generation-${generation}`, nameGeneration(generation)])),
-    survivors.length > 0 && html("p", { class: "soft" }, `Survivors: ${survivors.join("; ")}.`),
-    plot && html("p", { class: "note" }, note),
+    html("div", { class: "title-row" }, html("h3", {}, `What GC ${map.number} did`), controls),
+    html("p", {}, sentences.filter(Boolean).join(" ")),
+    ...picture,
+    lists.some(Boolean) && html("div", { class: "columns" }, ...lists),
+    counts.length > 0 && html("p", { class: "soft" }, counts.join(" ")),
   );
 }

@@ -16,6 +16,7 @@ const PAGE_ROWS = 8;
  */
 
 const culpritOf = (/** @type {number} */ index) => columns.culprit_names[columns.culprit[index]];
+const causeOf = (/** @type {number} */ index) => words.cause_names[columns.cause[index]];
 const processOf = (/** @type {number} */ index) => words.processes[columns.process[index]].name;
 
 /** @type {Column} */
@@ -58,6 +59,7 @@ const TABLE_COLUMNS = [
     cell: (index) => partsBar(partsOf(index), summary.max_ns),
   },
   { title: "Verdict", key: verdictOf, cell: (index) => partLabel(verdictOf(index)) },
+  ...(summary.causes ? [{ title: "Cause", key: causeOf, cell: causeOf }] : []),
   { title: "Culprit", largestFirst: true, key: culpritOf, cell: culpritOf },
 ];
 

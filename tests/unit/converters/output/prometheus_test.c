@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "converters/output/prometheus.h"
+#include "tests/unit/support/samples.h"
 
 static void add_pause(struct prometheus *metrics, const char *comm, int64_t duration_ns, int64_t moved_bytes)
 {
@@ -73,11 +74,41 @@ static void names_stay_inside_their_label_and_are_bounded(G_GNUC_UNUSED void **s
     assert_non_null(strstr(text, "_count{target=\"t\",process=\"other\"} 5\n"));
 }
 
+static void causes_and_stalls_have_series_only_once_recorded(G_GNUC_UNUSED void **state)
+{
+    struct prometheus *metrics = prometheus_create("t");
+    struct report *report = report_create();
+
+    add_pause(metrics, "old", 1000, 1);
+    sample_process(report, "new", "web-1");
+    for (int i = 0; i < 2; i++) {
+        struct pause *pause = sample_pause(report, 30 * SAMPLE_MS, PART_RUNQUEUE, 5 * SAMPLE_MS);
+        sample_inside(pause, PHASE_RELOCATE, CAUSE_CARDS, WHY_BUDGET);
+        prometheus_add_pause(metrics, report, pause);
+    }
+    prometheus_add_stall(metrics, report, sample_stall(report, 811 * SAMPLE_MS, "Shop.Export.Run"));
+    report_destroy(report);
+
+    g_autofree char *text = write_and_destroy(metrics);
+    assert_non_null(
+        strstr(text, "phase_seconds_total{target=\"t\",process=\"new\",phase=\"relocate\"} 0.060000000\n"));
+    assert_non_null(
+        strstr(text, "cause_seconds_total{target=\"t\",process=\"new\",cause=\"cards\"} 0.060000000\n"));
+    assert_non_null(strstr(text, "causes_total{target=\"t\",process=\"new\",cause=\"cards\"} 2\n"));
+    assert_non_null(
+        strstr(text, "why_seconds_total{target=\"t\",process=\"new\",why=\"budget\"} 0.070000000\n"));
+    assert_non_null(strstr(text, "stall_seconds_sum{target=\"t\",process=\"new\"} 0.811000000\n"));
+    assert_non_null(strstr(text, "pause_seconds_count{target=\"t\",process=\"new\"} 2\n"));
+    assert_false(
+        g_regex_match_simple("^pausetrace_(phase|cause|why|stall).*\"old\"", text, G_REGEX_MULTILINE, 0));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(buckets_are_cumulative_and_include_their_bound),
         cmocka_unit_test(names_stay_inside_their_label_and_are_bounded),
+        cmocka_unit_test(causes_and_stalls_have_series_only_once_recorded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
