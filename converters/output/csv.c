@@ -85,7 +85,7 @@ static void put_inside(struct row *row, const struct pause *pause)
     put_number(row, "pinned_objects", gc ? gc->pinned_objects : UNKNOWN);
     put_number(row, "survivor_samples", gc ? gc->survivor_samples : UNKNOWN);
     put_text(row, "survivor_type", survivor ? survivor->type : NULL);
-    put_number(row, "survivor_bytes", survivor ? survivor->bytes : UNKNOWN);
+    put_number(row, "survivor_bytes", survivor && survivor->type ? survivor->bytes : UNKNOWN);
     put_text(row, "triggered_in", gc ? name_own_frame(gc->stack) : NULL);
     put_number(row, "tracer_estimated_ns", pause->tracer_estimated_ns);
 }

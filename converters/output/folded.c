@@ -62,6 +62,6 @@ void write_folded(const struct output_job *job)
             put_line(job->file, site->stack, site->type, site->survived_bytes);
     } else {
         LIST_EACH(const struct survivor, survivor, job->summary->survivors)
-            put_line(job->file, NULL, survivor->type, survivor->bytes);
+            put_line(job->file, NULL, name_survivor(survivor->type), survivor->bytes);
     }
 }

@@ -98,6 +98,8 @@ static int compare_survivors(const void *left, const void *right)
     const struct survivor *a = left;
     const struct survivor *b = right;
 
+    if (!a->type != !b->type)
+        return a->type ? -1 : 1;
     return a->bytes != b->bytes ? COMPARE(b->bytes, a->bytes) : g_strcmp0(a->type, b->type);
 }
 

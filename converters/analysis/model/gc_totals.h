@@ -19,7 +19,10 @@ struct gc_totals {
 
 void gc_totals_init(struct gc_totals *totals, const struct report *report);
 
-/* struct survivor, the largest first; optional. An object counts once for each GC that it survives. */
+/*
+ * struct survivor, the largest first, but for a last one with no type that stands for the rest; optional.
+ * An object counts once for each GC that it survives.
+ */
 GArray *gc_totals_survivors(const struct report *report, int64_t *samples);
 
 /* struct pinned_type, each as in the GC that had most of it, the most frequent first; optional. */

@@ -181,8 +181,7 @@ static void emit_type_totals(struct json_stream *json, const struct output_job *
         site_bytes += MAX(site->survived_bytes, 0);
     emit_number(json, "max_rows", MAX_ROWS);
     emit_number(json, "min_samples", MIN_SURVIVOR_SAMPLES);
-    emit_owned(json, "samples_note",
-               explain_samples(job->summary->survivors, job->summary->survivor_samples));
+    emit_owned(json, "samples_note", explain_samples(job->summary->survivor_samples));
     emit_number(json, "survivor_bytes", survivors_bytes(job->summary->survivors));
     emit_number(json, "site_bytes", site_bytes);
     emit_open(json, "site_groups", '[');

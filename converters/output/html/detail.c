@@ -120,7 +120,7 @@ static void emit_maps(struct json_stream *json, const struct pause *pause)
         emit_owned(json, "work", explain_work(gc));
         emit_owned(json, "why", cause_explain_why(gc));
         emit_owned(json, "heap", explain_heap(gc));
-        emit_owned(json, "samples_note", explain_samples(gc->survivors, gc->survivor_samples));
+        emit_owned(json, "samples_note", explain_samples(gc->survivor_samples));
         emit_number(
             json, "left_out",
             emit_shapes(json, "moves", SHAPES(gc->moves, struct move, old_start, old_end, emit_move), 0));

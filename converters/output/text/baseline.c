@@ -130,7 +130,7 @@ static void compare_survivors(const struct terminal *terminal, const struct summ
     table_add_titles(&table, "\tbaseline\tnow\tchange\t");
     for (guint i = 0; i < MIN(changes->len, MAX_TYPES); i++) {
         const struct survivor_change *change = LIST_AT(changes, struct survivor_change, i);
-        add_change(&table, STYLE_PLAIN, name_or_unnamed(change->type), units_bytes, change->before_bytes,
+        add_change(&table, STYLE_PLAIN, name_survivor(change->type), units_bytes, change->before_bytes,
                    change->after_bytes);
     }
     table_finish(&table);

@@ -21,20 +21,20 @@ void section_survivors(const struct terminal *terminal, const GArray *survivors,
     struct table table = {terminal, shares ? "rrl" : "l", NULL};
     int64_t whole = survivors_bytes(survivors);
 
-    if (!list_length(survivors))
+    if (!list_length(survivors) && samples <= 0)
         return;
     terminal_heading(terminal, "What survived");
-    for (guint i = 0; i < MIN(survivors->len, MAX_TYPES); i++) {
+    for (guint i = 0; i < MIN(list_length(survivors), MAX_TYPES); i++) {
         const struct survivor *survivor = LIST_AT(survivors, struct survivor, i);
         if (shares) {
             table_add(&table, STYLE_PLAIN, units_bytes(survivor->bytes).text);
             table_add(&table, STYLE_PLAIN, units_share(survivor->bytes, whole).text);
         }
-        table_add(&table, STYLE_PLAIN, name_or_unnamed(survivor->type));
+        table_add(&table, STYLE_PLAIN, name_survivor(survivor->type));
     }
     table_finish(&table);
-    say_more(terminal, survivors->len, MAX_TYPES);
-    terminal_say_owned(terminal, STYLE_FAINT, "  ", explain_samples(survivors, samples));
+    say_more(terminal, list_length(survivors), MAX_TYPES);
+    terminal_say_owned(terminal, STYLE_FAINT, "  ", explain_samples(samples));
 }
 
 void section_pinned(const struct terminal *terminal, const char *title, const GArray *pinned)

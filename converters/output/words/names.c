@@ -122,8 +122,8 @@ char *name_pause(const struct pause *pause)
 
 const char *name_own_frame(const GArray *stack)
 {
-    static const char *const libraries[] = {"System.",  "Microsoft.", "Internal.",    "Interop.",
-                                            "Interop+", "IL_STUB",    "ILStubClass.", "["};
+    static const char *const libraries[] = {"System.", "Microsoft.",   "Internal.", "Interop.", "Interop+",
+                                            "IL_STUB", "ILStubClass.", "[",         "(unknown)"};
 
     LIST_EACH(const char *, frame, stack) {
         bool own = *frame != NULL;
@@ -138,6 +138,11 @@ const char *name_own_frame(const GArray *stack)
 const char *name_or_unnamed(const char *name)
 {
     return name && *name ? name : "[unnamed]";
+}
+
+const char *name_survivor(const char *type)
+{
+    return type ? name_or_unnamed(type) : "[other types]";
 }
 
 bool name_needs_host(const struct report *report)

@@ -37,6 +37,9 @@ const char *name_own_frame(const GArray *stack);
 /* A type or a frame, or what stands for one whose name the trace lacks. Borrowed. */
 const char *name_or_unnamed(const char *name);
 
+/* The type of a survivor, where NULL stands for all that are not listed. Borrowed. */
+const char *name_survivor(const char *type);
+
 /* Whether the report has processes of more than one host. */
 bool name_needs_host(const struct report *report);
 

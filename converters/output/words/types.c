@@ -11,27 +11,27 @@
 char *explain_survivors(const GArray *survivors, int64_t samples)
 {
     int64_t whole = survivors_bytes(survivors);
-    if (samples < MIN_SURVIVOR_SAMPLES || !whole)
+    if (samples < MIN_SURVIVOR_SAMPLES || !whole || !LIST_AT(survivors, struct survivor, 0)->type)
         return NULL;
 
     GString *text = g_string_new(NULL);
     for (guint i = 0; i < MIN(survivors->len, MAX_NAMED); i++) {
         const struct survivor *survivor = LIST_AT(survivors, struct survivor, i);
-        if (i == 0 || survivor->bytes >= whole / SLIVER)
+        if (i == 0 || (survivor->type && survivor->bytes >= whole / SLIVER))
             g_string_append_printf(text, "%s%s %s", i ? ", " : "", units_share(survivor->bytes, whole).text,
                                    name_or_unnamed(survivor->type));
     }
     return g_string_free(text, FALSE);
 }
 
-char *explain_samples(const GArray *survivors, int64_t samples)
+char *explain_samples(int64_t samples)
 {
-    if (!survivors)
+    if (samples == UNKNOWN)
         return NULL;
-    if (samples <= 0)
+    if (!samples)
         return g_strdup("No survivor was sampled.");
     if (samples < MIN_SURVIVOR_SAMPLES)
-        return g_strdup_printf("With only %s, the types' shares are not known.",
+        return g_strdup_printf("With only %s, the shares of the types are not known.",
                                units_plural(samples, "sample").text);
     return g_strdup_printf("Estimated from %s.", units_plural(samples, "sample").text);
 }

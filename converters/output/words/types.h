@@ -10,8 +10,8 @@
 /* "61% Shop.Order, 24% System.String", or NULL if there are too few samples for shares. */
 char *explain_survivors(const GArray *survivors, int64_t samples);
 
-/* "Estimated from 412 samples.", or that there are too few. NULL if the list was not recorded. */
-char *explain_samples(const GArray *survivors, int64_t samples);
+/* "Estimated from 412 samples.", or that there are too few. NULL for UNKNOWN. */
+char *explain_samples(int64_t samples);
 
 /* The sites that have the same type and the same first frame of the user's own, together. */
 struct site_group {

@@ -70,8 +70,12 @@ function drawFlame(plot, { name, bytes, start, row, tone }, whole) {
 
 export function flameBlock() {
   const sites = (summary.sites ?? []).map((site) => ({ ...site, bytes: site.survived_bytes ?? 0 }));
+  const types = (summary.survivors ?? []).map(({ type, bytes }) => ({
+    type: type ?? "[other types]",
+    bytes,
+  }));
   const enough = (summary.survivor_samples ?? 0) >= report.min_samples;
-  const root = flameTree(sites.length ? sites : enough ? (summary.survivors ?? []) : []);
+  const root = flameTree(sites.length ? sites : enough ? types : []);
   if (!root.bytes) return null;
 
   const whole = Math.max(root.bytes, sites.length ? report.site_bytes : report.survivor_bytes);

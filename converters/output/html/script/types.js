@@ -18,7 +18,8 @@ function bytesOrDash(bytes) {
  * @param {number} [wholeBytes] If the list is not whole.
  */
 export function survivorsTable({ survivors, survivor_samples: samples }, samplesNote, wholeBytes) {
-  if (!survivors?.length) return null;
+  if (!survivors?.length) return samples ? html("p", { class: "note" }, samplesNote) : null;
+  const most = survivors.reduce((largest, { bytes }) => Math.max(largest, bytes), 1);
   const whole = wholeBytes ?? survivors.reduce((sum, { bytes }) => sum + bytes, 0);
   const shares = (samples ?? 0) >= report.min_samples;
   /** @type {[string, string?][]} */
@@ -32,8 +33,8 @@ export function survivorsTable({ survivors, survivor_samples: samples }, samples
   const rows = survivors
     .slice(0, MAX_TYPES)
     .map(({ type, bytes }) => [
-      nameOrUnnamed(type),
-      lengthBar(typeTone(survivors, type), bytes / survivors[0].bytes),
+      type ?? "[other types]",
+      lengthBar(typeTone(survivors, type), bytes / most),
       formatBytes(bytes),
       formatShare(bytes, whole),
     ])
