@@ -26,6 +26,7 @@ static void gc_start(struct event event)
 
     collections_begin(start->number, (uint8_t)start->generation, start->kind, (uint8_t)start->reason);
     gc_detail_began(start->number, start->kind);
+    stacks_gc_begun(start->number);
 }
 
 static void gc_end(struct event event)

@@ -9,7 +9,7 @@
 #define TP_MAX_PLACES 256
 
 enum tp_stack_occasion {
-    TP_STACK_TRIGGER,   /* It sets off the GC that begins next, for `reason`, as in gc_begin. */
+    TP_STACK_TRIGGER,   /* It set off `gc`, or if that is 0 the next, for `reason` as in gc_begin. */
     TP_STACK_STRAGGLER, /* It was slow to stop for the pause that has just ended. */
     TP_STACK_STALL,     /* It waits for a background GC. */
 };

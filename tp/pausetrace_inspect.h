@@ -69,15 +69,16 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, pinned,
         lttng_ust_field_sequence(uint64_t, pins, pinned->pins, uint32_t, pinned->count)
         lttng_ust_field_sequence(uint64_t, bytes, pinned->bytes, uint32_t, pinned->count)))
 
-/* The thread's own methods, innermost first. `occasion` is an enum tp_stack_occasion, which explains `reason`. */
+/* The thread's own methods, innermost first. `occasion` is an enum tp_stack_occasion. */
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, stack,
-    LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint8_t, occasion, uint8_t, reason,
+    LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint8_t, occasion, uint8_t, reason, uint64_t, gc,
                       const struct tp_stack *, stack),
     LTTNG_UST_TP_FIELDS(
         lttng_ust_field_integer_hex(uint64_t, process, process)
         lttng_ust_field_integer(uint32_t, tid, tid)
         lttng_ust_field_integer(uint8_t, occasion, occasion)
         lttng_ust_field_integer(uint8_t, reason, reason)
+        lttng_ust_field_integer(uint64_t, gc, gc)
         lttng_ust_field_sequence_hex(uint64_t, method, stack->methods, uint32_t, stack->count)))
 
 /*

@@ -29,12 +29,13 @@ enum import_slot {
 static const struct guid metadata_import = {
     0x7DAC8207, 0xD3AE, 0x4C75, {0x9B, 0x67, 0x92, 0x80, 0x1A, 0x49, 0x7D, 0x44}};
 
-bool reflect_object(uintptr_t object, uintptr_t *class, size_t *size)
+hresult reflect_object(uintptr_t object, uintptr_t *class, size_t *size)
 {
     struct com_object *info = runtime_info();
+    hresult result = METHOD(info, SLOT_GET_CLASS_FROM_OBJECT, uintptr_t, uintptr_t *)(info, object, class);
 
-    return METHOD(info, SLOT_GET_CLASS_FROM_OBJECT, uintptr_t, uintptr_t *)(info, object, class) == S_OK &&
-           METHOD(info, SLOT_GET_OBJECT_SIZE_2, uintptr_t, size_t *)(info, object, size) == S_OK;
+    return result == S_OK ? METHOD(info, SLOT_GET_OBJECT_SIZE_2, uintptr_t, size_t *)(info, object, size)
+                          : result;
 }
 
 bool reflect_class(uintptr_t class, struct class_facts *facts)

@@ -26,8 +26,11 @@ struct class_facts {
     uintptr_t arguments[MAX_TYPE_ARGUMENTS]; /* Those of the enclosing types first. */
 };
 
-/* False if the runtime does not allow objects to be looked at now. The size is not rounded. */
-bool reflect_object(uintptr_t object, uintptr_t *class, size_t *size);
+/*
+ * The size is not rounded. A Server GC thread gets CORPROF_E_NOT_MANAGED_THREAD once
+ * GarbageCollectionFinished has been called, for any profiler, though the heap is as it was in that callback.
+ */
+hresult reflect_object(uintptr_t object, uintptr_t *class, size_t *size);
 
 /* False for a pointer type, which has no definition. */
 bool reflect_class(uintptr_t class, struct class_facts *facts);

@@ -3,11 +3,14 @@
 #include "profiler/inspect/inspect.h"
 #include "profiler/inspect/objects.h"
 
-#define ROUND 16
+#define ROUND 32
 #define LEAST_SAMPLES 64
 #define MAX_SAMPLES 2048
 
-/* The usual time is a share of the GC's own, in thousandths, or a least time if that is more. */
+/*
+ * The usual time is a share of the GC's own, in thousandths, or a least time if that is more. It is CPU time,
+ * so that losing the CPU, which would have happened anyway, costs no samples.
+ */
 #define USUAL_SHARE 12
 #define LEAST_USUAL_NS (40 * NS_PER_US)
 
@@ -80,7 +83,7 @@ static void settle_misses(struct census *census, struct misses *misses, int64_t 
 {
     for (size_t i = 0; i < misses->count; i++) {
         struct point point = misses->points[i];
-        uintptr_t class = clock_ns(CLOCK_MONOTONIC) < deadline_ns ? objects_class_at(point) : 0;
+        uintptr_t class = clock_ns(CLOCK_THREAD_CPUTIME_ID) < deadline_ns ? objects_class_at(point) : 0;
         count(census, point, class ? class : objects_walk_to(point, deadline_ns));
     }
     misses->count = 0;
@@ -88,7 +91,7 @@ static void settle_misses(struct census *census, struct misses *misses, int64_t 
 
 void census_take(struct census *census, size_t available, int64_t gc_ns, uint32_t era)
 {
-    int64_t now_ns = clock_ns(CLOCK_MONOTONIC);
+    int64_t now_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
     int64_t usual_end_ns = now_ns + share_or_least(gc_ns, USUAL_SHARE, LEAST_USUAL_NS);
     int64_t last_end_ns =
         usual_end_ns + lesser(savings_ns, share_or_least(gc_ns, MAX_SPENT_SHARE, LEAST_SPENT_NS));
@@ -101,11 +104,11 @@ void census_take(struct census *census, size_t available, int64_t gc_ns, uint32_
     misses.count = 0;
     while (census->samples < wanted && now_ns < (census->samples < LEAST_SAMPLES ? last_end_ns : end_ns)) {
         take_round(census, wanted - census->samples < ROUND ? wanted - census->samples : ROUND, &misses);
-        now_ns = clock_ns(CLOCK_MONOTONIC);
+        now_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
         if (misses.count >= LEAST_MISSES && misses.count * SAMPLES_PER_MISS > census->samples) {
             int64_t before_ns = now_ns;
             settle_misses(census, &misses, last_end_ns - (end_ns > now_ns ? end_ns - now_ns : 0));
-            now_ns = clock_ns(CLOCK_MONOTONIC);
+            now_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
             end_ns = lesser(end_ns + now_ns - before_ns, last_end_ns);
         }
     }
@@ -113,7 +116,7 @@ void census_take(struct census *census, size_t available, int64_t gc_ns, uint32_
     if (!objects_are_sound())
         census_clear(census);
 
-    int64_t spent_ns = lesser(clock_ns(CLOCK_MONOTONIC), last_end_ns) - usual_end_ns;
+    int64_t spent_ns = lesser(clock_ns(CLOCK_THREAD_CPUTIME_ID), last_end_ns) - usual_end_ns;
     savings_ns += share_or_least(gc_ns, SAVED_SHARE, LEAST_SAVED_NS) - (spent_ns > 0 ? spent_ns : 0);
     savings_ns = lesser(savings_ns, MAX_SAVINGS_NS);
 }

@@ -1,6 +1,9 @@
 #include "profiler/inspect/objects.h"
 
+#include <stdlib.h>
+
 #include "profiler/clr/reflection.h"
+#include "profiler/clr/runtime.h"
 #include "profiler/inspect/inspect.h"
 
 #define WORD sizeof(uintptr_t)
@@ -29,6 +32,9 @@ struct class_head {
     uint32_t base_size;
 };
 
+/* In later versions, that is relied on only where the runtime can be asked to confirm it. */
+#define LAST_KNOWN_VERSION 10
+
 struct shape {
     uintptr_t class;
     uint32_t base_size;
@@ -40,6 +46,7 @@ static size_t shape_count;
 static uintptr_t lowest_class;
 static uintptr_t highest_class;
 static uint32_t shapes_era;
+static bool checking; /* The runtime answers for objects in this GC. */
 static bool unsound;
 
 static void read_memory(uintptr_t address, void *value, size_t size)
@@ -89,14 +96,15 @@ static struct shape *place_of(uintptr_t class)
 static struct shape learn(uintptr_t object)
 {
     struct class_head head;
-    uintptr_t class;
-    size_t size;
+    uintptr_t class = word_at(object);
+    uintptr_t told_class;
+    size_t told_size = 0;
 
-    if (!reflect_object(object, &class, &size) || class != word_at(object))
+    if (checking && (reflect_object(object, &told_class, &told_size) != S_OK || told_class != class))
         return (struct shape){0};
     read_memory(class, &head, sizeof head);
     struct shape shape = {class, head.base_size, head.flags & HAS_COMPONENTS ? head.flags & 0xFFFF : 0};
-    if (size_of(shape, object) != round_to_words(size))
+    if (checking && size_of(shape, object) != round_to_words(told_size))
         return (struct shape){0};
 
     if (shape_count < MAX_SHAPES) {
@@ -152,6 +160,14 @@ static uintptr_t look_back(struct point point)
     return 0;
 }
 
+static bool is_known_version(void)
+{
+    char version[24];
+
+    runtime_version(version, sizeof version);
+    return version[0] && strtol(version, NULL, 10) <= LAST_KNOWN_VERSION;
+}
+
 bool objects_begin(struct point any, uint32_t era)
 {
     uintptr_t class;
@@ -164,7 +180,12 @@ bool objects_begin(struct point any, uint32_t era)
         lowest_class = UINTPTR_MAX;
         shapes_era = era;
     }
-    return !unsound && reflect_object(any.start, &class, &size);
+    if (unsound)
+        return false;
+    hresult result = reflect_object(any.start, &class, &size);
+
+    checking = result == S_OK;
+    return checking || (result == CORPROF_E_NOT_MANAGED_THREAD && is_known_version());
 }
 
 bool objects_are_sound(void)
@@ -194,7 +215,7 @@ uintptr_t objects_walk_to(struct point point, int64_t deadline_ns)
 {
     uintptr_t class = 0;
 
-    while (!class && !unsound && clock_ns(CLOCK_MONOTONIC) < deadline_ns)
+    while (!class && !unsound && clock_ns(CLOCK_THREAD_CPUTIME_ID) < deadline_ns)
         class = walk(&point, OBJECTS_PER_CLOCK);
     return class;
 }

@@ -25,7 +25,7 @@ void objects_prefetch(struct point point);
 /* Takes some microseconds at most. 0 if it would take a long walk. */
 uintptr_t objects_class_at(struct point point);
 
-/* Takes that walk. 0 if CLOCK_MONOTONIC reaches the deadline first. */
+/* Takes that walk. 0 if the CPU time of the thread reaches the deadline first. */
 uintptr_t objects_walk_to(struct point point, int64_t deadline_ns);
 
 #endif

@@ -24,8 +24,11 @@ static _Atomic uint64_t
     stops_at_slow_end; /* Plus 1, as the last suspension was complete, if that was slow. */
 
 static _Thread_local struct {
-    uint64_t stop; /* Its number among `stops`, if it came late in its suspension, or 0. */
-    bool suspending;
+    uint64_t stop;       /* Its number among `stops`, if it came late in its suspension, or 0. */
+    uint64_t suspending; /* The identity under which it has the runtime suspended, or 0. */
+    bool triggered;      /* It has set off a GC in that suspension, */
+    uint32_t reason;
+    uint64_t gc; /* which has this number once it has begun. */
 } self;
 
 void stacks_init(bool wanted)
@@ -50,31 +53,44 @@ static bool is_wanted(void)
     return stacks_wanted && INSPECT_ENABLED(stack);
 }
 
-static void tell(enum tp_stack_occasion occasion, uint32_t reason)
+static void tell(enum tp_stack_occasion occasion, uint32_t reason, uint64_t gc)
 {
     struct tp_stack stack;
 
     stacks_take(&stack, TELL_NOW);
     if (stack.count)
-        INSPECT_EMIT(stack, (uint8_t)occasion, (uint8_t)reason, &stack);
+        INSPECT_EMIT(stack, (uint8_t)occasion, (uint8_t)reason, gc, &stack);
 }
 
 void stacks_gc_triggered(uint32_t reason)
 {
-    if (is_wanted() && reason != REASON_SMALL_ALLOCATION && reason != REASON_OUT_OF_SMALL_SPACE)
-        tell(TP_STACK_TRIGGER, reason);
+    if (!is_wanted() || reason == REASON_SMALL_ALLOCATION || reason == REASON_OUT_OF_SMALL_SPACE)
+        return;
+    /* Under workstation GC the pause has begun. The stack will be the same when it is over. */
+    self.triggered = self.suspending == process_id();
+    self.reason = reason;
+    self.gc = 0;
+    if (!self.triggered)
+        tell(TP_STACK_TRIGGER, reason, 0);
+}
+
+void stacks_gc_begun(uint64_t gc)
+{
+    if (self.triggered && !self.gc)
+        self.gc = gc;
 }
 
 void stacks_stall_begun(void)
 {
     if (is_wanted())
-        tell(TP_STACK_STALL, 0);
+        tell(TP_STACK_STALL, 0, 0);
 }
 
 void stacks_suspend_started(void)
 {
     suspend_start_ns = is_wanted() ? clock_ns(CLOCK_MONOTONIC) : 0;
-    self.suspending = true;
+    self.suspending = process_id();
+    self.triggered = false;
 }
 
 static bool suspension_is_slow(void)
@@ -91,12 +107,19 @@ void stacks_suspend_finished(void)
     stops_at_slow_end = slow ? stops + 1 : 0;
     if (!slow)
         suspend_start_ns = 0;
-    self.suspending = false;
+}
+
+void stacks_suspension_over(void)
+{
+    if (self.triggered && self.gc && self.suspending == process_id())
+        tell(TP_STACK_TRIGGER, self.reason, self.gc);
+    self.triggered = false;
+    self.suspending = 0;
 }
 
 void stacks_thread_suspended(void)
 {
-    self.stop = !self.suspending && suspension_is_slow() ? ++stops : 0;
+    self.stop = self.suspending != process_id() && suspension_is_slow() ? ++stops : 0;
 }
 
 /* The runtime stops a thread on its usual stack. Any other is too small for a walk. */
@@ -115,5 +138,5 @@ void stacks_thread_resumed(void)
     self.stop = 0;
     if (stop && first_after && stop + STRAGGLERS >= first_after && stop < first_after + STRAGGLERS &&
         !is_on_signal_stack())
-        tell(TP_STACK_STRAGGLER, 0);
+        tell(TP_STACK_STRAGGLER, 0, 0);
 }

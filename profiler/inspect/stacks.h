@@ -15,6 +15,7 @@ void stacks_take(struct tp_stack *stack, enum telling telling);
 
 /* The calling thread is about to run a GC, or have it run. `reason` is that of GCStart. */
 void stacks_gc_triggered(uint32_t reason);
+void stacks_gc_begun(uint64_t gc);
 
 /* The calling thread is about to wait for a background GC. */
 void stacks_stall_begun(void);
@@ -22,6 +23,7 @@ void stacks_stall_begun(void);
 /* Called by the suspender. */
 void stacks_suspend_started(void);
 void stacks_suspend_finished(void);
+void stacks_suspension_over(void);
 
 /* Called by the thread itself, perhaps in a signal handler. */
 void stacks_thread_suspended(void);

@@ -85,22 +85,30 @@ static struct gc_note *reach_note(struct inspection *inspection, int64_t number)
     return note;
 }
 
+/* Takes the stack. */
+static void set_stack(struct gc_note *note, GArray *stack)
+{
+    list_clear(&note->stack);
+    note->stack = stack;
+}
+
 /* A background GC can begin with a blocking one, which nobody asked for. */
 static void begin_gc(struct inspection *inspection, const struct runtime_event *event)
 {
     g_autoptr(GArray) stack = g_steal_pointer(&inspection->trigger);
 
-    if (!stack || inspection->trigger_reason != event->begin.reason)
-        return;
-    struct gc_note *note = reach_note(inspection, event->gc);
-    note->background = event->begin.kind == TP_GC_BACKGROUND;
-    list_clear(&note->stack);
-    note->stack = g_steal_pointer(&stack);
+    if (event->begin.kind == TP_GC_BACKGROUND)
+        reach_note(inspection, event->gc)->background = true;
+    if (stack && inspection->trigger_reason == event->begin.reason)
+        set_stack(reach_note(inspection, event->gc), g_steal_pointer(&stack));
 }
 
 static void add_stack(struct inspection *inspection, const struct runtime_event *event, int64_t last_end_ns)
 {
-    if (event->stack.occasion == TP_STACK_TRIGGER) {
+    if (event->stack.occasion == TP_STACK_TRIGGER && event->gc > 0) {
+        set_stack(reach_note(inspection, event->gc),
+                  name_table_stack(&inspection->names, event->stack.methods));
+    } else if (event->stack.occasion == TP_STACK_TRIGGER) {
         list_clear(&inspection->trigger);
         inspection->trigger = name_table_stack(&inspection->names, event->stack.methods);
         inspection->trigger_reason = event->stack.reason;

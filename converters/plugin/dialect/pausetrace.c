@@ -172,7 +172,7 @@ static const struct dialect_event events[] = {
      inspect_finish_survivors},
     {"pausetrace_inspect:pinned", RUNTIME_PINNED, BINDINGS(OF_GC), inspect_finish_pinned},
     {"pausetrace_inspect:stack", RUNTIME_STACK,
-     BINDINGS(ORIGIN, BIND("occasion", runtime.stack.occasion), BIND("reason", runtime.stack.reason)),
+     BINDINGS(OF_GC, BIND("occasion", runtime.stack.occasion), BIND("reason", runtime.stack.reason)),
      inspect_finish_stack},
     {"pausetrace_inspect:allocation", RUNTIME_ALLOCATION,
      BINDINGS(ORIGIN, BIND("address", runtime.allocation.address),

@@ -8,7 +8,7 @@ namespace Workloads;
 
 /// <summary>
 /// Sets off GCs from methods of every shape, and holds two up. Prints, by the number of each such GC, the method
-/// that set it off or was slow to stop. With <c>wait=FILE</c> it starts once that file exists.
+/// that set it off or was slow to stop.
 /// </summary>
 internal static class Callers
 {
@@ -18,7 +18,6 @@ internal static class Callers
 
     public static void Run(Settings settings)
     {
-        Files.AwaitIfNamed(settings.Text("wait"));
         var triggers = new Dictionary<int, string>();
         var stragglers = new Dictionary<int, string>();
         void Note(string method, Action action)

@@ -6,7 +6,8 @@ namespace Workloads;
 /// <summary>
 /// Keeps <c>mb</c> megabytes of a known mix of types, laid out in some <c>shape</c>, through <c>gcs</c> full GCs,
 /// which compact unless <c>compact=0</c>. Prints the bytes of each type, as the runtime counted them when they
-/// were allocated, and the numbers of those GCs. With <c>wait=FILE</c> it starts once that file exists.
+/// were allocated, and the numbers of those GCs. It does so in each of <c>rounds</c>. With <c>wait=NAME</c>,
+/// round 1 waits for the file NAME1, and so on, and the end for the next.
 /// </summary>
 internal static class Mix
 {
@@ -16,18 +17,25 @@ internal static class Mix
 
     public static void Run(Settings settings)
     {
-        Files.AwaitIfNamed(settings.Text("wait"));
-        long total = settings.Number("mb", 40) * 1_000_000L;
+        long total = settings.Number("mb", 30) * 1_000_000L;
         int percent = settings.Number("percent", 70);
         Build(settings.Text("shape") ?? "blocks", total * percent / 100, total * (100 - percent) / 100);
 
-        var gcs = new List<int>();
-        for (int left = settings.Number("gcs", 1); left > 0; left--)
+        for (int round = 1, rounds = settings.Number("rounds", 1); ; round++)
         {
-            GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: settings.Number("compact", 1) == 1);
-            gcs.Add(GC.CollectionCount(0));
+            Files.AwaitIfNamed(settings.Text("wait") is { } name ? name + round : null);
+            if (round > rounds)
+            {
+                return;
+            }
+            var gcs = new List<int>();
+            for (int left = settings.Number("gcs", 1); left > 0; left--)
+            {
+                GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: settings.Number("compact", 1) == 1);
+                gcs.Add(GC.CollectionCount(0));
+            }
+            Console.WriteLine(JsonSerializer.Serialize(new { gcs, bytes = Bytes }));
         }
-        Console.WriteLine(JsonSerializer.Serialize(new { gcs, bytes = Bytes }));
     }
 
     private static void Build(string shape, long first, long second)
@@ -59,10 +67,10 @@ internal static class Mix
                 Keep("System.Byte[,]", first / 2, () => new byte[4, first / 8]);
                 Fill("Shop.Größe", second, () => chain = new Größe { Next = chain });
                 break;
-            case "lengths": // Arrays and strings of any length that the small object heap takes.
+            case "lengths": // Strings of many lengths, between runs of small objects.
                 for (int part = 1; part <= 50; part++)
                 {
-                    Keep("System.String", first * part / 50, () => new string('x', random.Next(1, 40_000)));
+                    Keep("System.String", first * part / 50, () => new string('x', random.Next(1, 8000)));
                     Fill("Shop.Order", second * part / 50, order);
                 }
                 break;

@@ -8,33 +8,33 @@ namespace Workloads;
 
 /// <summary>
 /// Loads <c>count</c> collectible assemblies in turn, fills the heap with a type of each, collects, and unloads
-/// it. Prints, by the number of each of those GCs, the type and the method that asked, and how many classes had
-/// the address of an earlier one.
+/// it. Prints, by the number of each of those GCs, the type and the method that asked, and how many of the
+/// assemblies were unloaded.
 /// </summary>
 internal static class Plugins
 {
     public static void Run(Settings settings)
     {
         var gcs = new Dictionary<int, string[]>();
-        var addresses = new HashSet<IntPtr>();
+        var classes = new List<WeakReference>();
         int count = settings.Number("count", 12);
         for (int i = 0; i < count; i++)
         {
-            var (gc, address, type) = Use(i, 100_000);
+            var (gc, loaded, type) = Use(i, 100_000);
             gcs[gc] = new[] { type, i % 4 == 3 ? "Workloads.Plugins.Collect" : $"{type}.Collect{i}" };
-            addresses.Add(address);
+            classes.Add(loaded);
             for (int round = 0; round < 4; round++)
             {
                 GC.Collect();
                 GC.WaitForPendingFinalizers();
             }
         }
-        Console.WriteLine(JsonSerializer.Serialize(new { gcs, reused = count - addresses.Count }));
+        Console.WriteLine(JsonSerializer.Serialize(new { gcs, unloaded = classes.Count(loaded => !loaded.IsAlive) }));
     }
 
     /// <summary>Every fourth is this very assembly, loaded from memory. The others are made here.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static (int Gc, IntPtr Address, string Type) Use(int number, int objects)
+    public static (int Gc, WeakReference Class, string Type) Use(int number, int objects)
     {
         var (type, collect) = number % 4 == 3 ? Load() : Make(number);
         var kept = new object[objects];
@@ -44,7 +44,7 @@ internal static class Plugins
         }
         collect.CreateDelegate<Action>()();
         GC.KeepAlive(kept);
-        return (GC.CollectionCount(0), type.TypeHandle.Value, type.FullName!.Replace('+', '.'));
+        return (GC.CollectionCount(0), new WeakReference(type, trackResurrection: true), type.FullName!.Replace('+', '.'));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.NoOptimization)]

@@ -20,7 +20,6 @@ internal static class Sites
 
     public static void Run(Settings settings)
     {
-        Files.AwaitIfNamed(settings.Text("wait"));
         var allocated = new Dictionary<string, long>();
         var survived = new Dictionary<string, long> { [nameof(MakeGarbage)] = 0 };
         long Count(string name, Action action)
