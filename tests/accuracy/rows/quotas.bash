@@ -29,7 +29,10 @@ judge_both_ways() {
     judge "($1) and .evidence == \"counters\""
 }
 
-NOT_OVERCHARGED='charged_to_neighbours <= .witness.run_delay_ns - .witness.throttled_ns + 0.02 * .duration_ns'
+# The neighbour can have cost at most the run delay that was not throttling. The witness also counts throttling just
+# outside the pause, which need not be in that run delay.
+NOT_OVERCHARGED='charged_to_neighbours <=
+    .witness.run_delay_ns - .witness.throttled_ns + .witness.wall_ns - 0.98 * .duration_ns'
 
 row parent-quota 'the quota on an unseen parent, and a neighbour' '`throttled`, with the quota' parent_quota perf
 row parent-counters 'the same, counters alone' '`throttled`, with the quota' parent_quota none
