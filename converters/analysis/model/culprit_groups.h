@@ -1,0 +1,26 @@
+/*
+ * Culprits by command, so that the many processes of one build count together. A process goes by the name of
+ * its thread that took the most. The conventions are those of pause.h.
+ */
+#ifndef PAUSETRACE_ANALYSIS_MODEL_CULPRIT_GROUPS_H
+#define PAUSETRACE_ANALYSIS_MODEL_CULPRIT_GROUPS_H
+
+#include "converters/analysis/model/report.h"
+
+/* The processes of one machine that have one command and kind. One with no known name is a group alone. */
+struct culprit_group {
+    struct culprit culprit; /* Its largest thread, but with the group's `comm` and `ns`. */
+    const char *container;  /* This and the next are NULL, as no kernel trace that is read tells them. */
+    const char *cgroup;
+    const char *host;
+    int64_t processes;
+    int64_t pauses;
+};
+
+/* struct culprit_group, largest first; NULL if there is none. `machines` numbers each process's machine. */
+GArray *culprit_groups_rank(const struct report *report, const guint *machines);
+
+/* The group that kept one pause waiting longest, with no `host`. False if none did. */
+bool culprit_groups_main(const struct pause *pause, struct culprit_group *group);
+
+#endif
