@@ -111,6 +111,7 @@ void survivors_end(uint64_t gc, bool complete)
     finding->sampling = finding->sampling && complete;
     if (finding->sampling) {
         struct span span = span_begin_with_cpu();
+        span.cost = COST_RANGES;
         census_take(&finding->survivors, points_end(&finding->bytes), span.start_ns - finding->start_ns,
                     finding->era);
         finding->walk_ns = span_end(span).start_ns - span.start_ns;
