@@ -64,6 +64,12 @@ static int32_t set_event_mask(void *self, uint32_t low)
     return 0;
 }
 
+/* With SERVER_GC set, the calling thread passes for one of Server GC's. */
+static int32_t get_current_thread(void)
+{
+    return getenv("SERVER_GC") ? (int32_t)0x80131355 : not_implemented();
+}
+
 static int32_t request_detach(void)
 {
     return sem_post(&detach_requested);
@@ -110,9 +116,10 @@ static int32_t get_provider_info(void *self, uintptr_t provider, uint32_t size, 
 }
 
 static any_function info_methods[108] = {
-    [0] = (any_function)query,           [58] = (any_function)request_detach,
-    [82] = (any_function)set_event_mask, [101] = (any_function)start_session,
-    [103] = (any_function)stop_session,  [105] = (any_function)get_provider_info,
+    [13] = (any_function)get_current_thread, [0] = (any_function)query,
+    [58] = (any_function)request_detach,     [82] = (any_function)set_event_mask,
+    [101] = (any_function)start_session,     [103] = (any_function)stop_session,
+    [105] = (any_function)get_provider_info,
 };
 static any_function *info = info_methods;
 
@@ -276,6 +283,11 @@ static void state(void)
     printf("mask %x keywords %" PRIx64 " sessions %d\n", mask, own_provider.keywords, open);
 }
 
+static void hold_sessions(void)
+{
+    (number(0) ? pthread_mutex_lock : pthread_mutex_unlock)(&sessions_lock);
+}
+
 static void shell(void)
 {
     if (system(getenv(words[0])) != 0)
@@ -296,6 +308,7 @@ static const struct command {
     {"ranges", ranges},             /* [legacy-]moved|surviving OLD NEW LENGTH [COUNT], with gaps between */
     {"name", name_thread},          /* THREAD UTF16_UNIT... */
     {"state", state},               /* prints what the profiler has asked for */
+    {"hold", hold_sessions},        /* 1 or 0: whether calls that open or close a session are stuck */
     {"shell", shell},               /* VARIABLE, which holds a command */
 };
 

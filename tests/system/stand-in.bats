@@ -113,6 +113,38 @@ printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
     expect_events 'only("gc_end") | map([.gc, .compacting])' '[[2,1],[1,0]]'
 }
 
+@test "the wait for a helper that is to close a session lies inside the pause, where it is reported" {
+    start_tracing
+    {
+        echo load 2
+        suspend && gc_start 1 2 1 && resume
+        printf '%s\n' 'hold 1' 'bgc 42 7 43 0 45 0 46 0' 'hold 0'
+    } | host ranges=auto
+    stop_tracing
+    expect_events '.[(map(.event) | rindex("suspend_begin")):(map(.event) | rindex("resume_begin"))]
+        | only("tracer_time") | any(.duration_ns >= 10e6)'
+}
+
+@test "what the runtime leaks for ranges is counted by the heap, and from one attach to the next" {
+    export STOP='lttng disable-event --userspace --channel all pausetrace:process >/dev/null'
+    export START='lttng enable-event --userspace --channel all pausetrace:process >/dev/null'
+    # Full GCs of 4,096 heaps, of which 16 MiB pay for 42.
+    storm() {
+        local number
+        for ((number = $1; number < $1 + 50; number++)); do
+            suspend && gc_start "$number" && echo event 1 205 0/8 4096 2 0 0 2 && gc_end "$number" && resume
+        done
+    }
+    again() { printf '%s\n' 'shell STOP' await-detach 'shell START' "attach 1 ranges=callbacks$1"; }
+    start_tracing pausetrace:process,pausetrace:suspend_begin,pausetrace:gc_end
+    export SERVER_GC=1
+    { echo attach 1 ranges=callbacks && storm 1 && again && storm 101 && again ,range_limit=off && storm 201; } | host ''
+    stop_tracing
+    expect_events 'only("gc_end") | map(select(.gc < 200) | .ranges_missing) | group_by(.) | map([.[0], length])
+        | .[0][0] == 0 and .[0][1] >= 20 and .[0][1] <= 42 and .[1][0] == 2'
+    expect_events 'only("gc_end") | map(select(.gc > 200) | .ranges_observed) | [length, unique]' '[50,[1]]'
+}
+
 @test "a background GC that blocks after all ends as a blocking one" {
     start_tracing
     { echo load 2 && suspend && gc_start 1 2 1 && work_done && gc_end 1 && resume; } | host ranges=events
