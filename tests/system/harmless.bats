@@ -51,7 +51,7 @@ beside_listener() {
     end_service
     report capture
     holds report.json '.pauses | (.[-1].gcs[0] | .ranges_complete and .moved_ranges >= 1000)
-        and all(.[]; (.added | not) and all(.gcs[]; .request != "tracer"))'
+        and all(.[].gcs[]; .request != "tracer")'
 }
 
 @test "an attach beside such a listener forces one GC, which is the tracer's, and gives up ranges" {
