@@ -33,6 +33,14 @@ uid_t identity_inner_uid(pid_t pid)
     return uid;
 }
 
+bool identity_assume_user(pid_t pid)
+{
+    uid_t uid = effective_id(pid, "Uid");
+    gid_t gid = effective_id(pid, "Gid");
+
+    return uid == geteuid() || (!setgroups(0, NULL) && !setgid(gid) && !setuid(uid));
+}
+
 char *identity_assume(pid_t pid)
 {
     g_autofree char *root = g_strdup_printf("/proc/%d/root", pid);

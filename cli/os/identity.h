@@ -2,10 +2,14 @@
 #ifndef PAUSETRACE_CLI_OS_IDENTITY_H
 #define PAUSETRACE_CLI_OS_IDENTITY_H
 
+#include <stdbool.h>
 #include <sys/types.h>
 
 /* Its user's id in its own user namespace. */
 uid_t identity_inner_uid(pid_t pid);
+
+/* Only for a child: takes on its effective user and group. False if this user may not. */
+bool identity_assume_user(pid_t pid);
 
 /*
  * Only for a child: takes on the root folder and the ids of the process, as far as this user may. Returns

@@ -21,14 +21,16 @@
 
 /*
  * The most that is analysed at once: about 70,000 empty GCs. It bounds the memory, and also the disk, which
- * holds little more than what comes meanwhile. After a signal it is what takes about half a second.
+ * holds little more than what comes meanwhile. After a signal it is what takes a quarter of a second.
  */
 #define BACKLOG_BYTES (128 << 20)
-#define HURRIED_BACKLOG_BYTES (16 << 20)
+#define HURRIED_BACKLOG_BYTES (8 << 20)
 
-/* After a signal, an analysis of more than this is given up, and the last one after this long. */
-#define QUICK_BYTES (4 << 20)
-#define QUICK_BYTES_IN_ALL (64 << 20) /* With the ranges and the kernel tracers' files. */
+/*
+ * After a signal, an analysis of more than that is given up, or of more than this with the ranges and the
+ * kernel tracers' files. The last one is given this long first.
+ */
+#define QUICK_BYTES_IN_ALL (64 << 20)
 #define HURRY_NS (1200 * MILLISECOND_NS)
 #define LISTEN_PERIOD_NS (20 * MILLISECOND_NS)
 
@@ -132,7 +134,8 @@ static struct report *analyse_chunks(struct batch *batch)
     tracers_save(&recording->tracers, recording->folder->path, since_ns, saved, NULL);
     g_ptr_array_extend(paths, saved, NULL, NULL);
     g_ptr_array_add(paths, NULL);
-    batch->quick = !chunks_fit_since(live->chunks, QUICK_BYTES) && tree_bytes(inside) <= QUICK_BYTES_IN_ALL;
+    bool bounded = live->hurried_ns != NEVER_NS || !chunks_fit_since(live->chunks, HURRIED_BACKLOG_BYTES);
+    batch->quick = bounded && tree_bytes(inside) <= QUICK_BYTES_IN_ALL;
 
     g_autoptr(GError) error = NULL;
     struct report *report = analyse((const char *const *)paths->pdata,

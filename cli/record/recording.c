@@ -216,7 +216,7 @@ bool recording_start_target(struct recording *recording, GError **error)
 {
     int64_t duration_ns = recording->settings->duration_ns;
 
-    if (!target_start(&recording->target, recording->daemon, error))
+    if (!target_start(&recording->target, recording->daemon, recording->session, error))
         return false;
     recording->deadline_ns = duration_ns < 0 ? NEVER_NS : clock_now_ns() + duration_ns;
     recording->next_check_ns = clock_now_ns() + CHECK_PERIOD_NS;

@@ -282,6 +282,11 @@ after_a_gc() { order young 1 && "$@"; }
     run -0 --separate-stderr pausetrace watch --kernel none --format json -- "$(workload)" collect gcs=4
     grep duration_ns <<<"$output" | jq -s '{pauses: .}' >report.json
     reports_gcs 1 "$(grep '^{"gcs"' <<<"$output" | jq .gcs)"
+
+    run -0 --separate-stderr pausetrace watch --kernel none --format json --slower-than 1h --prometheus prom -- \
+        "$(workload)" collect gcs=4
+    [[ $output != *duration_ns* ]]
+    has_counted 4
 }
 
 @test "both work with LTTng's kernel tracer" {

@@ -52,6 +52,32 @@ wrap_perf() {
     [[ $output == *'may open only 1024 files'*'128 CPUs'* ]]
 }
 
+@test "a process that may open a billion files loses little memory to that, and keeps its limit" {
+    needs_full
+    cat >inside <<-END
+	set -e
+	PATH=$PATH
+	echo 1073741816 >/proc/sys/fs/nr_open
+	ulimit -n 1073741816
+	resident() { awk '/^RssAnon/ { print \$2 }' /proc/\$1/status; }
+	mkfifo orders
+	$(workload) obey objects=1 <orders >answers &
+	exec 7>orders
+	until [[ -s answers ]]; do sleep 0.2; done
+	resident \$! >before
+	pausetrace record --kernel none --buffer-size 8M --duration 100ms --pid \$! -o capture 7>&-
+	resident \$! >after
+	awk '/open files/ { print \$4, \$5 }' /proc/\$!/limits >limits
+	pausetrace record --kernel none -o command -- sh -c 'ulimit -Hn >inherited' 7>&-
+	END
+    run "$ROOT/tests/support/in-vm" . bash inside
+    ((status != 77)) || skip "$output"
+    ((status == 0))
+    echo "from $(<before) to $(<after) KiB"
+    (($(<after) - $(<before) < 32 * 1024))
+    [[ $(<limits) == '1073741816 1073741816' && $(<inherited) == 16777216 ]]
+}
+
 @test "a perf that was built without tracepoints records switches, in a file and in its ring" {
     needs_perf
     wrap_perf 'case "$*" in *sched:*) echo "libtraceevent is necessary for tracepoint support" >&2; exit 129; esac'

@@ -109,14 +109,24 @@ static bool add_event(handle *domain, const char *channel, const char *name, con
     return daemon_check(status, what, error);
 }
 
-static bool track_only(const char *session, pid_t pid, GError **error)
+static struct lttng_process_attr_tracker_handle *open_tracker(const char *session)
 {
     struct lttng_process_attr_tracker_handle *tracker = NULL;
-    bool tracked =
-        lttng_session_get_tracker_handle(session, LTTNG_DOMAIN_UST, LTTNG_PROCESS_ATTR_VIRTUAL_PROCESS_ID,
-                                         &tracker) == LTTNG_OK &&
-        !lttng_process_attr_tracker_handle_set_tracking_policy(tracker, LTTNG_TRACKING_POLICY_INCLUDE_SET) &&
-        !lttng_process_attr_virtual_process_id_tracker_handle_add_pid(tracker, pid);
+
+    lttng_session_get_tracker_handle(session, LTTNG_DOMAIN_UST, LTTNG_PROCESS_ATTR_VIRTUAL_PROCESS_ID,
+                                     &tracker);
+    return tracker;
+}
+
+bool channels_admit(const char *session, pid_t pid, GError **error)
+{
+    struct lttng_process_attr_tracker_handle *tracker = open_tracker(session);
+    enum lttng_tracking_policy policy = LTTNG_TRACKING_POLICY_INCLUDE_ALL;
+    bool tracked = tracker && !lttng_process_attr_tracker_handle_get_tracking_policy(tracker, &policy) &&
+                   (policy == LTTNG_TRACKING_POLICY_INCLUDE_SET ||
+                    !lttng_process_attr_tracker_handle_set_tracking_policy(
+                        tracker, LTTNG_TRACKING_POLICY_INCLUDE_SET)) &&
+                   !lttng_process_attr_virtual_process_id_tracker_handle_add_pid(tracker, pid);
 
     lttng_process_attr_tracker_handle_destroy(tracker);
     return tracked || FAIL(error, "LTTng cannot limit the session to one process");
@@ -156,7 +166,7 @@ static bool enable_user_space(const char *session, const struct channel_plan *pl
      */
     if (!plan->overwrite)
         add_channel(domain, "metadata", (struct ring){64 << 10, 2}, false, false, NULL);
-    return (!plan->only_pid || track_only(session, plan->only_pid, error)) &&
+    return (!plan->only_pid || channels_admit(session, plan->only_pid, error)) &&
            add_events(domain, PAUSES_CHANNEL, pause_events, plan->filter, error) &&
            (!has_ranges || enable_ranges(domain, plan, error)) &&
            add_events(domain, has_ranges ? CAPTURE_RANGES_CHANNEL : PAUSES_CHANNEL, allocation_events,

@@ -27,6 +27,9 @@ struct channel_plan {
 
 bool channels_enable(const char *session, const struct channel_plan *plan, GError **error);
 
+/* Limits the session to this process, and those that were admitted before. */
+bool channels_admit(const char *session, pid_t pid, GError **error);
+
 /* The events that all channels have dropped so far. */
 int64_t channels_lost_events(const char *session);
 

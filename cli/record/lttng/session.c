@@ -10,6 +10,7 @@
 #include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/os/folder.h"
+#include "cli/os/identity.h"
 #include "cli/os/proc.h"
 
 /* The parts of a session's name. */
@@ -85,6 +86,35 @@ bool session_start(struct daemon *daemon, const char *name, const char *output,
                    const struct channel_plan *plan, GError **error)
 {
     return daemon_call(daemon, start, &(struct request){name, output, plan}, NULL, error);
+}
+
+struct stand_in {
+    const char *session;
+    pid_t pid;
+    bool has_roots_daemon;
+};
+
+/* The buffers are the user's, and outlive this child. It has no tracepoint, so nothing gets into them. */
+static bool register_as_its_user(const void *argument, G_GNUC_UNUSED GString *answer, GError **error)
+{
+    const struct stand_in *stand_in = argument;
+
+    /* With no home, the library makes no file to wait on for the user's own daemon. */
+    if (stand_in->has_roots_daemon) {
+        g_unsetenv("HOME");
+        g_unsetenv("LTTNG_HOME");
+    }
+    g_setenv("LTTNG_UST_REGISTER_TIMEOUT", "15000", TRUE);
+    return channels_admit(stand_in->session, getpid(), error) &&
+           ((identity_assume_user(stand_in->pid) && dlopen("liblttng-ust.so.1", RTLD_NOW)) ||
+            FAIL(error, "cannot load liblttng-ust"));
+}
+
+void session_make_buffers(struct daemon *daemon, const char *name, pid_t pid)
+{
+    struct stand_in stand_in = {name, pid, !strcmp(daemon_run_folder(daemon), DAEMON_SYSTEM_RUN_FOLDER)};
+
+    daemon_call(daemon, register_as_its_user, &stand_in, NULL, NULL);
 }
 
 static bool count_lost(const void *name, GString *answer, GError **error)

@@ -20,6 +20,12 @@ char *session_scratch_path(const char *name);
 bool session_start(struct daemon *daemon, const char *name, const char *output,
                    const struct channel_plan *plan, GError **error);
 
+/*
+ * Has the buffers for a process's user made now, if it can. LTTng would make them as the process loads its
+ * library, which waits for that with the dynamic loader's lock held.
+ */
+void session_make_buffers(struct daemon *daemon, const char *name, pid_t pid);
+
 /* Fails if the session is gone. `lost_events` counts from its start. */
 bool session_check(struct daemon *daemon, const char *name, int64_t *lost_events, GError **error);
 

@@ -6,6 +6,7 @@
 #include "cli/os/clock.h"
 #include "cli/os/libraries.h"
 #include "cli/os/proc.h"
+#include "cli/record/lttng/session.h"
 #include "cli/record/target/access_check.h"
 #include "cli/record/target/diagnostics.h"
 #include "cli/record/target/environment.h"
@@ -238,13 +239,14 @@ static bool request_attach(pid_t pid, const struct settings *settings, struct at
 }
 
 /* The first time, this also loads liblttng-ust, which must be kept from harming the process. */
-static bool load(pid_t pid, const struct settings *settings, const struct daemon *daemon,
+static bool load(pid_t pid, const struct settings *settings, struct daemon *daemon, const char *session,
                  struct attach_request *request, GError **error)
 {
     if (proc_has_library(pid, "liblttng-ust.so.1"))
         return request_attach(pid, settings, request, error);
     if (!wait_files_make(pid, daemon_run_folder(daemon), error))
         return false;
+    session_make_buffers(daemon, session, pid);
 
     struct file_limit_loan limit = file_limit_lower(pid, FILE_LIMIT_MOST);
     bool loaded = request_attach(pid, settings, request, error);
@@ -253,7 +255,7 @@ static bool load(pid_t pid, const struct settings *settings, const struct daemon
 }
 
 bool attachment_load(struct attachment *attachment, const struct settings *settings, uint32_t tag,
-                     struct daemon *daemon, GError **error)
+                     struct daemon *daemon, const char *session, GError **error)
 {
     pid_t pid = attachment->pid;
 
@@ -271,7 +273,7 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
     g_autofree char *options = environment_profiler_options(settings, tag);
     struct attach_request request = {callbacks ? PROFILER_MAIN_CLSID : PROFILER_NOTIFICATION_CLSID, library,
                                      options};
-    attachment->attached = library && load(pid, settings, daemon, &request, error);
+    attachment->attached = library && load(pid, settings, daemon, session, &request, error);
     if (!attachment->attached)
         return false;
     if (!proc_has_thread(pid, PROFILER_THREAD))

@@ -18,7 +18,7 @@ bool attachment_init(struct attachment *attachment, const struct settings *setti
 
 /* The session must be running. */
 bool attachment_load(struct attachment *attachment, const struct settings *settings, uint32_t tag,
-                     struct daemon *daemon, GError **error);
+                     struct daemon *daemon, const char *session, GError **error);
 
 bool attachment_is_alive(const struct attachment *attachment);
 

@@ -89,14 +89,14 @@ static bool run_command(struct target *target, GError **error)
     return FAIL(error, "cannot run %s: %s", command[0], g_strerror(failure));
 }
 
-bool target_start(struct target *target, struct daemon *daemon, GError **error)
+bool target_start(struct target *target, struct daemon *daemon, const char *session, GError **error)
 {
     target_take_signals(target);
     if (target->interrupted)
         return FAIL(error, "interrupted before the recording began");
     if (target->settings->command)
         return run_command(target, error);
-    return attachment_load(&target->attachment, target->settings, target->tag, daemon, error);
+    return attachment_load(&target->attachment, target->settings, target->tag, daemon, session, error);
 }
 
 static void take_signal(struct target *target, const struct signalfd_siginfo *signal)

@@ -24,7 +24,7 @@ struct target {
 bool target_init(struct target *target, const struct settings *settings, uint32_t tag, GError **error);
 
 /* Runs the command, or attaches. The session must be running. */
-bool target_start(struct target *target, struct daemon *daemon, GError **error);
+bool target_start(struct target *target, struct daemon *daemon, const char *session, GError **error);
 
 /* Passes signals on to the command, and updates `ended` and `interrupted`. Never waits. */
 void target_take_signals(struct target *target);
