@@ -2,7 +2,10 @@
 
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
 
+#include "converters/base/duration.h"
 #include "converters/base/list.h"
 
 /* Counted from the state, which follows the name in /proc/PID/stat. */
@@ -59,6 +62,15 @@ uint64_t proc_start_ticks(pid_t pid)
     if (!strcmp(fields[0], "Z") && !strcmp(fields[STAT_THREADS_INDEX], "1"))
         return 0;
     return g_ascii_strtoull(fields[STAT_START_INDEX], NULL, 10);
+}
+
+int64_t proc_age_ns(pid_t pid)
+{
+    int64_t start_ns = (int64_t)proc_start_ticks(pid) * (SECOND_NS / sysconf(_SC_CLK_TCK));
+    struct timespec now;
+
+    clock_gettime(CLOCK_BOOTTIME, &now);
+    return start_ns ? now.tv_sec * SECOND_NS + now.tv_nsec - start_ns : 0;
 }
 
 struct proc_file_limits proc_file_limits(pid_t pid)

@@ -22,6 +22,9 @@ GStrv proc_environment(pid_t pid);
  */
 uint64_t proc_start_ticks(pid_t pid);
 
+/* How long ago that was. */
+int64_t proc_age_ns(pid_t pid);
+
 /* Its limits on open descriptors. */
 struct proc_file_limits {
     uint64_t soft;

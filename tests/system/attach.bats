@@ -88,7 +88,7 @@ start_container() {
 
 @test "a refusal names its cause" {
     background sleep 100
-    refuses 'is not a .NET process' --pid $!
+    other=$!
     refuses 'there is no process' --pid "$(</proc/sys/kernel/pid_max)"
 
     start_service env DOTNET_EnableDiagnostics=0 "$(workload)" obey
@@ -106,6 +106,7 @@ start_container() {
     end_recorder
     refuses 'the diagnostics socket of process' --pid "$APP"
     end_service
+    refuses 'is not a .NET process' --pid "$other"
 }
 
 @test "root attaches to another user's process, and writes nothing through that user's paths" {
@@ -196,6 +197,23 @@ forked_faults() { sed 's/.*) //' "/proc/$1/stat" | cut -d ' ' -f 9; }
     refuses 'Give it a /dev/shm' --pid "$HOST_PID"
     run ! grep pausetrace-profiler "/proc/$HOST_PID/maps"
     end_service
+}
+
+@test "a container that lacks the profiler's libraries is told which" {
+    needs_namespaces
+    library=$(ldd "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)" | awk '$1 == "liblttng-ust.so.1" { print $3 }')
+    start_container "mount --bind /dev/null '$library'"
+    refuses "$library" --pid "$HOST_PID"
+    [[ $output != *libc.so* && $output != *liblttng-ust-common* ]]
+    end_service
+}
+
+@test "a process whose runtime has yet to start is waited for" {
+    # shellcheck disable=SC2016
+    background sh -c 'sleep 0.5; exec "$0" collect gcs=100000 ranges=10 sleep_ms=20 >out' "$(workload)"
+    pausetrace record --kernel none --pid $! --duration 100ms -o capture
+    report capture
+    holds report.json --argjson pid $! '[.processes[].pid] == [$pid]'
 }
 
 @test "callbacks are refused beside a profiler that the environment does not name" {

@@ -1,10 +1,12 @@
 #include "cli/record/target/access_check.h"
 
 #include <errno.h>
+#include <glob.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/installation.h"
 #include "cli/os/clock.h"
 #include "cli/os/identity.h"
 #include "cli/os/proc.h"
@@ -86,4 +88,66 @@ bool access_check_daemon(pid_t pid, const char *run_folder, GError **error)
                 "process %d cannot reach LTTng's socket at %s: %s\n"
                 "It must see %s there: mount that into its container, or record with its LTTNG_HOME.",
                 pid, path, failure == ESTALE ? "that is another daemon's" : g_strerror(failure), run_folder);
+}
+
+struct search {
+    pid_t pid;
+    char *const *libraries;  /* Our paths of them. */
+    const char *own_folders; /* Its LD_LIBRARY_PATH, with commas. */
+};
+
+/* Answers with a line for each that is not found. */
+static bool search_as_process(const void *argument, GString *answer, G_GNUC_UNUSED GError **error)
+{
+    const struct search *search = argument;
+    g_autofree char *root = identity_assume(search->pid);
+
+    for (char *const *library = search->libraries; *library; library++) {
+        g_autofree char *pattern = g_strdup_printf("%s{{,/usr,/usr/local}/lib{,64,/*-linux-*},%s}%s", root,
+                                                   search->own_folders, strrchr(*library, '/'));
+        glob_t found = {0};
+        bool is_there = false;
+        glob(pattern, GLOB_BRACE, NULL, &found);
+        for (size_t i = 0; i < found.gl_pathc; i++) {
+            struct stat status;
+            is_there |= !stat(found.gl_pathv[i], &status) && S_ISREG(status.st_mode);
+        }
+        globfree(&found);
+        if (!is_there)
+            g_string_append_printf(answer, "\n%s", *library);
+    }
+    return true;
+}
+
+/* Where the libraries are that the profiler needs, and that the process has not loaded yet. */
+static GStrv list_dependencies(pid_t pid)
+{
+    g_autofree char *profiler = installation_profiler_path(NULL);
+    g_autofree char *quoted = g_shell_quote(profiler ? profiler : "");
+    g_autofree char *command = g_strconcat("ldd ", quoted, NULL);
+    g_autofree char *output = child_output_of(command);
+    g_auto(GStrv) words = g_strsplit_set(output ? output : "", " \t\n", -1);
+    g_autoptr(GStrvBuilder) paths = g_strv_builder_new();
+
+    for (guint i = 0; words[i] && words[i + 1] && words[i + 2]; i++)
+        if (!strcmp(words[i + 1], "=>") && g_path_is_absolute(words[i + 2]) &&
+            !proc_has_library(pid, words[i]))
+            g_strv_builder_add(paths, words[i + 2]);
+    return g_strv_builder_end(paths);
+}
+
+bool access_check_dependencies(pid_t pid, GError **error)
+{
+    g_auto(GStrv) libraries = list_dependencies(pid);
+    g_auto(GStrv) environment = proc_environment(pid);
+    const char *list = g_environ_getenv(environment, "LD_LIBRARY_PATH");
+    g_autofree char *folders = g_strdelimit(g_strdup(list ? list : ""), ":", ',');
+    g_autoptr(GString) missing = g_string_new(NULL);
+
+    child_call(search_as_process, &(struct search){pid, libraries, folders}, LOOK_LIMIT_NS, missing, NULL);
+    return !missing->len || FAIL(error,
+                                 "process %d cannot load the profiler library, for want of these. Install "
+                                 "liblttng-ust1 in its image, "
+                                 "or mount each at the same path:%s",
+                                 pid, missing->str);
 }

@@ -13,4 +13,10 @@
 bool access_check_library(pid_t pid, const char *library, GError **error);
 bool access_check_daemon(pid_t pid, const char *run_folder, GError **error);
 
+/*
+ * For when it could not load the profiler: fails if a library that ours needs is in none of the usual places,
+ * and says which of our files to mount.
+ */
+bool access_check_dependencies(pid_t pid, GError **error);
+
 #endif

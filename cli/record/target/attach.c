@@ -25,6 +25,14 @@
 /* The profiler takes a moment to leave, and the runtime a few more to free its slot. */
 #define SLOT_LIMIT_NS (6 * SECOND_NS)
 
+/* A service manager starts the recorder as soon as it has forked the service, before there is a runtime. */
+#define YOUNG_NS (5 * SECOND_NS)
+
+/* The HRESULTs of a library that does not load, and of a runtime that has not finished starting. */
+#define E_NO_LIBRARY 0x8007007EU
+#define E_NOT_YET_AVAILABLE 0x8013135BU
+#define E_RUNTIME_UNINITIALIZED 0x80131371U
+
 /* Each instance that the runtime does not call keeps one of its 32 notification slots: see launch.h. */
 #define MOST_UNCALLED 8
 
@@ -35,10 +43,11 @@ static const struct refusal {
     {PROFILER_E_ACTIVE,
      "the profiler slot is taken by another profiler; --ranges auto and events work beside one"},
     {PROFILER_E_DETACHING, "the profiler of an earlier recording is still leaving; try again"},
-    {0x8007007E, "it cannot load the profiler library, or liblttng-ust.so.1 and the others that this needs; "
-                 "install or mount them where the process can read them"},
-    {0x80131371, "its runtime has not finished starting; try again"},
-    {0x8013135B, "its runtime has not finished starting; try again"},
+    {E_NO_LIBRARY,
+     "it cannot load the profiler library, or liblttng-ust.so.1 and the others that this needs; "
+     "install or mount them where the process can read them"},
+    {E_RUNTIME_UNINITIALIZED, "its runtime has not finished starting; try again"},
+    {E_NOT_YET_AVAILABLE, "its runtime has not finished starting; try again"},
     {0x80131376, "callbacks cannot be had while background GC is on; use --ranges events"},
     {0x80131379, "a background GC did not end in time; try again, or use --ranges events"},
     {0x80131515, "its runtime does not support this profiler; .NET 6 or later is needed"},
@@ -75,6 +84,22 @@ static bool check_diagnostics(pid_t pid, char **environment, GError **error)
                                "process %d has no diagnostics socket: diagnostics are off in its "
                                "runtimeconfig.json, or it could not write to its TMPDIR",
                                pid);
+}
+
+static bool may_be_starting(pid_t pid)
+{
+    g_auto(GStrv) environment = proc_environment(pid);
+    g_autofree char *all_off = find_switch(environment, "");
+    g_autofree char *socket_off = find_switch(environment, "_IPC");
+    int64_t age_ns = proc_age_ns(pid);
+
+    if (!environment || age_ns <= 0 || age_ns > YOUNG_NS || all_off)
+        return false;
+    if (environment_loads_profiler(environment))
+        return !proc_has_library(pid, PROFILER_LIBRARY);
+
+    g_autofree char *socket_path = diagnostics_find_socket(pid);
+    return !socket_path && !socket_off;
 }
 
 static bool check_identity(pid_t pid, char **environment, GError **error)
@@ -155,8 +180,11 @@ static bool fall_back_to_main_slot(pid_t pid, const struct settings *settings, s
 bool attachment_init(struct attachment *attachment, const struct settings *settings, GError **error)
 {
     pid_t pid = (pid_t)settings->pid;
-    g_auto(GStrv) environment = proc_environment(pid);
 
+    while (may_be_starting(pid))
+        g_usleep(50 * G_TIME_SPAN_MILLISECOND);
+
+    g_auto(GStrv) environment = proc_environment(pid);
     *attachment = (struct attachment){
         .pid = pid,
         .start_ticks = proc_start_ticks(pid),
@@ -205,6 +233,8 @@ static bool explain(pid_t pid, uint32_t result, GError **error)
 {
     const char *cause = "its runtime refused the profiler";
 
+    if (result == E_NO_LIBRARY && !access_check_dependencies(pid, error))
+        return false;
     for (size_t i = 0; i < G_N_ELEMENTS(refusals); i++)
         if (refusals[i].result == result)
             cause = refusals[i].cause;
@@ -213,7 +243,8 @@ static bool explain(pid_t pid, uint32_t result, GError **error)
 
 static bool is_passing(pid_t pid, uint32_t result, unsigned *uncalled)
 {
-    return result == PROFILER_E_DETACHING || result == PROFILER_E_USE_MAIN ||
+    return result == PROFILER_E_DETACHING || result == PROFILER_E_USE_MAIN || result == E_NOT_YET_AVAILABLE ||
+           result == E_RUNTIME_UNINITIALIZED ||
            (result == 0 && !proc_has_thread(pid, PROFILER_THREAD) && ++*uncalled < MOST_UNCALLED) ||
            (result == PROFILER_E_ACTIVE && proc_has_library(pid, PROFILER_LIBRARY) &&
             !proc_has_thread(pid, PROFILER_THREAD));
