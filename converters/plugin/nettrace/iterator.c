@@ -6,6 +6,9 @@
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/nettrace/trace.h"
 
+/* An event this large has thousands of fields. Sent alone, it is still in the CPU's cache when it is read. */
+#define LARGE_EVENT_BYTES 8192
+
 enum state {
     BEFORE_STREAM,
     BEFORE_LOSS,
@@ -24,6 +27,7 @@ struct iterator {
     enum state state;
     guint packet_number; /* The odd ones are those of the losses. */
     guint next_process;
+    bool ends_batch;
     const struct nettrace_event *event; /* Borrowed: read, and not yet sent. */
     GError *error;                      /* Owned: kept until the messages before it have been taken. */
 };
@@ -112,9 +116,11 @@ static bt_message *continue_packet(struct iterator *iterator)
         iterator->event = nettrace_reader_next(iterator->reader, &iterator->error);
     if (iterator->error)
         return NULL;
-    if (iterator->event && (uint64_t)iterator->event->time_ns <= end_ns)
+    if (iterator->event && (uint64_t)iterator->event->time_ns <= end_ns) {
+        iterator->ends_batch = iterator->event->size >= LARGE_EVENT_BYTES;
         return nettrace_trace_create_event(source, iterator->self, iterator->packet,
                                            g_steal_pointer(&iterator->event), iterator->text);
+    }
 
     bt_message *message = must_exist(
         bt_message_packet_end_create_with_default_clock_snapshot(iterator->self, iterator->packet, end_ns));
@@ -160,7 +166,9 @@ bt_message_iterator_class_next_method_status nettrace_iterator_next(bt_self_mess
     struct iterator *iterator = bt_self_message_iterator_get_data(self);
     uint64_t made = 0;
 
-    for (const bt_message *message; made < capacity && (message = create_next(iterator));)
+    iterator->ends_batch = false;
+    for (const bt_message *message;
+         made < capacity && !iterator->ends_batch && (message = create_next(iterator));)
         messages[made++] = message;
     *count = made;
     if (made)
