@@ -79,7 +79,9 @@ static void build(struct run *run)
         if (is_in_scope(pipeline, sources->pdata[i]))
             nodes[i] = add_source(run, sources->pdata[i]);
 
-    const struct node *muxer = graph_add(graph, "filter.utils.muxer", none, NULL);
+    /* A lone port needs no muxer, which would hold its events until they had left the CPU's cache. */
+    bool lone = sources->len == 1 && nodes[0] && !group_leader(pipeline->group)->format->needs_salvage;
+    const struct node *muxer = lone ? nodes[0] : graph_add(graph, "filter.utils.muxer", none, NULL);
     const struct node *last = pipeline->correlate ? graph_add(graph, "filter.pausetrace.correlate",
                                                               pipeline->correlate, &run->hooks)
                                                   : muxer;
@@ -87,7 +89,7 @@ static void build(struct run *run)
 
     graph_build(graph);
     for (guint i = 0; i < sources->len; i++)
-        if (nodes[i])
+        if (nodes[i] && !lone)
             connect_source(run, sources->pdata[i], nodes[i], muxer);
     g_free(nodes);
     if (last != muxer)

@@ -90,7 +90,9 @@ static void read_uncompressed(struct cursor *rows, struct nettrace_row *row, uin
 
     uint32_t id = cursor_u32(rows);
     row->type_id = id & INT32_MAX;
-    row->sorted = id >> 31;
+    /* The specification calls this bit IsSorted, but the runtime sets it, and TraceEvent reads it, as the
+     * opposite. */
+    row->sorted = !(id >> 31);
     row->sequence = cursor_u32(rows);
     row->thread = cursor_u64(rows);
     row->writer = cursor_u64(rows);

@@ -18,6 +18,7 @@ struct nettrace_reader {
     struct held *given; /* Owned. */
     int64_t given_ns;
     uint64_t count;
+    const struct nettrace_type *last_type;
 };
 
 struct nettrace_reader *nettrace_reader_create(struct nettrace_file *file, const GByteArray *wanted,
@@ -93,6 +94,15 @@ static bool can_give(const struct nettrace_reader *reader)
             reader->held_bytes > MAX_HELD_BYTES);
 }
 
+static bool is_wanted(struct nettrace_reader *reader, const struct nettrace_type *type)
+{
+    enum nettrace_wish wish = reader->wanted->data[type->index];
+    bool first = reader->last_type != type;
+
+    reader->last_type = type;
+    return wish == NETTRACE_WANT_ALL || (wish == NETTRACE_WANT_FIRST && first);
+}
+
 static bool read_on(struct nettrace_reader *reader, GError **error)
 {
     const struct nettrace_file *file = reader->file;
@@ -107,7 +117,7 @@ static bool read_on(struct nettrace_reader *reader, GError **error)
         reader->count++;
         changed = event.type->index >= reader->wanted->len || event.time_ns < file->first_ns ||
                   event.time_ns > file->last_ns;
-        if (changed || !reader->wanted->data[event.type->index])
+        if (changed || !is_wanted(reader, event.type))
             continue;
         if (event.time_ns < reader->given_ns)
             return FAIL(error, "%s has events that are more than %d MB out of order", file->path,

@@ -6,8 +6,13 @@
 
 struct nettrace_reader;
 
-/* Both are borrowed. `wanted` has a byte for each type of the catalog, and events of the others are skipped.
- */
+enum nettrace_wish {
+    NETTRACE_WANT_NONE,
+    NETTRACE_WANT_ALL,
+    NETTRACE_WANT_FIRST, /* Of each run of them in the file. */
+};
+
+/* Both are borrowed. `wanted` has a wish for each type of the catalog. */
 struct nettrace_reader *nettrace_reader_create(struct nettrace_file *file, const GByteArray *wanted,
                                                GError **error);
 void nettrace_reader_destroy(struct nettrace_reader *reader);

@@ -132,6 +132,8 @@ SOUND='all(.pauses[]; . as $pause | $whole[0].pauses
             pausetrace report --format json torn >report.json
             holds report.json --arg file "torn/$file" 'any(.warnings[]; contains($file))'
             holds report.json --slurpfile whole whole.json "$SOUND"
+            [[ $file == */pauses_* ]] ||
+                holds report.json --slurpfile whole whole.json '(.pauses | length) == ($whole[0].pauses | length)'
             [ "$(stat -c %s "torn/$file")" = "$keep" ]
         done
     done < <(cd "$FIXTURES/format-1" && find lttng -type f -name '*_[0-9]')
@@ -156,6 +158,7 @@ SOUND='all(.pauses[]; . as $pause | $whole[0].pauses
         head -c 300 /dev/zero | tr '\0' '\377' | dd of="noisy/$file" bs=1 seek=700 conv=notrunc status=none
         pausetrace report --format json noisy >report.json
         holds report.json 'all(.pauses[]; (.parts_ns | add) == .duration_ns)'
+        [[ $file == */pauses_* ]] || holds report.json '.pauses != []'
     done < <(cd "$FIXTURES/format-1" && find lttng -type f -name '*_[0-9]')
 }
 

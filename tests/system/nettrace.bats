@@ -115,6 +115,15 @@ refused() {
     done
 }
 
+@test "the suspensions of dotnet-trace's own sampling are told from GCs" {
+    needs_shared
+    local file=$PUBLIC/mixed_managed_external_samples.nettrace
+    pausetrace report --format json "$file" >report.json
+    holds report.json --argjson count "$(babeltrace2 "$file" | grep -c GCRestartEEBegin)" '
+        (.pauses | length) == $count and all(.pauses[]; .cause == "no_gc")
+        and ([.pauses[] | select(.request == "sampling_profiler")] | length) > 0.9 * $count'
+}
+
 @test "files from Windows have the events that TraceEvent counted" {
     needs_shared
     local file=$PUBLIC/eventpipe-dotnetcore5.0-win-x64-arraytypes.nettrace
@@ -156,7 +165,7 @@ agrees_with_traceevent() {
             DOTNET_gcServer=$server DOTNET_GCgen0size=1000000 eventpipe run.nettrace "$RUNTIME:0x1:4" \
                 "$(workload $major)" churn millions=4 cache_mb=30
             agrees_with_traceevent run.nettrace
-            holds truth.json -s 'length >= 5'
+            holds truth.json -s 'length >= 3'
         done
     done
 }

@@ -38,6 +38,13 @@ static void finish_request(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNU
         decoded->kind = DECODED_NOTHING;
 }
 
+/* A sample is taken by the runtime's diagnostics thread, in a pause of its own making. */
+static void finish_sample(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                          struct decoded *decoded)
+{
+    decoded->runtime.thread_name = ".NET EventPipe";
+}
+
 static void finish_stall(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
                          struct decoded *decoded)
 {
@@ -263,6 +270,8 @@ static const struct dialect_event events[] = {
      BINDINGS(ORIGIN, BIND("Reason", runtime.stall.reason)), finish_stall},
     {"DotNETRuntimePrivate:BGCAllocWaitEnd", RUNTIME_STALL_END,
      BINDINGS(ORIGIN, BIND("Reason", runtime.stall.reason)), finish_stall},
+    {"Microsoft-DotNETCore-SampleProfiler:ThreadSample", RUNTIME_SUSPEND_CALLER, BINDINGS(ORIGIN),
+     finish_sample},
     {"nettrace:process", RUNTIME_PROCESS,
      BINDINGS(ORIGIN, BIND_STRING("name", runtime.about.comm), BIND_STRING("runtime", runtime.about.runtime),
               BIND("server_gc", runtime.about.server_gc)),

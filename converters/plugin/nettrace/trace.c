@@ -1,6 +1,7 @@
 #include "converters/plugin/nettrace/trace.h"
 
 #include "converters/base/duration.h"
+#include "converters/nettrace/reader.h"
 #include "converters/nettrace/runtime_events.h"
 #include "converters/plugin/api/dialect_lookup.h"
 #include "converters/plugin/api/memory.h"
@@ -92,6 +93,17 @@ bt_message *nettrace_trace_create_process(const struct nettrace_source *source,
     return message;
 }
 
+/* The sampling profiler tells of every thread in each of its pauses, and one is enough to know whose that is.
+ */
+static enum nettrace_wish wish_for(const struct nettrace_type *type)
+{
+    const struct dialect_event *event = dialect_find(&dotnet_dialect, type->name);
+
+    if (!event)
+        return NETTRACE_WANT_NONE;
+    return event->type == RUNTIME_SUSPEND_CALLER ? NETTRACE_WANT_FIRST : NETTRACE_WANT_ALL;
+}
+
 static void add_classes(struct nettrace_source *source)
 {
     const GPtrArray *types = source->file->catalog.types;
@@ -101,7 +113,7 @@ static void add_classes(struct nettrace_source *source)
     source->wanted = g_byte_array_new();
     for (guint i = 0; i < types->len; i++) {
         const struct nettrace_type *type = types->pdata[i];
-        uint8_t wanted = !source->pauses_only || dialect_find(&dotnet_dialect, type->name);
+        uint8_t wanted = (uint8_t)(source->pauses_only ? wish_for(type) : NETTRACE_WANT_ALL);
         g_ptr_array_add(source->classes, wanted ? add_class(source, type->name, type->payload) : NULL);
         g_ptr_array_add(source->raw_classes, NULL);
         g_byte_array_append(source->wanted, &wanted, 1);

@@ -176,7 +176,7 @@ static void put_rows(struct nettrace_writer *writer, uint32_t kind, const struct
         } else {
             pack(writer, body, "4:%u 4:%u 4:%u 8:%" PRIu64 " 8:%" PRIu64 " 4:0 4:0 8:%" PRIu64,
                  (writer->format < 6 ? 76 : 48) + payload->len + padding,
-                 event->type | (uint32_t)event->sorted << 31, event->sequence, event->thread, event->thread,
+                 event->type | (uint32_t)!event->sorted << 31, event->sequence, event->thread, event->thread,
                  event->ticks);
             put(body, event->labels, writer->format < 6 ? 32 : 4);
             put(body, payload->len, 4);
