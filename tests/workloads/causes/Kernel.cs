@@ -20,6 +20,13 @@ internal static unsafe class Kernel
         Check(sched_setaffinity(tid, CpuMaskWords * sizeof(ulong), mask));
     }
 
+    public static IEnumerable<int> AllowedCpus()
+    {
+        var mask = new ulong[CpuMaskWords];
+        Check(sched_getaffinity(0, CpuMaskWords * sizeof(ulong), mask));
+        return Enumerable.Range(0, CpuMaskWords * 64).Where(cpu => (mask[cpu / 64] >> (cpu % 64) & 1) == 1);
+    }
+
     public static void SetOwnNice(int nice) => Check(setpriority(0, 0, nice));
 
     public static void Signal(int pid, int signal) => Check(kill(pid, signal));
@@ -84,6 +91,9 @@ internal static unsafe class Kernel
 
     [DllImport("libc", SetLastError = true)]
     private static extern int sched_setaffinity(int tid, nuint size, ulong[] mask);
+
+    [DllImport("libc", SetLastError = true)]
+    private static extern int sched_getaffinity(int tid, nuint size, [Out] ulong[] mask);
 
     [DllImport("libc", SetLastError = true)]
     private static extern int setpriority(int which, int who, int nice);

@@ -1,0 +1,126 @@
+using System.Runtime;
+using Workloads.Causes;
+
+namespace Workloads.Inside;
+
+/// <summary>
+/// Brings GCs about in one known way, and prints a line of JSON for each.
+/// <code>
+/// way=NAME              one of the methods below
+/// size=PERCENT          of the usual size
+/// shape=0|1|2           which of that way's forms to take
+/// mended=1              does what the report advises; then it stops after as many steps, whatever GCs there were
+/// </code>
+/// </summary>
+internal static class Reasons
+{
+    private static readonly Queue<object> Queued = new();
+    private static object? garbage;
+
+    public static void Run(Settings settings)
+    {
+        var form = new Form(settings.Number("size", 100), settings.Number("shape", 0), settings.Number("mended", 0) == 1);
+        Action<Form> step = settings.Text("way") switch
+        {
+            "budget" => Budget,
+            "large_objects" => LargeObjects,
+            "collect" => Collect,
+            "pressure" => Pressure,
+            "no_gc_region" => NoGcRegion,
+            "memory_limit" => MemoryLimit,
+            "fragmentation" => Fragmentation,
+            "idle" => _ => Thread.Sleep(5),
+            var way => throw new ArgumentException($"there is no way {way}"),
+        };
+        var live = Chain.Of(form.Scaled(settings.Number("objects", 200_000)));
+        int generation = settings.Number("generation", 2);
+        var lines = new GcLines();
+
+        GC.Collect();
+        GC.Collect();
+        Console.Error.WriteLine($"ready {Environment.ProcessId}");
+        long last = GC.GetGCMemoryInfo().Index;
+        int gcs = settings.Number("gcs", 20);
+        for (int steps = settings.Number("steps", int.MaxValue); steps > 0 && lines.Count < gcs; steps--)
+        {
+            int before = GC.CollectionCount(generation);
+            step(form);
+            if (GC.CollectionCount(generation) == before && generation == 0)
+                continue;
+            GCKind kind = generation == 0 ? GCKind.Any : settings.Number("background", 0) == 1 ? GCKind.Background : GCKind.FullBlocking;
+            if (GC.GetGCMemoryInfo(kind).Index > last)
+                lines.Add(kind);
+        }
+        GC.KeepAlive(live);
+        lines.Print();
+    }
+
+    /// <summary>Small objects, of which none, some or many live for a while.</summary>
+    private static void Budget(Form form)
+    {
+        for (int i = 0; i < 100; i++)
+        {
+            garbage = new byte[form.Scaled(1000)];
+            if (i < form.Shape * 10)
+                Queued.Enqueue(garbage);
+        }
+        while (Queued.Count > 10_000)
+            Queued.Dequeue();
+    }
+
+    /// <summary>Arrays just over the bound of the large object heap, far over it, or on the pinned object heap.</summary>
+    private static void LargeObjects(Form form)
+    {
+        int length = form.Shape == 1 ? form.Scaled(2_000_000) : 90_000 + form.Scaled(10_000);
+        if (form.Mended)
+            System.Buffers.ArrayPool<byte>.Shared.Return(System.Buffers.ArrayPool<byte>.Shared.Rent(length));
+        else
+            garbage = form.Shape == 2 ? GC.AllocateArray<byte>(length / 4, pinned: true) : new byte[length];
+    }
+
+    private static void Collect(Form form)
+    {
+        if (form.Mended)
+            return;
+        if (form.Shape == 2)
+            GCSettings.LargeObjectHeapCompactionMode = GCLargeObjectHeapCompactionMode.CompactOnce;
+        GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: form.Shape > 0);
+    }
+
+    private static void Pressure(Form form)
+    {
+        if (!form.Mended)
+        {
+            GC.AddMemoryPressure(form.Scaled(20 << 20) << form.Shape);
+            GC.RemoveMemoryPressure(form.Scaled(20 << 20) << form.Shape);
+        }
+        Thread.Sleep(2);
+    }
+
+    /// <summary>A region for small objects that their heap has no room for yet takes a full GC.</summary>
+    private static void NoGcRegion(Form form)
+    {
+        if (!form.Mended && GC.TryStartNoGCRegion(form.Scaled(20 << 20) << form.Shape))
+            GC.EndNoGCRegion();
+    }
+
+    /// <summary>Keeps 48 MB of middle-aged arrays, which nearly fills the hard limit that the caller sets.</summary>
+    private static void MemoryLimit(Form form)
+    {
+        int length = new[] { 2000, 10_000, 50_000 }[form.Shape];
+        for (int i = 0; i < 100_000 / length; i++)
+            Queued.Enqueue(new byte[length]);
+        while (Queued.Count > form.Scaled(48_000_000) / length)
+            Queued.Dequeue();
+    }
+
+    /// <summary>Makes arrays old, and drops them in turn, so that generation 2 is left full of holes.</summary>
+    private static void Fragmentation(Form form)
+    {
+        int length = new[] { 8000, 4000, 16_000 }[form.Shape];
+        for (int i = 0; i < 100; i++)
+            Queued.Enqueue(new byte[length]);
+        while (Queued.Count > form.Scaled(40_000_000) / length)
+            Queued.Dequeue();
+    }
+}
