@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "converters/analysis/model/shortfalls.h"
 #include "converters/analysis/model/slowest.h"
 
 /* How long after a pause its threads are given to say that they run again. */
@@ -248,7 +249,8 @@ static void count_shortfalls(struct analysis *analysis, const struct process *pr
 {
     analysis->unfinished += pause->unfinished;
     LIST_EACH(const struct gc, gc, pause->gcs)
-        analysis->incomplete_gcs += !gc->ranges_complete && process->ranges_seen && !pause->unfinished;
+        analysis->incomplete_gcs +=
+            !gc->ranges_complete && !gc->ranges_missing && process->ranges_seen && !pause->unfinished;
 }
 
 bool analysis_take_pause(struct analysis *analysis, struct pause *pause)
@@ -292,11 +294,5 @@ void analysis_summarise(const struct analysis *analysis, struct report *report)
                         ", so its gen2 GCs block; --ranges auto leaves it on",
                         process->record.pid);
     }
-    if (analysis->unfinished)
-        report_warn(report,
-                    "the trace lacks the end of %" PRId64 " pause%s: the process died, or events are missing",
-                    analysis->unfinished, analysis->unfinished == 1 ? "" : "s");
-    if (analysis->incomplete_gcs)
-        report_warn(report, "the ranges of %" PRId64 " GC%s are incomplete", analysis->incomplete_gcs,
-                    analysis->incomplete_gcs == 1 ? "" : "s");
+    shortfalls_warn(report, analysis->unfinished, analysis->incomplete_gcs);
 }

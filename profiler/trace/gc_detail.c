@@ -3,6 +3,7 @@
 #include <sys/prctl.h>
 
 #include "profiler/emit/emit.h"
+#include "profiler/emit/process.h"
 #include "profiler/trace/collections.h"
 
 /* Reading a thread's CPU time is a system call, and a stretch shorter than this cannot hide a wait. */
@@ -113,6 +114,8 @@ void gc_detail_stall_end(uint32_t reason)
 {
     bool began = self.stall_process == process_id();
 
+    /* A flight recorder's ring may have lost the last announcement during a long wait. */
+    process_announce();
     EMIT(stall_end, (uint8_t)reason, began ? (uint64_t)(clock_ns(CLOCK_MONOTONIC) - self.stall_start_ns) : 0);
     self.stall_process = 0;
 }

@@ -244,6 +244,8 @@ void causes_weigh(const struct phase_timeline *timeline, struct pause *pause)
     /* A short `gc` part proves nothing while much of the pause is unexplained. */
     if (timeline && !pause->gcs)
         pause->cause = CAUSE_NO_GC;
+    else if (pause->unfinished)
+        pause->cause = CAUSE_UNKNOWN;
     else if (total_ns < NEGLIGIBLE_NS)
         pause->cause = by_wall || total_ns + pause->parts_ns[PART_UNKNOWN] < NEGLIGIBLE_NS ||
                                pause->verdict != PART_UNKNOWN

@@ -236,7 +236,9 @@ static struct suspension *resume(struct process *process, const struct runtime_e
         return process_end(process, losses);
     }
     suspension_add(process->open, event);
-    process->open->added |= event->resume.added == 1;
+    /* The profiler knows whether another tool asked for the same ranges. */
+    if (event->resume.added != UNKNOWN)
+        process->open->added = event->resume.added == 1;
     return close_suspension(process, event->time_ns, losses);
 }
 

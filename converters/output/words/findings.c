@@ -290,8 +290,10 @@ static void write_part(struct writing *writing)
     else if (worst.verdict == PART_STRAGGLER)
         say_straggler(writing);
     SAY(".");
+    if (worst.verdict == PART_RUNQUEUE && writing->summary->quota_possible_ns > writing->topic->ns / 2)
+        SAY(" That may also have been a CPU quota that could not be seen.");
     if (writing->topic->worst_ns * 5 >= worst.duration_ns)
-        writing->finding.advice = advice_for(&worst, writing->process);
+        writing->finding.advice = advice_on_verdict(&worst, writing->process);
 }
 
 static struct finding write_topic(const struct report *report, const struct summary *summary,

@@ -67,7 +67,7 @@ static void finish_suspend(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNU
 static void finish_resume(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
                           struct decoded *decoded)
 {
-    decoded->runtime.resume.pause_ns = UNKNOWN;
+    decoded->runtime.resume.pause_ns = decoded->runtime.resume.added = UNKNOWN;
 }
 
 static void finish_begin(struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
