@@ -9,13 +9,15 @@ babeltrace2-filter.pausetrace.correlate - add an event that explains each GC pau
 Takes the muxed events of a .NET process and of the kernel's scheduler, from
 LTTng or perf, and passes them on in time order. It adds:
 
-- *pausetrace:pause* at the end of each pause, with its parts, verdict and
-  culprits, under the keys of *pausetrace report --format json*;
-- *pausetrace:summary* at the end, with the inputs, processes and warnings;
+- *pausetrace:pause* at the end of each pause, with its parts, verdict,
+  culprits, phases, cause and GCs, under the keys of *pausetrace report --format
+  json*;
+- *pausetrace:summary* at the end, with the inputs, processes, warnings, stalls
+  and allocation sites;
 - an event for each range, in place of packed ones.
 
 Any stock sink can take its output. A trace that has been through it before has
-its old findings replaced.
+its old pauses and summary replaced.
 
 # PARAMETERS
 
@@ -29,8 +31,9 @@ its old findings replaced.
 	Use no better evidence than this.
 
 *detail*=_n_ (optional integer)
-	Give a pause its critical path, lanes and map of moves if it is among the _n_
-	slowest so far; -1 for all. The default is 0.
+	Give a pause its critical path, the times of its phases, its lanes and its
+	map of moves if it is among the _n_ slowest so far; -1 for all. The default
+	is 0.
 
 *detail-gc*=_n_ (optional integer)
 	Give them to the pauses of that GC too.

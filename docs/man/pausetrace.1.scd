@@ -28,8 +28,7 @@ the thread that the pause was waiting for was doing:
 	On a CPU, collecting.
 
 *tracer*
-	In pausetrace's callbacks, or in a pause that exists only because ranges
-	are traced.
+	In the profiler, or on work that the runtime does only because it is traced.
 
 *straggler*
 	An application thread on a CPU, not yet stopped.
@@ -49,10 +48,15 @@ the thread that the pause was waiting for was doing:
 The verdict is the largest part other than *gc* if that is at least a fifth of
 the pause, and otherwise *gc*.
 
+The *gc* part is split further, into the GC's phases and into causes such as
+*survivors*, *cards* or *pinning*. The report also says why each GC ran, which
+types survived it, and which method set it off. A _stall_ is an allocation that
+waited for a background GC, outside any pause. causes.md and types.md in the
+manual explain these.
+
 An _input_ is a capture, a folder of captures or of CTF traces, a .nettrace
-file (zipped or not), or a perf.data file (*-* for standard input).
-With none, the newest capture in the current
-folder is read. A _time_ is a number with *ns*, *us*, *ms*, *s*, *m* or *h*. A
+file (zipped or not), or a perf.data file (*-* for standard input). With none,
+the newest capture in the current folder is read. A _time_ is a number with *ns*, *us*, *ms*, *s*, *m* or *h*. A
 _size_ may end in *K*, *M* or *G*. Every command takes *-h* or *--help*. Data
 goes to standard output, and all else to standard error.
 
@@ -81,7 +85,8 @@ only its owner can read. The command keeps its standard streams and exit status.
 	Keep at most this much of them. The default is 1G.
 
 *--prometheus* _file_
-	With *--slower-than*, also keep metrics of all pauses, as *watch* does.
+	With *--slower-than*, also keep metrics of all pauses, as *watch* does. It
+	cannot be given with *--relay*.
 
 *--label* _name_
 	The metrics' *target* label. The default is the program's name.
@@ -126,7 +131,7 @@ Docker. It takes the PROFILER OPTIONS.
 *--kernel* auto|lttng|perf|lttng,perf|none
 	What traces the scheduler: one tracer, or a list of them in any order.
 	*auto* takes the best that is allowed. With
-	*none*, the profiler's counters still give the cause, but name no culprit.
+	*none*, the profiler's counters still give the verdict, but name no culprit.
 
 *--interrupts*
 	Trace interrupts too.
@@ -142,8 +147,9 @@ Docker. It takes the PROFILER OPTIONS.
 # PROFILER OPTIONS
 
 *--ranges* auto|callbacks|events|off
-	Where moved ranges come from. *callbacks* turns background GC off for the
-	life of the process. *auto*, the default, never changes the GC mode.
+	Where ranges come from: the runs of adjacent objects that survive a GC.
+	Types and *follow* need them. *callbacks* turns background GC off while the
+	profiler is loaded. *auto*, the default, never changes the GC mode.
 
 *--range-cost* any|low
 	With *any*, ranges are taken in every GC. With *low*, they are taken in fewer
@@ -166,7 +172,8 @@ Docker. It takes the PROFILER OPTIONS.
 	one, or waits for one. The default is *on*.
 
 *--allocations*
-	Sample allocations with their stacks, and name the types of pinned objects.
+	Sample allocations with their stacks, to rank code by the bytes that it made
+	the GC keep, and name the types of pinned objects. It needs ranges.
 
 *--profiler-path* _file_
 	Where the process finds the profiler, if it sees other paths, as in a
@@ -174,7 +181,8 @@ Docker. It takes the PROFILER OPTIONS.
 
 # REPORT
 
-Prints a summary, and the slowest pauses, each with a verdict and a next step.
+Prints the findings for the whole run, the most time first, with what to change.
+Then come a summary and the slowest pauses, each with a verdict and a next step.
 
 *--format* text|json|csv|html|perfetto|folded
 	How to write it. *html* is one page that works offline, and *perfetto* is
@@ -199,7 +207,8 @@ Prints a summary, and the slowest pauses, each with a verdict and a next step.
 	how many get pictures.
 
 *--baseline* _input_
-	Show what changed since that run, part by part, as text or JSON.
+	Show what changed since that run in parts, causes, phases and types, as text
+	or JSON.
 
 *--fail-over* _time_
 	Exit with 3 if a pause took longer.
@@ -257,6 +266,10 @@ what would improve it. It fails only if nothing can be recorded.
 *COLUMNS*
 	The width of the text report.
 
+*PAUSETRACE_LTTNG_TIMEOUT*
+	For how many seconds to wait for an LTTng daemon that does not answer. The
+	default is 30.
+
 *LTTNG_HOME*
 	Where an ordinary user's LTTng session daemon is found.
 
@@ -275,6 +288,13 @@ pausetrace record -- dotnet app.dll
 pausetrace report
 ```
 
+See which code allocated what survived, as a flame graph:
+
+```
+pausetrace record --allocations -- dotnet app.dll
+pausetrace report --format folded | flamegraph.pl >survivors.svg
+```
+
 Catch a service's rare long pauses, and make a page of them:
 
 ```
@@ -285,6 +305,7 @@ pausetrace report --format html -o night.html night
 # SEE ALSO
 
 *babeltrace2-source.pausetrace.perf*(7),
+*babeltrace2-source.pausetrace.nettrace*(7),
 *babeltrace2-filter.pausetrace.correlate*(7),
 *babeltrace2-sink.pausetrace.report*(7), *lttng*(1), *perf-record*(1)
 
