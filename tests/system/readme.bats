@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# The README's commands run, its report is a real one, and the docs' links lead somewhere.
+# The README's commands run, its reports are real ones, and the docs' links lead somewhere.
 
 load ../support/common
 
@@ -27,10 +27,27 @@ blocks() { awk -v open="\`\`\`$1" '$0 == open { inside = 1; next } /^```/ { insi
     [ -s gc.html ]
 }
 
-@test "the README's report is that of the fixture" {
+# Times and sizes differ from run to run, and with them the places where lines wrap.
+without_figures() { sed -E 's/[<>]?[0-9][0-9.,]*( (ns|us|ms|s|B|KiB|MiB|GiB)\b)?/N/g; s/ +/ /g; s/^ //'; }
+
+@test "the README's findings are those of the workload, but for their figures" {
+    needs_dotnet
+    start_sessiond
+    pausetrace record --kernel none --allocations -o capture -- "$(workload)" sites
+    pausetrace report capture | tr '\n' ' ' | without_figures >report.txt
+    cat report.txt
+    blocks console | grep -v '^\(\.\.\.\)\?$' | without_figures >quoted
+    [ "$(wc -l <quoted)" -gt 5 ]
+    while read -r line; do
+        echo "$line"
+        grep -qF -- "$line" report.txt
+    done <quoted
+}
+
+@test "the README's pause is that of the fixture" {
     COLUMNS=110 LC_ALL=C.UTF-8 pausetrace report "$FIXTURES/demo" >report.txt
     blocks text | grep -v '^\.\.\.$' >quoted
-    [ "$(wc -l <quoted)" -gt 10 ]
+    [ "$(wc -l <quoted)" -gt 5 ]
     diff /dev/null <(grep -v -x -F -f report.txt quoted)
 }
 
