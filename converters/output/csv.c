@@ -3,6 +3,7 @@
 
 #include "converters/base/escape.h"
 #include "converters/output/words/advice.h"
+#include "converters/output/words/blocked.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
@@ -90,6 +91,17 @@ static void put_inside(struct row *row, const struct pause *pause)
     put_number(row, "tracer_estimated_ns", pause->tracer_estimated_ns);
 }
 
+static void put_places(struct row *row, const struct pause *pause)
+{
+    const struct culprit *culprit =
+        list_length(pause->culprits) ? LIST_AT(pause->culprits, struct culprit, 0) : NULL;
+    const struct blocked_stack *blocked = blocked_main(pause);
+
+    put_text(row, "culprit_cgroup", culprit ? culprit->cgroup : NULL);
+    put_text(row, "culprit_container", culprit ? culprit->container : NULL);
+    put_text(row, "blocked_reason", blocked ? sleep_reason_names[blocked->reason] : NULL);
+}
+
 static void put_row(struct row row, const struct pause *pause, const struct report_process *process)
 {
     g_autofree char *explanation = explain_pause(pause);
@@ -116,6 +128,7 @@ static void put_row(struct row row, const struct pause *pause, const struct repo
     put_text(&row, "explanation", explanation);
     put_text(&row, "advice", advice);
     put_inside(&row, pause);
+    put_places(&row, pause);
     fputc('\n', row.file);
 }
 

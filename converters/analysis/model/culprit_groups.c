@@ -6,8 +6,9 @@ struct blame {
     const char *host;
     const struct pause *pause;
     const struct culprit *culprit;
-    const char *command; /* Its process's. */
-    bool first;          /* Set in one blame of each process. */
+    const char *command; /* This and the next are its process's. */
+    const char *container;
+    bool first; /* Set in one blame of each process. */
 };
 
 static int compare_kinds(const struct blame *a, const struct blame *b)
@@ -37,7 +38,8 @@ static int compare_commands(const struct blame *a, const struct blame *b)
 {
     if (compare_kinds(a, b) || (!a->command && !b->command))
         return compare_processes(a, b);
-    return g_strcmp0(a->command, b->command);
+    return g_strcmp0(a->command, b->command) ? g_strcmp0(a->command, b->command)
+                                             : g_strcmp0(a->container, b->container);
 }
 
 static int compare_pauses(const void *left, const void *right)
@@ -58,6 +60,7 @@ static int compare_largest_first(const void *left, const void *right)
 static void name_process(struct blame *first, const struct blame *end)
 {
     const char *command = NULL;
+    const char *container = NULL;
     int64_t most_ns = 0;
     int64_t thread_ns = 0;
 
@@ -65,14 +68,19 @@ static void name_process(struct blame *first, const struct blame *end)
         if (blame > first && blame->culprit->tid != blame[-1].culprit->tid)
             thread_ns = 0;
         thread_ns += blame->culprit->ns;
+        container = container ? container : blame->culprit->container;
         if (thread_ns > most_ns && blame->culprit->comm) {
             most_ns = thread_ns;
             command = blame->culprit->comm;
         }
     }
     first->first = true;
-    for (struct blame *blame = first; blame < end; blame++)
+    for (struct blame *blame = first; blame < end; blame++) {
         blame->command = command;
+        /* A process can be moved to another container, and is not known to be in any until it has been seen.
+         */
+        blame->container = blame->culprit->cgroup ? blame->culprit->container : container;
+    }
 }
 
 /* The blames are of one group, and in the order of their pauses. */
@@ -80,16 +88,23 @@ static struct culprit_group add_up(const struct blame *first, const struct blame
 {
     struct culprit_group group = {.culprit = *first->culprit, .host = first->host};
     int64_t ns = 0;
+    const char *cgroup = NULL;
+    bool mixed = false;
 
     for (const struct blame *blame = first; blame < end; blame++) {
         ns += blame->culprit->ns;
+        cgroup = cgroup ? cgroup : blame->culprit->cgroup;
+        mixed |= blame->culprit->cgroup && blame->culprit->cgroup != cgroup;
         group.processes += blame->first;
         group.pauses += blame == first || blame->pause != blame[-1].pause;
         if (blame->culprit->ns > group.culprit.ns)
             group.culprit = *blame->culprit;
     }
     group.culprit.comm = first->command;
+    group.culprit.container = first->container;
+    group.culprit.cgroup = mixed ? NULL : cgroup;
     group.culprit.ns = ns;
+    group.processes = MAX(group.processes, 1);
     return group;
 }
 
@@ -120,7 +135,7 @@ static GArray *rank(GArray *blames)
 static void add_blames(GArray **blames, const struct pause *pause, guint machine, const char *host)
 {
     LIST_EACH(const struct culprit, culprit, pause->culprits)
-        *LIST_ADD(*blames, struct blame) = (struct blame){machine, host, pause, culprit, NULL, false};
+        *LIST_ADD(*blames, struct blame) = (struct blame){machine, host, pause, culprit, NULL, NULL, false};
 }
 
 GArray *culprit_groups_rank(const struct report *report, const guint *machines)

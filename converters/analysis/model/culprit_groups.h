@@ -1,17 +1,18 @@
 /*
- * Culprits by command, so that the many processes of one build count together. A process goes by the name of
- * its thread that took the most. The conventions are those of pause.h.
+ * Culprits by container and command, so that the many processes of one build count together. A process goes
+ * by the name of its thread that took the most. The conventions are those of pause.h.
  */
 #ifndef PAUSETRACE_ANALYSIS_MODEL_CULPRIT_GROUPS_H
 #define PAUSETRACE_ANALYSIS_MODEL_CULPRIT_GROUPS_H
 
 #include "converters/analysis/model/report.h"
 
-/* The processes of one machine that have one command and kind. One with no known name is a group alone. */
+/* The processes of one machine that have one container, command and kind. One with no known name is a group
+ * alone. */
 struct culprit_group {
-    struct culprit culprit; /* Its largest thread, but with the group's `comm` and `ns`. */
-    const char *container;  /* This and the next are NULL, as no kernel trace that is read tells them. */
-    const char *cgroup;
+    /* Its largest thread, but with the group's `comm`, `container` and `ns`, and `cgroup` only if all share
+     * it. */
+    struct culprit culprit;
     const char *host;
     int64_t processes;
     int64_t pauses;

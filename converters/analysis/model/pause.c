@@ -6,7 +6,7 @@
 
 const char *const part_names[] = {"gc",        "tracer",  "straggler", "runqueue",
                                   "throttled", "blocked", "unknown",   NULL};
-const char *const evidence_names[] = {"none", "counters", "perf", "lttng", NULL};
+const char *const evidence_names[] = {"none", "counters", "perf", "lttng", "bpf", NULL};
 const char *const gc_kind_names[] = {"blocking", "background", "foreground", NULL};
 const char *const culprit_kind_names[] = {"process", "own", "gc", "tracer", NULL};
 const char *const thread_state_names[] = {"unknown", "running", "runnable", "throttled", "blocked", NULL};

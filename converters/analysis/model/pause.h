@@ -15,6 +15,7 @@
 #include <stdint.h>
 
 #include "converters/analysis/model/cause.h"
+#include "converters/analysis/model/sleep.h"
 #include "converters/base/list.h"
 
 #define UNKNOWN INT64_C(-1)
@@ -37,6 +38,7 @@ enum evidence {
     EVIDENCE_COUNTERS,
     EVIDENCE_PERF,
     EVIDENCE_LTTNG,
+    EVIDENCE_BPF,
 };
 
 enum gc_kind {
@@ -171,6 +173,15 @@ struct culprit {
     enum culprit_kind kind;
     int64_t ns;
     int64_t cpu; /* Where most of that was. */
+    const char *cgroup;
+    const char *container; /* The container, pod or systemd unit that the cgroup stands for. */
+};
+
+/* The `blocked` time for which the awaited thread had gone to sleep at one kernel stack. */
+struct blocked_stack {
+    int64_t ns;
+    enum sleep_reason reason;
+    GArray *stack;
 };
 
 /* The application thread that the suspension waited for longest. All is unknown if there was none. */
@@ -238,7 +249,8 @@ struct pause {
     GArray *gcs;                  /* struct gc */
     int64_t parts_ns[PART_COUNT]; /* Never UNKNOWN. They add up to `duration_ns`. */
     enum part verdict;
-    GArray *culprits; /* struct culprit, largest first */
+    GArray *culprits;       /* struct culprit, largest first */
+    GArray *blocked_stacks; /* struct blocked_stack, largest first; optional */
 
     struct last_thread last_to_stop;
     int64_t late_heap;       /* Server GC: the heap that the others waited for longest, */

@@ -135,21 +135,6 @@ static int compare_owners(const struct culprit *a, const struct culprit *b)
     return a->pid == UNKNOWN && b->pid == UNKNOWN ? COMPARE(a->tid, b->tid) : COMPARE(a->pid, b->pid);
 }
 
-bool summary_main_culprit(const struct pause *pause, struct culprit *culprit)
-{
-    *culprit = (struct culprit){0};
-    LIST_EACH(const struct culprit, candidate, pause->culprits) {
-        int64_t ns = 0;
-        LIST_EACH(const struct culprit, other, pause->culprits)
-            ns += compare_owners(candidate, other) == 0 ? other->ns : 0;
-        if (ns > culprit->ns) {
-            *culprit = *candidate;
-            culprit->ns = ns;
-        }
-    }
-    return culprit->ns > 0;
-}
-
 struct sighting {
     guint machine;
     const struct pause *pause;
@@ -270,6 +255,7 @@ void summary_init(struct summary *summary, const struct report *report)
     *summary = (struct summary){
         .totals = add_up(slowest),
         .culprits = rank_culprits(report, machines),
+        .culprit_groups = culprit_groups_rank(report, machines),
         .processes = rank_groups(report, slowest, NULL),
         .hosts = rank_groups(report, slowest, machines),
         .pinned = gc_totals_pinned(report),
@@ -290,6 +276,7 @@ void summary_init(struct summary *summary, const struct report *report)
 void summary_finish(struct summary *summary)
 {
     list_clear(&summary->culprits);
+    list_clear(&summary->culprit_groups);
     list_clear(&summary->processes);
     list_clear(&summary->hosts);
     list_clear(&summary->survivors);

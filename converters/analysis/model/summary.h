@@ -2,6 +2,7 @@
 #ifndef PAUSETRACE_ANALYSIS_MODEL_SUMMARY_H
 #define PAUSETRACE_ANALYSIS_MODEL_SUMMARY_H
 
+#include "converters/analysis/model/culprit_groups.h"
 #include "converters/analysis/model/gc_totals.h"
 #include "converters/analysis/model/report.h"
 
@@ -35,11 +36,12 @@ struct group_totals {
 
 struct summary {
     struct totals totals;
-    int64_t gcs;       /* Distinct ones: a background GC counts once. */
-    int64_t traced_ns; /* For how long the trace shows the process, if only one paused. */
-    GArray *culprits;  /* struct culprit_total, largest first */
-    GArray *processes; /* struct group_totals, of those that paused, the most paused first */
-    GArray *hosts;     /* Likewise. */
+    int64_t gcs;            /* Distinct ones: a background GC counts once. */
+    int64_t traced_ns;      /* For how long the trace shows the process, if only one paused. */
+    GArray *culprits;       /* struct culprit_total, largest first */
+    GArray *culprit_groups; /* struct culprit_group, likewise */
+    GArray *processes;      /* struct group_totals, of those that paused, the most paused first */
+    GArray *hosts;          /* Likewise. */
 
     int64_t quota_possible_ns; /* How much of `runqueue` may be a quota that could not be seen. */
 
@@ -59,9 +61,6 @@ void summary_each_gc(const struct report *report, void (*visit)(const struct gc 
 
 /* The GC that a pause was spent on: one that blocks, before a background one that it starts. Or NULL. */
 const struct gc *summary_main_gc(const struct pause *pause);
-
-/* The process and kind that kept one pause waiting longest, as in a culprit_total. False if none did. */
-bool summary_main_culprit(const struct pause *pause, struct culprit *culprit);
 
 /* At most `count` of the slowest pauses (borrowed), the slowest first; the earlier wins a tie. */
 GPtrArray *summary_slowest(const struct report *report, int64_t count);

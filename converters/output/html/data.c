@@ -87,10 +87,10 @@ static void emit_culprits(struct json_stream *json, const struct report *report)
 
     emit_open(json, "culprit", '[');
     LIST_EACH(const struct pause, pause, report->pauses) {
-        struct culprit culprit;
+        struct culprit_group group;
         bool matters =
-            summary_main_culprit(pause, &culprit) && culprit.ns >= pause->duration_ns / MIN_CULPRIT_SHARE;
-        g_autofree char *name = matters ? name_culprit(&culprit) : g_strdup("");
+            culprit_groups_main(pause, &group) && group.culprit.ns >= pause->duration_ns / MIN_CULPRIT_SHARE;
+        g_autofree char *name = matters ? name_culprit_group(&group) : g_strdup("");
         void *index;
         if (!g_hash_table_lookup_extended(indexes, name, NULL, &index)) {
             index = GUINT_TO_POINTER(names->len);

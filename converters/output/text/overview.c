@@ -38,13 +38,13 @@ void section_culprits(const struct terminal *terminal, const struct summary *sum
 {
     struct table table = {terminal, "lrrll", NULL};
 
-    for (guint i = 0; i < MIN(list_length(summary->culprits), MAX_CULPRITS); i++) {
-        const struct culprit_total *total = LIST_AT(summary->culprits, struct culprit_total, i);
+    for (guint i = 0; i < MIN(list_length(summary->culprit_groups), MAX_CULPRITS); i++) {
+        const struct culprit_group *total = LIST_AT(summary->culprit_groups, struct culprit_group, i);
         if (total->culprit.ns <= summary->totals.total_ns / NEGLIGIBLE)
             break;
         if (i == 0)
             terminal_heading(terminal, "Top culprits");
-        table_add_owned(&table, STYLE_PLAIN, name_culprit(&total->culprit));
+        table_add_owned(&table, STYLE_PLAIN, name_culprit_group(total));
         table_add(&table, STYLE_PLAIN, units_time(total->culprit.ns).text);
         table_add(&table, STYLE_PLAIN, units_plural(total->pauses, "pause").text);
         table_add(&table, STYLE_FAINT, culprit_kind_meanings[total->culprit.kind]);

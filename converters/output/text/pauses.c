@@ -4,6 +4,7 @@
 #include "converters/output/text/sections.h"
 #include "converters/output/text/table.h"
 #include "converters/output/words/advice.h"
+#include "converters/output/words/blocked.h"
 #include "converters/output/words/cause_words.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
@@ -11,6 +12,8 @@
 #include "converters/output/words/units.h"
 
 #define MAX_BAR 60
+
+#define MAX_BLOCKED_STACKS 3
 
 static void say_title(const struct terminal *terminal, const char *lead, const struct report *report,
                       const struct pause *pause)
@@ -69,20 +72,34 @@ void section_slowest(const struct terminal *terminal, const struct report *repor
 
 static void list_culprits(const struct terminal *terminal, const struct pause *pause)
 {
-    struct table table = {terminal, "lrrrl", NULL};
+    struct table table = {terminal, "lrrrll", NULL};
 
     if (!list_length(pause->culprits))
         return;
     terminal_heading(terminal, "Culprits");
-    table_add_titles(&table, "\ttime\tthread\tCPU\t");
+    table_add_titles(&table, "\ttime\tthread\tCPU\t\t");
     LIST_EACH(const struct culprit, culprit, pause->culprits) {
+        const char *place =
+            culprit->container || !g_strcmp0(culprit->cgroup, "/") ? culprit->container : culprit->cgroup;
         table_add_owned(&table, STYLE_PLAIN, name_task(culprit->comm, culprit->pid));
         table_add(&table, STYLE_PLAIN, units_time(culprit->ns).text);
         table_add_owned(&table, STYLE_PLAIN, g_strdup_printf("%" PRId64, culprit->tid));
         table_add(&table, STYLE_PLAIN, units_count(culprit->cpu).text);
         table_add(&table, STYLE_FAINT, culprit_kind_meanings[culprit->kind]);
+        table_add(&table, STYLE_PLAIN, place ? place : "");
     }
     table_finish(&table);
+}
+
+static void list_blocked_stacks(const struct terminal *terminal, const struct pause *pause)
+{
+    for (guint i = 0; i < MIN(list_length(pause->blocked_stacks), MAX_BLOCKED_STACKS); i++) {
+        const struct blocked_stack *blocked = LIST_AT(pause->blocked_stacks, struct blocked_stack, i);
+        g_autofree char *activity = blocked_activity(blocked);
+        g_autofree char *title =
+            g_strdup_printf("Blocked for %s, %s", units_time(blocked->ns).text, activity);
+        section_stack(terminal, title, blocked->stack);
+    }
 }
 
 static void say_pause_in_full(const struct terminal *terminal, const struct report *report,
@@ -99,6 +116,7 @@ static void say_pause_in_full(const struct terminal *terminal, const struct repo
     section_phases(terminal, "Phases, with any waits for a CPU in them", pause->wall_phases_ns);
     section_causes(terminal, pause->causes_ns, NULL);
     list_culprits(terminal, pause);
+    list_blocked_stacks(terminal, pause);
     section_stack(terminal, "Where the last thread stopped", pause->last_to_stop.stack);
     if (facts->len)
         terminal_heading(terminal, "Around it");

@@ -5,6 +5,7 @@
 #include "converters/analysis/model/summary.h"
 #include "converters/base/duration.h"
 #include "converters/output/words/advisers.h"
+#include "converters/output/words/blocked.h"
 #include "converters/output/words/cause_advice.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
@@ -157,7 +158,17 @@ static void advise_straggler(GString *text, const struct pause *pause,
 static void advise_blocked(GString *text, const struct pause *pause,
                            G_GNUC_UNUSED const struct report_process *process)
 {
-    if (held_up_by_last_thread(pause, THREAD_BLOCKED)) {
+    const struct blocked_stack *blocked = blocked_main(pause);
+    g_autofree char *activity = blocked ? blocked_activity(blocked) : NULL;
+    bool by_last_thread = held_up_by_last_thread(pause, THREAD_BLOCKED);
+
+    if (blocked && blocked_remedy(blocked)) {
+        if (by_last_thread)
+            say_last_thread(text, &pause->last_to_stop);
+        SAY("%s was %s: %s.", by_last_thread ? "" : "The collector", activity, blocked_remedy(blocked));
+    } else if (blocked && !by_last_thread) {
+        SAY("The collector was %s: 'pausetrace report --gc N' shows its kernel stack.", activity);
+    } else if (by_last_thread) {
         say_last_thread(text, &pause->last_to_stop);
         SAY(" slept in the kernel before it could stop: look in it for page faults, or a "
             "SuppressGCTransition call that blocks.");
@@ -186,7 +197,7 @@ static void advise_unknown(GString *text, const struct pause *pause, const struc
     else
         SAY("The scheduler's trace does not show what held the pause up, as when events are lost: record "
             "again%s.",
-            pause->best_evidence == EVIDENCE_LTTNG ? ", with a larger --buffer-size" : "");
+            pause->best_evidence >= EVIDENCE_LTTNG ? ", with a larger --buffer-size" : "");
 }
 
 static bool is_noise(const struct pause *pause)

@@ -89,10 +89,10 @@ static void advise_on_tracer(GString *text, const struct pause *pause, const str
 }
 
 static void advise_on_neighbour(GString *text, const struct pause *pause,
-                                const struct report_process *process, const char *name)
+                                const struct report_process *process, const char *name, bool many)
 {
     if (!had_idle_cpu(pause)) {
-        SAY("Move %s to other CPUs (taskset, cpuset), or lower its priority.", name);
+        SAY("Move %s to other CPUs (taskset, cpuset), or lower %s priority.", name, many ? "their" : "its");
         return;
     }
     SAY("Move %s to the CPU that was idle meanwhile, or let this process's threads use that one (taskset, "
@@ -104,9 +104,11 @@ static void advise_on_neighbour(GString *text, const struct pause *pause,
 }
 
 static void advise_on_culprit(GString *text, const struct pause *pause, const struct report_process *process,
-                              const struct culprit *culprit)
+                              const struct culprit_group *group)
 {
-    g_autofree char *name = name_culprit(culprit);
+    const struct culprit *culprit = &group->culprit;
+    g_autofree char *name =
+        is_kernel_thread(culprit->comm) ? name_culprit(culprit) : name_culprit_group(group);
 
     if (culprit->kind == CULPRIT_GC)
         advise_on_gc_threads(text, pause, process);
@@ -117,12 +119,12 @@ static void advise_on_culprit(GString *text, const struct pause *pause, const st
     else if (is_kernel_thread(culprit->comm))
         SAY("%s is a kernel thread: find the I/O, interrupts or memory pressure that keep it busy.", name);
     else
-        advise_on_neighbour(text, pause, process, name);
+        advise_on_neighbour(text, pause, process, name, group->processes > 1);
 }
 
 static void advise_on_wait(GString *text, const struct pause *pause, const struct report_process *process)
 {
-    struct culprit culprit;
+    struct culprit_group group;
     int64_t named_ns = 0;
 
     LIST_EACH(const struct culprit, each, pause->culprits)
@@ -133,15 +135,14 @@ static void advise_on_wait(GString *text, const struct pause *pause, const struc
     else if (pause->evidence < EVIDENCE_PERF)
         SAY("Counters cannot name what had the CPU: a scheduler trace can, and 'pausetrace doctor' says what "
             "one needs.");
-    else if (!summary_main_culprit(pause, &culprit) ||
-             !at_least(named_ns, pause->parts_ns[PART_RUNQUEUE], 50))
+    else if (!culprit_groups_main(pause, &group) || !at_least(named_ns, pause->parts_ns[PART_RUNQUEUE], 50))
         SAY("The trace shows no other thread on that CPU for most of the wait: if it covers all processes, "
             "the CPU was slow to wake, so check its idle states or the hypervisor; if not, record as root.");
-    else if (!at_least(culprit.ns, pause->parts_ns[PART_RUNQUEUE], 33))
+    else if (!at_least(group.culprit.ns, pause->parts_ns[PART_RUNQUEUE], 33))
         SAY("Many processes shared the CPU, and none stands out: give this one CPUs of its own (cpuset), or "
             "a higher CPU weight.");
     else
-        advise_on_culprit(text, pause, process, &culprit);
+        advise_on_culprit(text, pause, process, &group);
 }
 
 void advise_runqueue(GString *text, const struct pause *pause, const struct report_process *process)

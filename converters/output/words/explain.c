@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "converters/output/words/blocked.h"
 #include "converters/output/words/cause_words.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
@@ -15,8 +16,9 @@ static void append_runqueue(GString *text, const struct pause *pause)
                                          [CULPRIT_OWN] = "its own thread ",
                                          [CULPRIT_GC] = "GC thread ",
                                          [CULPRIT_TRACER] = "the tracer's "};
-    struct culprit culprit;
-    bool named = summary_main_culprit(pause, &culprit);
+    struct culprit_group group;
+    bool named = culprit_groups_main(pause, &group);
+    struct culprit culprit = group.culprit;
     int64_t cpu = named ? culprit.cpu : pause->wait_cpu;
 
     if (cpu == UNKNOWN)
@@ -25,7 +27,7 @@ static void append_runqueue(GString *text, const struct pause *pause)
         g_string_append_printf(text, "waiting for CPU %" PRId64, cpu);
     if (!named)
         return;
-    g_autofree char *name = name_culprit(&culprit);
+    g_autofree char *name = name_culprit_group(&group);
     g_string_append_printf(text, ", which ran %s%s", owners[culprit.kind], name);
     if (culprit.ns < pause->parts_ns[PART_RUNQUEUE] / 4 * 3)
         g_string_append_printf(text, " for %s of that", units_time(culprit.ns).text);
@@ -39,6 +41,9 @@ static void append_part(GString *text, const struct pause *pause, enum part part
     } else if (part == PART_STRAGGLER && pause->last_to_stop.tid != UNKNOWN) {
         g_autofree char *name = name_task(pause->last_to_stop.name, pause->last_to_stop.tid);
         g_string_append_printf(text, "waiting for thread %s to stop", name);
+    } else if (part == PART_BLOCKED && blocked_main(pause)) {
+        g_autofree char *activity = blocked_activity(blocked_main(pause));
+        g_string_append_printf(text, "%s (%s)", part_meanings[part], activity);
     } else if (part == PART_TRACER && pause->tracer_estimated_ns > pause->parts_ns[part] / 10) {
         g_string_append_printf(text, "%s (%s of it estimated)", part_meanings[part],
                                units_time(pause->tracer_estimated_ns).text);
@@ -170,13 +175,14 @@ char *explain_cost(const struct summary *summary, int64_t slower_than_ns)
 
 static void append_main_culprit(GString *text, const struct summary *summary)
 {
-    if (!list_length(summary->culprits))
+    if (!list_length(summary->culprit_groups))
         return;
-    const struct culprit *culprit = &LIST_AT(summary->culprits, struct culprit_total, 0)->culprit;
+    const struct culprit_group *group = LIST_AT(summary->culprit_groups, struct culprit_group, 0);
+    const struct culprit *culprit = &group->culprit;
     if (culprit->ns <= summary->totals.parts_ns[PART_RUNQUEUE] / 2)
         return;
 
-    g_autofree char *name = name_culprit(culprit);
+    g_autofree char *name = name_culprit_group(group);
     if (culprit->kind == CULPRIT_PROCESS)
         g_string_append_printf(text, ", mostly behind %s", name);
     else if (culprit->kind == CULPRIT_TRACER)
@@ -251,6 +257,7 @@ const char *explain_evidence(enum evidence evidence)
         [EVIDENCE_COUNTERS] = "counters (they time the waits, but name no culprit)",
         [EVIDENCE_PERF] = "perf (the scheduler's context switches)",
         [EVIDENCE_LTTNG] = "lttng (the kernel tracer's context switches)",
+        [EVIDENCE_BPF] = "bpf (the scheduler's context switches during the pauses)",
     };
     return meanings[evidence];
 }

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "converters/output/words/advice.h"
+#include "converters/output/words/blocked.h"
 #include "converters/output/words/cause_advice.h"
 #include "converters/output/words/cause_words.h"
 #include "converters/output/words/findings_topics.h"
@@ -244,14 +245,13 @@ static void write_suspensions(struct writing *writing)
 
 static void say_culprit(struct writing *writing)
 {
-    const struct culprit *culprit =
-        list_length(writing->summary->culprits)
-            ? &LIST_AT(writing->summary->culprits, struct culprit_total, 0)->culprit
-            : NULL;
+    GArray *groups = writing->summary->culprit_groups;
+    const struct culprit_group *group = list_length(groups) ? LIST_AT(groups, struct culprit_group, 0) : NULL;
+    const struct culprit *culprit = group ? &group->culprit : NULL;
 
     if (!culprit || culprit->ns <= writing->topic->ns / 3)
         return;
-    g_autofree char *name = name_culprit(culprit);
+    g_autofree char *name = name_culprit_group(group);
     SAY(", %s of it behind %s", units_share(MIN(culprit->ns, writing->topic->ns), writing->topic->ns).text,
         name);
     if (culprit->kind != CULPRIT_PROCESS)
@@ -267,6 +267,15 @@ static void say_straggler(struct writing *writing)
         return;
     g_autofree char *name = name_task(last->name, last->tid);
     SAY(", at worst for thread %s%s%s", name, frame ? " in " : "", frame ? frame : "");
+}
+
+static void say_sleep(struct writing *writing)
+{
+    const struct blocked_stack *blocked = blocked_main(writing->topic->worst);
+    g_autofree char *activity = blocked ? blocked_activity(blocked) : NULL;
+
+    if (activity)
+        SAY(", at worst %s", activity);
 }
 
 static void write_part(struct writing *writing)
@@ -289,6 +298,8 @@ static void write_part(struct writing *writing)
         say_culprit(writing);
     else if (worst.verdict == PART_STRAGGLER)
         say_straggler(writing);
+    else if (worst.verdict == PART_BLOCKED)
+        say_sleep(writing);
     SAY(".");
     if (worst.verdict == PART_RUNQUEUE && writing->summary->quota_possible_ns > writing->topic->ns / 2)
         SAY(" That may also have been a CPU quota that could not be seen.");

@@ -1,6 +1,7 @@
 #include "converters/output/words/names.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 const char *const part_meanings[] = {
     [PART_GC] = "collecting",
@@ -79,6 +80,28 @@ char *name_culprit(const struct culprit *culprit)
     bool by_pid = culprit->kind == CULPRIT_PROCESS && culprit->pid != UNKNOWN;
 
     return name_task(culprit->comm, by_pid ? culprit->pid : culprit->tid);
+}
+
+/* A pod's name has its namespace in it, and a unit's its type. */
+static char *name_container(const char *container)
+{
+    if (g_str_has_suffix(container, ".service") || g_str_has_suffix(container, ".scope"))
+        return g_strdup(container);
+    return g_strconcat(strchr(container, '/') ? "the pod " : "the container ", container, NULL);
+}
+
+char *name_culprit_group(const struct culprit_group *group)
+{
+    const struct culprit *culprit = &group->culprit;
+
+    if (culprit->kind != CULPRIT_PROCESS)
+        return name_culprit(culprit);
+
+    g_autofree char *name = group->processes > 1
+                                ? g_strdup_printf("%" PRId64 " %s processes", group->processes, culprit->comm)
+                                : name_culprit(culprit);
+    g_autofree char *container = culprit->container ? name_container(culprit->container) : NULL;
+    return g_strjoin(" in ", name, container, NULL);
 }
 
 char *name_process(const struct report_process *process, bool with_host)

@@ -2,6 +2,7 @@
 #ifndef PAUSETRACE_OUTPUT_NAMES_H
 #define PAUSETRACE_OUTPUT_NAMES_H
 
+#include "converters/analysis/model/culprit_groups.h"
 #include "converters/analysis/model/report.h"
 
 /* By enum part: "collecting", "waiting for a CPU". */
@@ -23,6 +24,9 @@ char *name_task(const char *name, int64_t id);
 
 /* Another process by its pid, and a thread of the paused one by its tid. */
 char *name_culprit(const struct culprit *culprit);
+
+/* "4 cc1 processes in the container ci-runner". */
+char *name_culprit_group(const struct culprit_group *group);
 
 /* "app (4013)", and "on web-3" after it if asked. */
 char *name_process(const struct report_process *process, bool with_host);

@@ -136,7 +136,7 @@ correlate_initialize(bt_self_component_filter *self,
                      const bt_value *parameters, void *data)
 {
     static const struct filter_class class = {create, destroy, take, end, false};
-    struct settings settings = {{EVIDENCE_LTTNG, 0, UNKNOWN}, .expand = true, .forward = true};
+    struct settings settings = {{EVIDENCE_BPF, 0, UNKNOWN}, .expand = true, .forward = true};
     const struct parameter table[] = {
         {"expand", PARAMETER_BOOL, &settings.expand, NULL},
         {"forward", PARAMETER_BOOL, &settings.forward, NULL},

@@ -112,7 +112,10 @@ static void each_kind_of_culprit_has_its_own_remedy(G_GNUC_UNUSED void **state)
     struct pause *crowded = sample_pause(report, 50 * MS, PART_RUNQUEUE, 50 * MS);
     for (int pid = 100; pid < 110; pid++)
         sample_culprit(crowded, "cc1", pid, CULPRIT_PROCESS, 5 * MS);
-    expect_advice(crowded, "Many processes", "cc1");
+    expect_advice(crowded, "Move 10 cc1 processes to other CPUs", "none stands out");
+    LIST_EACH(struct culprit, culprit, crowded->culprits)
+        culprit->comm = part_names[culprit->pid % 5];
+    expect_advice(crowded, "Many processes", "Move ");
 }
 
 static void counters_say_how_to_get_a_name(G_GNUC_UNUSED void **state)

@@ -174,12 +174,13 @@ static void csv_has_a_row_for_each_pause(G_GNUC_UNUSED void **state)
         "phase_other_ns,cause_survivors_ns,cause_cards_ns,cause_stacks_ns,cause_handles_ns,"
         "cause_dependent_handles_ns,cause_finalization_ns,cause_pinning_ns,cause_imbalance_ns,"
         "cause_page_faults_ns,cause_no_gc_ns,cause_unknown_ns,promoted_bytes,heap_bytes,pinned_objects,"
-        "survivor_samples,survivor_type,survivor_bytes,triggered_in,tracer_estimated_ns\n"
+        "survivor_samples,survivor_type,survivor_bytes,triggered_in,tracer_estimated_ns,"
+        "culprit_cgroup,culprit_container,blocked_reason\n"
         "2023-11-14 22:13:21.000 UTC,web-1,app,4013,4013,0,1000000000,100000000,,,gc,false,"
         "perf,1,1,0,blocking,,,,false,60000000,0,0,40000000,0,0,0,runqueue,'=backup,977,977,process,40000000,"
         "\"100 ms: 60 collecting, 40 waiting for CPU 1, which ran =backup (977)\","
         "\"Move =backup (977) to other CPUs (taskset, cpuset), or lower its priority.\""
-        ",,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,\n");
+        ",,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,\n");
     report_destroy(report);
 }
 

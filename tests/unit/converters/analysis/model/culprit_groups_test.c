@@ -5,6 +5,7 @@
 #include <cmocka.h>
 
 #include "converters/analysis/model/culprit_groups.h"
+#include "converters/output/words/names.h"
 
 static struct pause *add_pause(struct report *report, int64_t process)
 {
@@ -74,10 +75,48 @@ static void machines_and_nameless_processes_stay_apart(G_GNUC_UNUSED void **stat
     report_destroy(report);
 }
 
+static void place_last(struct pause *pause, const char *cgroup, const char *container)
+{
+    LIST_AT(pause->culprits, struct culprit, pause->culprits->len - 1)->cgroup = g_intern_string(cgroup);
+    LIST_AT(pause->culprits, struct culprit, pause->culprits->len - 1)->container =
+        g_intern_string(container);
+}
+
+static void containers_stay_apart(G_GNUC_UNUSED void **state)
+{
+    struct report *report = report_create();
+
+    /* The first is not known to be anywhere until its second pause. */
+    blame(add_pause(report, 0), "cc1", 10, 10, 5);
+
+    struct pause *pause = add_pause(report, 0);
+    for (int pid = 10; pid < 15; pid++) {
+        blame(pause, "cc1", pid, pid, 10);
+        place_last(pause,
+                   pid < 13    ? "/a"
+                   : pid == 13 ? "/b/1"
+                               : "/b/2",
+                   pid < 13 ? "ci-runner" : "shop/cart/app");
+    }
+
+    g_autoptr(GArray) groups = culprit_groups_rank(report, (const guint[]){0});
+    const struct culprit_group *first = LIST_AT(groups, struct culprit_group, 0);
+    g_autofree char *runner = name_culprit_group(first);
+    g_autofree char *pod = name_culprit_group(first + 1);
+    assert_int_equal(groups->len, 2);
+    expect(groups, 0, "cc1", 3, 35, 2);
+    assert_string_equal(first->culprit.cgroup, "/a");
+    assert_null(first[1].culprit.cgroup);
+    assert_string_equal(runner, "3 cc1 processes in the container ci-runner");
+    assert_string_equal(pod, "2 cc1 processes in the pod shop/cart/app");
+    report_destroy(report);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_processes_of_one_command_rank_together),
+        cmocka_unit_test(containers_stay_apart),
         cmocka_unit_test(machines_and_nameless_processes_stay_apart),
     };
 
