@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <linux/futex.h>
 #include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -11,11 +13,17 @@
 
 /* One background GC takes three calls, and one from the GC before may still be stuck. */
 #define HELPERS 4
+#define HELPER_NAME "pausetrace-pipe"
 #define START_LIMIT_NS (100 * NS_PER_MS)
 #define SLICE_NS (500 * NS_PER_US)
 
+/* A helper that is found asleep this many times in a row is waiting for the pause to end. */
+#define LOOKS_ASLEEP 2
+#define LOOK_INTERVAL_NS (250 * NS_PER_US)
+
 struct helper {
     pthread_t thread;
+    _Atomic uint32_t tid;
     bool started;
     atomic_bool idle;    /* Whoever clears this hands over the next call. */
     void (*run)(void *); /* NULL ends the thread. */
@@ -62,6 +70,7 @@ static void prepare(void *unused __attribute__((unused)))
 static void *serve(void *helper)
 {
     self = helper;
+    self->tid = this_tid();
     while (self->run) {
         own_call = self->call;
         report(CALL_BEGUN);
@@ -89,7 +98,7 @@ void helpers_start(void)
             continue;
         struct pending_call pending = assign(helper, prepare, NULL);
         sem_init(&helper->called, 0, 0);
-        helper->started = start_thread(&helper->thread, "pausetrace-pipe", serve, helper);
+        helper->started = start_thread(&helper->thread, HELPER_NAME, serve, helper);
         if (helper->started)
             helpers_await(pending, CALL_IN_EFFECT, START_LIMIT_NS);
     }
@@ -136,6 +145,29 @@ bool helpers_await(struct pending_call pending, enum call_stage stage, int64_t l
             return false;
         syscall(SYS_futex, progress, FUTEX_WAIT_PRIVATE, seen,
                 &(struct timespec){left_ns / NS_PER_S, left_ns % NS_PER_S});
+    }
+    return true;
+}
+
+static bool is_asleep(const struct helper *helper)
+{
+    char path[64];
+    char stat[64];
+
+    snprintf(path, sizeof path, "/proc/self/task/%u/stat", (unsigned)helper->tid);
+    return read_file(path, stat, sizeof stat) && strstr(stat, "(" HELPER_NAME ") S ");
+}
+
+bool helpers_await_while_awake(struct pending_call pending, int64_t limit_ns)
+{
+    int64_t deadline_ns = clock_ns(CLOCK_MONOTONIC) + limit_ns;
+    int asleep = 0;
+
+    while (!helpers_await(pending, CALL_IN_EFFECT, LOOK_INTERVAL_NS)) {
+        bool begun = helpers_await(pending, CALL_BEGUN, 0);
+        asleep = begun && is_asleep(&helpers[pending.helper - 1]) ? asleep + 1 : 0;
+        if (asleep == LOOKS_ASLEEP || clock_ns(CLOCK_MONOTONIC) >= deadline_ns)
+            return false;
     }
     return true;
 }

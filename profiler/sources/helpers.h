@@ -34,6 +34,9 @@ struct pending_call helpers_call(void (*run)(void *), void *argument);
 /* Returns whether the call reached the stage within the limit, which may be 0. True if there is no call. */
 bool helpers_await(struct pending_call pending, enum call_stage stage, int64_t limit_ns);
 
+/* Waits in a pause for a call to take effect, but not for one that is stuck without a sign. */
+bool helpers_await_while_awake(struct pending_call pending, int64_t limit_ns);
+
 /* The runtime has suspended the calling thread. Returns whether that is a helper. */
 bool helpers_note_suspension(void);
 

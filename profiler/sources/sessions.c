@@ -76,7 +76,7 @@ static void await_in_pause(struct pending_call pending, bool begun_earlier, enum
         return;
     struct span span = span_begin_waiting(cost);
 
-    helpers_await(pending, CALL_IN_EFFECT, begun_earlier ? GRACE_NS : LIMIT_NS);
+    helpers_await_while_awake(pending, begun_earlier ? GRACE_NS : LIMIT_NS);
     span_end(span);
 }
 
@@ -95,9 +95,9 @@ static void change_in_pause(struct session *session, bool open, enum cost cost)
     struct span span = span_begin_waiting(cost);
 
     if (changing)
-        helpers_await(change(session, open), CALL_IN_EFFECT, LIMIT_NS);
+        helpers_await_while_awake(change(session, open), LIMIT_NS);
     if (!open)
-        helpers_await(drop_stale_keywords(), CALL_IN_EFFECT, LIMIT_NS);
+        helpers_await_while_awake(drop_stale_keywords(), LIMIT_NS);
     span_end(span);
 }
 
