@@ -7,6 +7,7 @@
 #define MARK_NS_PER_BYTE 4.0
 #define SORT_NS_PER_BYTE 2.0  /* Server GC sorts what it marked, in the time of the long weak handles. */
 #define MOVE_NS_PER_BYTE 16.0 /* Planning, relocating and compacting together. */
+#define COPY_NS_PER_BYTE 0.25
 #define NS_PER_HANDLE 1000.0
 #define NS_PER_PIN 2000.0
 
@@ -163,15 +164,27 @@ static void weigh_imbalance(struct weighing *weighing)
                   (weighing->ns[CAUSE_SURVIVORS] - marking_ns) * lead_alone(moving));
 }
 
+/* Compacting costs no more for each object than planning and relocating did, and then the copying itself. */
+static double excess_compacting_ns(const struct weighing *weighing)
+{
+    const int64_t *phases_ns = weighing->phases_ns;
+
+    return (double)(phases_ns[PHASE_COMPACT] - phases_ns[PHASE_PLAN] - phases_ns[PHASE_RELOCATE]) -
+           all_promoted_bytes(weighing) * COPY_NS_PER_BYTE;
+}
+
 /* The counters do not say in which phase the faults were, but fresh memory is touched for survivors. */
 static void weigh_page_faults(struct weighing *weighing, const struct pause *pause)
 {
     double heaps = (double)MAX(weighing->log->history.heaps, 1);
     double faults = (double)MAX(pause->minor_faults, 0) / heaps;
+    double most_ns = faults * MOST_NS_PER_FAULT;
     /* Server GC's threads also spend kernel time on yielding in their joins. */
-    double most_ns = faults * (heaps > 1 ? MOST_NS_PER_FAULT / 4 : MOST_NS_PER_FAULT);
-    double kernel_ns = pause->kernel_ns >= TELLING_KERNEL_NS ? (double)pause->kernel_ns / heaps : 0;
-    double fault_ns = CLAMP(kernel_ns, faults * LEAST_NS_PER_FAULT, most_ns);
+    double kernel_ns = pause->kernel_ns < TELLING_KERNEL_NS
+                           ? 0
+                           : MIN((double)pause->kernel_ns / heaps, heaps > 1 ? most_ns / 4 : most_ns);
+    double fault_ns =
+        CLAMP(MAX(kernel_ns, excess_compacting_ns(weighing)), faults * LEAST_NS_PER_FAULT, most_ns);
     double share = share_of(fault_ns, weighing->ns[CAUSE_SURVIVORS] + weighing->ns[CAUSE_UNKNOWN]);
 
     move_time(weighing, CAUSE_SURVIVORS, CAUSE_PAGE_FAULTS, weighing->ns[CAUSE_SURVIVORS] * share);

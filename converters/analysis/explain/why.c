@@ -62,11 +62,18 @@ static enum why why_allocation_collected(const struct gc_log *log)
         return log->reason == REASON_ALLOC_LARGE && log->background ? WHY_LARGE_OBJECTS : WHY_UNKNOWN;
     if (chosen.conditions & MEMORY_CONDITIONS)
         return WHY_MEMORY_LIMIT;
+
+    enum why by_budget = chosen.budget_generation == 2 ? which_old_budget(log) : WHY_UNKNOWN;
+    if (by_budget == WHY_LARGE_OBJECTS)
+        return by_budget;
+    /* A budget may have chosen the generation, but this is what made the GC block and compact. */
+    if (chosen.conditions & OLD_FRAGMENTATION_CONDITIONS && !log->background)
+        return WHY_FRAGMENTATION;
     if (chosen.budget_generation == 2)
-        return which_old_budget(log);
+        return by_budget;
     if (chosen.conditions & TP_CONDITION_BUDGET_CUT_BY_HIGH_MEMORY)
         return WHY_MEMORY_LIMIT;
-    return chosen.conditions & OLD_FRAGMENTATION_CONDITIONS ? WHY_FRAGMENTATION : WHY_UNKNOWN;
+    return chosen.conditions & TP_CONDITION_OLD_BUDGET_USED ? WHY_BUDGET : WHY_UNKNOWN;
 }
 
 static enum why why_collected(const struct gc_log *log)
