@@ -1,4 +1,5 @@
 /* The section of the text report that sets two runs side by side. */
+#include "converters/base/duration.h"
 #include "converters/output/text/sections.h"
 #include "converters/output/text/table.h"
 #include "converters/output/words/names.h"
@@ -87,7 +88,8 @@ static void compare_values(const struct terminal *terminal, struct comparison va
     terminal_heading(terminal, values.title);
     table_add_titles(&table, "\tbaseline\tnow\tchange\t");
     for (int i = values.first; i < values.end; i++)
-        if (values.before[i] || values.after[i])
+        if (MAX(values.before[i] / before_divisor, values.after[i] / after_divisor) >=
+            (values.unit == units_time ? MICROSECOND_NS : 1))
             add_change(&table, STYLE_PLAIN, values.names[i], values.unit, values.before[i] / before_divisor,
                        values.after[i] / after_divisor);
     table_finish(&table);
@@ -169,6 +171,10 @@ void section_baseline(const struct terminal *terminal, const struct report *repo
     summary_init(&before, baseline);
     bool both_paused = before.totals.pauses && summary->totals.pauses;
     terminal_heading(terminal, "Since the baseline");
+    if (both_paused && before.traced_ns > 0 && summary->traced_ns > 0)
+        terminal_say(terminal, STYLE_PLAIN, "  ", "Pauses take %s of the time, and took %s before.",
+                     units_share(MIN(summary->totals.total_ns, summary->traced_ns), summary->traced_ns).text,
+                     units_share(MIN(before.totals.total_ns, before.traced_ns), before.traced_ns).text);
     if (both_paused)
         say_largest_change(terminal, &before.totals, &summary->totals);
     if (baseline->evidence != report->evidence)

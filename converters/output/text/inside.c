@@ -13,6 +13,7 @@ static int64_t add_up(const int64_t *values, int first, int end)
     int64_t total = 0;
 
     for (int i = first; i < end; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it doubts a member that is an array. */
         total += MAX(values[i], 0);
     return total;
 }
@@ -69,7 +70,7 @@ static void list_ranking(const struct terminal *terminal, struct ranking ranking
     g_autoptr(GArray) order = NULL;
 
     for (int i = ranking.first; i < ranking.end; i++)
-        if (ranking.ns[i] > 0)
+        if (ranking.ns[i] > total_ns / NEGLIGIBLE || (ranking.counts && ranking.counts[i] > 0))
             *LIST_ADD(order, int) = i;
     if (!order)
         return;

@@ -93,11 +93,27 @@ static bool traces_ranges(const struct report_process *process)
     return process->ranges && !g_str_equal(process->ranges, "off");
 }
 
-static void advise_tracer(GString *text, const struct pause *pause, const struct report_process *process)
+char *advice_on_tracing(const struct pause *pause, const struct report_process *process)
 {
     const struct gc *gc = summary_main_gc(pause);
     bool has_ranges = gc && gc->moved_ranges != UNKNOWN && gc->moved_ranges + gc->surviving_ranges > 0;
     bool has_joins = gc && is_server(process) && process->joins == 1;
+
+    if (gc && gc->request == REQUEST_TRACER)
+        return NULL;
+    if (pause->added && traces_ranges(process))
+        return g_strdup("To avoid the pauses that tracing ranges adds, record with --ranges off.");
+    if (has_ranges && traces_ranges(process))
+        return g_strdup_printf(
+            "To disturb it less, record with --ranges off%s. With --range-cost low, only some GCs "
+            "pay for ranges.",
+            has_joins && gc->pinned_objects >= MANY_PINS ? " and --joins off" : "");
+    return has_joins ? g_strdup("To disturb it less, record with --joins off.") : NULL;
+}
+
+static void advise_tracer(GString *text, const struct pause *pause, const struct report_process *process)
+{
+    const struct gc *gc = summary_main_gc(pause);
 
     if (pause->added && traces_ranges(process)) {
         SAY("The runtime added this pause only because ranges are traced: record with --ranges off to avoid "
@@ -112,12 +128,9 @@ static void advise_tracer(GString *text, const struct pause *pause, const struct
     } else {
         SAY("Tracing made this pause longer: without it, it would have taken about %s.",
             units_time(pause->duration_ns - pause->parts_ns[PART_TRACER]).text);
-        if (has_ranges && traces_ranges(process))
-            SAY(" To disturb it less, record with --ranges off%s. With --range-cost low, only some GCs pay "
-                "for ranges.",
-                has_joins && gc->pinned_objects >= MANY_PINS ? " and --joins off" : "");
-        else if (has_joins)
-            SAY(" To disturb it less, record with --joins off.");
+        g_autofree char *advice = advice_on_tracing(pause, process);
+        if (advice)
+            SAY(" %s", advice);
     }
 }
 

@@ -13,4 +13,7 @@ char *advice_for(const struct pause *pause, const struct report_process *process
 /* The same, without what it adds on the collecting of a pause whose verdict is not `gc`. */
 char *advice_on_verdict(const struct pause *pause, const struct report_process *process);
 
+/* How to make tracing cost less in pauses like this one, or NULL. */
+char *advice_on_tracing(const struct pause *pause, const struct report_process *process);
+
 #endif

@@ -3,6 +3,9 @@
 #include "converters/analysis/model/summary.h"
 #include "converters/output/words/cause_words.h"
 
+/* The runtime collects a small heap in a blocking GC whatever is set. */
+#define LEAST_BACKGROUND_BYTES (32 << 20)
+
 char *advice_join(char *first, char *second)
 {
     if (!first || !second)
@@ -19,12 +22,15 @@ static char *advise_on_survivors(const struct gc *gc, const struct report_proces
     if (!gc || gc->generation < 2)
         return g_strdup("Keep fewer new objects alive, or reuse them instead of replacing them: the GC works "
                         "on an object until it is old.");
-    if (gc->why == WHY_BUDGET && gc->kind == GC_BLOCKING && process->background_gc_forced_off == 1)
+
+    bool need_not_block =
+        gc->why == WHY_BUDGET && gc->kind == GC_BLOCKING && gc->heap_bytes >= LEAST_BACKGROUND_BYTES;
+    if (need_not_block && process->background_gc_forced_off == 1)
         return g_strdup(
             "With background GC on, this GC might not have blocked: record with --ranges auto to see.");
 
     g_autofree char *setting = cause_setting(process, "gcConcurrent", "Concurrent", NULL);
-    if (gc->why == WHY_BUDGET && gc->kind == GC_BLOCKING && process->background_gc == 0 && setting)
+    if (need_not_block && process->background_gc == 0 && setting)
         return g_strdup_printf("Remove %s, so that gen2 GCs do most of their work in the background.",
                                setting);
     return g_strdup(
@@ -53,9 +59,9 @@ char *advice_on_cause(enum cause cause, const struct gc *gc, const struct report
         [CAUSE_IMBALANCE] =
             "Keep fewer objects alive, or let the heaps share them: replace a long linked list with several "
             "short ones, and build large structures on several threads.",
-        [CAUSE_PAGE_FAULTS] =
-            "The collector was the first to touch that memory: look for large buffers that survive without "
-            "being used, and allocate smaller ones, or reuse them.",
+        [CAUSE_PAGE_FAULTS] = "The collector was the first to touch that memory, which passes once the heap "
+                              "stops growing. If it goes "
+                              "on, look for large buffers that survive without being used, and reuse them.",
     };
 
     return cause == CAUSE_SURVIVORS ? advise_on_survivors(gc, process) : g_strdup(advice[cause]);
@@ -87,12 +93,13 @@ static char *advise_on_fragmentation(const struct report_process *process)
                      : NULL;
 }
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): a long sentence takes two lines. */
 char *advice_on_why(enum why why, enum requester request, const struct report_process *process)
 {
     static const char *const on_request[REQUEST_COUNT] = {
         [REQUEST_COLLECT] = "Remove the call to GC.Collect.",
-        [REQUEST_COLLECT_OR_PRESSURE] =
-            "Report memory pressure only for large native allocations that live long, or remove the call.",
+        [REQUEST_COLLECT_OR_PRESSURE] = "Remove the call. If it reports memory pressure, keep it only for "
+                                        "large native allocations that live long.",
         [REQUEST_NO_GC_REGION] =
             "Start no-GC regions less often, since starting one stops every thread and can take a full GC.",
         [REQUEST_DIAGNOSTIC_TOOL] = "Take heap dumps less often, or of a process that is out of service.",
@@ -112,14 +119,14 @@ char *advice_on_suspender(enum requester request)
         [REQUEST_NO_GC_REGION] = "Start no-GC regions less often, since starting one stops every thread.",
         [REQUEST_SAMPLING_PROFILER] =
             "Stop the profiler, or have it take no CPU samples (dotnet-trace collect --profile gc-collect).",
-        [REQUEST_TIERED_COMPILATION] =
-            "They end once the program has warmed up. DOTNET_TieredCompilation=0 avoids them, "
-            "at the price of a slower start.",
+        [REQUEST_TIERED_COMPILATION] = "They end once the program has warmed up. DOTNET_TieredCompilation=0 "
+                                       "avoids them, but starts slower.",
         [REQUEST_HEAP_COUNT] =
             "DOTNET_GCDynamicAdaptationMode=0 keeps the number of heaps fixed, at the price of more memory.",
     };
     return g_strdup(advice[request]);
 }
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 char *advice_on_collecting(const struct pause *pause, const struct report_process *process)
 {

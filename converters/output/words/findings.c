@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "converters/base/duration.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/blocked.h"
 #include "converters/output/words/cause_advice.h"
@@ -12,6 +13,9 @@
 
 /* A topic with less than this share of the paused time, in percent, is no finding. */
 #define LEAST_PERCENT 3
+
+/* A cause that never took longer than this in one pause is worth no change. */
+#define LEAST_ADVISED_NS MILLISECOND_NS
 
 /* A second type is named from this share of the surviving bytes. */
 #define SECOND_TYPE_PERCENT 10
@@ -47,18 +51,25 @@ static void say_types(struct writing *writing)
         SAY(", %s %s", units_share(bytes, types->total).text, second);
 }
 
-static void say_site(struct writing *writing)
+/* Sites are those of the whole run, so only those of the topic's leading type are sure to belong to it. */
+static bool say_site(struct writing *writing)
 {
     struct ranking sites = {0};
     int64_t bytes;
+    const char *type = ranking_first(&writing->topic->types, NULL, &bytes);
 
+    if (!type || writing->topic->samples < MIN_SURVIVOR_SAMPLES)
+        return false;
     LIST_EACH(const struct site, site, writing->report->sites)
-        ranking_add(&sites, name_own_frame(site->stack), MAX(site->survived_bytes, 0));
+        if (!g_strcmp0(site->type, type))
+            ranking_add(&sites, name_own_frame(site->stack), MAX(site->survived_bytes, 0));
 
     const char *first = ranking_first(&sites, NULL, &bytes);
     if (first && bytes)
-        SAY(" %s of what survived was allocated in %s.", units_share(bytes, sites.total).text, first);
+        SAY(" Of the %s that survived, %s was allocated in %s.", type, units_share(bytes, sites.total).text,
+            first);
     ranking_finish(&sites);
+    return first && bytes;
 }
 
 /* What the runtime counted in the worst pause, to show how large the thing is. */
@@ -96,15 +107,19 @@ static void write_cause(struct writing *writing)
     bool of_survivors = cause == CAUSE_SURVIVORS || cause == CAUSE_IMBALANCE;
 
     writing->finding.kind = cause_names[cause];
+    if (cause == CAUSE_NONE) {
+        SAY("%s that each collected for under a millisecond, which is normal.",
+            units_plural(writing->topic->pauses, "GC").text);
+        return;
+    }
     SAY("%s", cause_activities[cause]);
     if (of_survivors || cause == CAUSE_PAGE_FAULTS)
         say_types(writing);
     SAY(".");
-    if (of_survivors && list_length(writing->report->sites))
-        say_site(writing);
-    else
+    if (!of_survivors || !say_site(writing))
         say_extent(writing, cause);
-    writing->finding.advice = advice_on_cause(cause, writing->gc, writing->process);
+    if (writing->topic->worst_ns >= LEAST_ADVISED_NS && writing->topic->pauses > 0)
+        writing->finding.advice = advice_on_cause(cause, writing->gc, writing->process);
 }
 
 /* "6 gen2 GCs" */
@@ -176,7 +191,8 @@ static void write_small_budget(struct writing *writing)
         units_bytes(writing->gc->gen0_budget_bytes).text);
     if (setting)
         writing->finding.advice = g_strdup_printf(
-            "Remove %s, or raise it; DOTNET_GCgen0size=4000000 is 64 MiB, as it is in hexadecimal.", setting);
+            "Remove %s, or raise it. The variable is in hexadecimal, so DOTNET_GCgen0size=4000000 is 64 MiB.",
+            setting);
     else if (!g_strcmp0(writing->process->gc_mode, "workstation") &&
              topics_heap_limit(writing->process) == UNKNOWN)
         writing->finding.advice = g_strdup(
@@ -292,7 +308,8 @@ static void write_part(struct writing *writing)
     struct pause worst = *writing->topic->worst;
 
     worst.verdict = (enum part)writing->topic->value;
-    writing->finding.kind = part_names[worst.verdict];
+    /* The plain name is that of the cause. */
+    writing->finding.kind = worst.verdict == PART_UNKNOWN ? "unexplained" : part_names[worst.verdict];
     SAY("%s", activities[worst.verdict]);
     if (worst.verdict == PART_RUNQUEUE)
         say_culprit(writing);
@@ -303,8 +320,10 @@ static void write_part(struct writing *writing)
     SAY(".");
     if (worst.verdict == PART_RUNQUEUE && writing->summary->quota_possible_ns > writing->topic->ns / 2)
         SAY(" That may also have been a CPU quota that could not be seen.");
-    if (writing->topic->worst_ns * 5 >= worst.duration_ns)
-        writing->finding.advice = advice_on_verdict(&worst, writing->process);
+    if (writing->topic->worst_ns * 5 < worst.duration_ns || writing->topic->worst_ns < LEAST_ADVISED_NS)
+        return;
+    writing->finding.advice = worst.verdict == PART_TRACER ? advice_on_tracing(&worst, writing->process)
+                                                           : advice_on_verdict(&worst, writing->process);
 }
 
 static struct finding write_topic(const struct report *report, const struct summary *summary,

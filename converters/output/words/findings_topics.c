@@ -141,6 +141,19 @@ static int64_t collecting_ns(const struct pause *pause)
     return ns;
 }
 
+/* What helps differs by generation, so the example comes from the GCs that took the more time. */
+static void add_to_side(struct topic *topic, bool full, const struct pause *pause, int64_t ns)
+{
+    struct topic_side *side = &topic->sides[full];
+
+    side->ns += ns;
+    if (ns > side->worst_ns)
+        *side = (struct topic_side){side->ns, pause, ns};
+    side = &topic->sides[topic->sides[1].ns > topic->sides[0].ns];
+    topic->worst = side->worst;
+    topic->worst_ns = side->worst_ns;
+}
+
 static void book_causes(GArray *topics, const struct pause *pause)
 {
     const struct gc *gc = summary_main_gc(pause);
@@ -148,6 +161,12 @@ static void book_causes(GArray *topics, const struct pause *pause)
     if (pause->cause == CAUSE_UNRECORDED)
         book(topics, (struct topic){.subject = SUBJECT_CAUSE, .value = CAUSE_UNKNOWN}, pause,
              collecting_ns(pause));
+    /* Any GC spends some microseconds on each kind of root, and nobody can change that. */
+    if (pause->cause == CAUSE_NONE) {
+        book(topics, (struct topic){.subject = SUBJECT_CAUSE, .value = CAUSE_NONE}, pause,
+             collecting_ns(pause));
+        return;
+    }
     for (enum cause cause = CAUSE_SURVIVORS; cause <= CAUSE_UNKNOWN; cause++) {
         if (pause->causes_ns[cause] <= 0)
             continue;
@@ -157,6 +176,7 @@ static void book_causes(GArray *topics, const struct pause *pause)
         topic->pauses -= pause->causes_ns[cause] * 5 < collecting_ns(pause);
         if (gc)
             add_types(topic, gc);
+        add_to_side(topic, gc && gc->generation == 2, pause, pause->causes_ns[cause]);
     }
 }
 
@@ -205,7 +225,7 @@ static void book_pause(GArray *topics, const struct pause *pause, struct habits 
 GArray *topics_list(const struct report *report)
 {
     GArray *topics = g_array_new(FALSE, TRUE, sizeof(struct topic));
-    g_autofree struct habits *habits = g_new0(struct habits, list_length(report->processes) + 1);
+    struct habits *habits = g_new0(struct habits, list_length(report->processes) + 1);
 
     g_array_set_clear_func(topics, finish_topic);
     for (guint i = 0; i < list_length(report->processes); i++)
@@ -220,5 +240,6 @@ GArray *topics_list(const struct report *report)
     }
     LIST_EACH(const struct pause, pause, report->pauses)
         book_pause(topics, pause, &habits[pause->process]);
+    g_free(habits);
     return topics;
 }

@@ -19,6 +19,12 @@ struct ranking {
     int64_t total;
 };
 
+struct topic_side {
+    int64_t ns;
+    const struct pause *worst;
+    int64_t worst_ns;
+};
+
 struct topic {
     enum subject subject;
     int value; /* Its enum cause, why or part. */
@@ -31,9 +37,10 @@ struct topic {
     int64_t causes_ns[CAUSE_COUNT];
     const struct pause *worst; /* Borrowed: the pause that has the most of its time. */
     int64_t worst_ns;
-    struct ranking callers; /* By time. */
-    struct ranking types;   /* By surviving bytes. */
-    int64_t samples;        /* That the types are from. */
+    struct topic_side sides[2]; /* Of a cause: its young GCs, and those of generation 2. */
+    struct ranking callers;     /* By time. */
+    struct ranking types;       /* By surviving bytes. */
+    int64_t samples;            /* That the types are from. */
 };
 
 /* A list of struct topic, which frees their rankings with it. */
