@@ -43,8 +43,8 @@ def tally($pauses; $unknown_percent):
      elif 2 * $judged < $pauses then ["short", "too few show the cause alone"]
      elif 100 * count("unknown") > $unknown_percent * $judged then ["short", "over \($unknown_percent)% undecided"]
      else ["pass"] end) as [$state, $fault]
-  | (map(select(.outcome != "aside")) | group_by(.verdict) | sort_by(-length)
-     | map("\(length) \(.[0].verdict // "missing")") | join(", ")) as $verdicts
+  | (map(select(.outcome != "aside")) | group_by(.label) | sort_by(-length)
+     | map("\(length) \(.[0].label // "missing")") | join(", ")) as $verdicts
   | [$fault // "", $verdicts, "\(count("aside") | select(. > 0)) set aside"] as $words
   | "\($state) \(count("right")) \($judged) \($words - [""] | join("; "))";
 

@@ -130,10 +130,10 @@ row_stopped() {
     judge_verdict blocked
 }
 
-row page-faults 'a GC whose code has to be read from disk' "\`blocked\` time, and the thread's own major faults"
+row disk-faults 'a GC whose code has to be read from disk' "\`blocked\` time, and the thread's own major faults"
 # The runtime can load its GC from a library, and a copy of that is ours alone to evict. The call around the pause
 # faults a few more of its pages in.
-row_page_faults() {
+row_disk_faults() {
     ((RUNTIME >= 9)) || skip "needs .NET 9 or later"
     dd if="$("$WORKLOAD" evicted)" of=libclrgc.so bs=4k conv=fsync status=none
     dd if=libclrgc.so iflag=nocache count=0 status=none

@@ -8,7 +8,8 @@ namespace Workloads.Causes;
 /// </summary>
 internal static unsafe class Straggler
 {
-    private const nuint ScannedBytes = 256 << 20;
+    private const long MostBytes = 2L << 30;
+    private const long CallNs = 15_000_000;
     private static long calls;
 
     public static void Run(Settings settings)
@@ -28,13 +29,23 @@ internal static unsafe class Straggler
     {
         Kernel.Pin(0, cpu);
         // Pages that are only read all map the kernel's page of zeroes, so this takes no memory.
-        void* zeroes = NativeMemory.AllocZeroed(ScannedBytes);
-        memchr(zeroes, 1, ScannedBytes);
+        void* zeroes = NativeMemory.AllocZeroed(unchecked((nuint)MostBytes));
+        long bytes = 64 << 20;
+        // The first scan of some pages maps them, and the second shows how fast this machine is.
+        while (bytes < MostBytes && Math.Min(ScanNs(zeroes, bytes), ScanNs(zeroes, bytes)) < CallNs)
+            bytes *= 2;
         while (true)
         {
             Interlocked.Increment(ref calls);
-            memchr(zeroes, 1, ScannedBytes);
+            memchr(zeroes, 1, (nuint)bytes);
         }
+    }
+
+    private static long ScanNs(void* zeroes, long bytes)
+    {
+        long startNs = Witness.NowNs();
+        memchr(zeroes, 1, (nuint)bytes);
+        return Witness.NowNs() - startNs;
     }
 
     [DllImport("libc"), SuppressGCTransition]

@@ -36,9 +36,9 @@ internal abstract class Burden
 }
 
 /// <summary>New objects that a local variable keeps alive: a list, a dictionary or a tree.</summary>
-internal sealed class Survivors(Form form) : Burden
+internal sealed class Survivors(Form form, int pieces = 1) : Burden
 {
-    private readonly int count = form.Mended ? 100 : form.Scaled(200_000);
+    private readonly int count = form.Mended ? 100 : form.Scaled(200_000) / pieces;
 
     public override object? Renew() => form.Shape switch
     {
@@ -50,16 +50,17 @@ internal sealed class Survivors(Form form) : Burden
     private static object?[]? Tree(int nodes) => nodes == 0 ? null : [Tree(nodes / 2), Tree((nodes - 1) / 2)];
 }
 
-/// <summary>The same, made in equal shares by a thread on each of two CPUs, so that both heaps have equal work.</summary>
+/// <summary>The same, made in many pieces by a thread on each of two CPUs, so that both heaps have equal work.</summary>
 internal sealed class SharedSurvivors : Burden
 {
+    private const int Pieces = 64;
     private readonly Barrier turns = new(3);
 
     public SharedSurvivors(Form form)
     {
-        var share = new Survivors(form with { Size = form.Size / 2, Mended = false });
+        var piece = new Survivors(form with { Mended = false }, 2 * Pieces);
         foreach (int cpu in Kernel.AllowedCpus().Take(2))
-            new Thread(() => Supply(cpu, share)) { IsBackground = true }.Start();
+            new Thread(() => Supply(cpu, piece)) { IsBackground = true }.Start();
     }
 
     public override object? Renew()
@@ -69,18 +70,17 @@ internal sealed class SharedSurvivors : Burden
         return null;
     }
 
-    /// <summary>A handle is scanned by the heap of the thread that made it.</summary>
-    private void Supply(int cpu, Survivors share)
+    /// <summary>A thread's handles are scanned by its own heap, or from .NET 9 by all heaps in turn.</summary>
+    private void Supply(int cpu, Survivors piece)
     {
         Kernel.Pin(0, cpu);
-        turns.SignalAndWait();
-        var root = GCHandle.Alloc(share.Renew());
+        GCHandle[] roots = Enumerable.Range(0, Pieces).Select(_ => GCHandle.Alloc(piece.Renew())).ToArray();
         while (true)
         {
             turns.SignalAndWait();
+            for (int i = 0; i < Pieces; i++)
+                roots[i].Target = piece.Renew();
             turns.SignalAndWait();
-            root.Target = null;
-            root.Target = share.Renew();
         }
     }
 }

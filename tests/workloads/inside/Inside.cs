@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Workloads.Causes;
 
 namespace Workloads.Inside;
 
@@ -9,6 +10,7 @@ namespace Workloads.Inside;
 /// size=PERCENT          of the usual size
 /// shape=0|1|2           which of each burden's ways to take
 /// mended=1              does what the report advises for that cause
+/// neighbour=PID         lets that process run during every other GC only
 /// </code>
 /// </summary>
 internal static class Inside
@@ -20,15 +22,19 @@ internal static class Inside
         var form = new Form(settings.Number("size", 100), settings.Number("shape", 0), settings.Number("mended", 0) == 1);
         Burden[] burdens = settings.Text("burdens")!.Split(',').Select(name => Burden.Named(name, form)).ToArray();
         var lines = new GcLines();
+        int neighbour = settings.Number("neighbour", 0);
 
         GC.Collect();
         GC.Collect();
         // The first rounds touch the young generation's memory, and fill it with what the burdens leave there.
-        for (int round = -2; round < settings.Number("gcs", 20); round++)
+        for (int round = -4; round < settings.Number("gcs", 20); round++)
         {
+            bool busy = neighbour != 0 && round % 2 != 0;
+            if (neighbour != 0)
+                Kernel.Signal(neighbour, busy ? Kernel.SigCont : Kernel.SigStop);
             UntilNextGc(burdens);
             if (round >= 0)
-                lines.Add(GCKind.Any);
+                lines.Add(GCKind.Any, busy);
         }
         lines.Print();
     }
@@ -57,25 +63,26 @@ internal readonly record struct Form(int Size, int Shape, bool Mended)
 /// <summary>What the runtime itself says of some GCs. It is printed at the end, so that printing causes none.</summary>
 internal sealed class GcLines
 {
-    private readonly List<GCMemoryInfo> gcs = new(1000);
+    private readonly List<(GCMemoryInfo Gc, bool WokeNeighbour)> gcs = new(1000);
 
     public int Count => gcs.Count;
 
-    public void Add(GCKind kind)
+    public void Add(GCKind kind, bool wokeNeighbour = false)
     {
         GCMemoryInfo gc = GC.GetGCMemoryInfo(kind);
-        if (gc.Index != 0 && (gcs.Count == 0 || gcs[^1].Index != gc.Index))
-            gcs.Add(gc);
+        if (gc.Index != 0 && (gcs.Count == 0 || gcs[^1].Gc.Index != gc.Index))
+            gcs.Add((gc, wokeNeighbour));
     }
 
     public void Print()
     {
-        foreach (GCMemoryInfo gc in gcs)
+        foreach (var (gc, wokeNeighbour) in gcs)
         {
             Console.WriteLine($"{{\"gc\":{gc.Index},\"generation\":{gc.Generation}," +
                 $"\"background\":{(gc.Concurrent ? "true" : "false")},\"compacted\":{(gc.Compacted ? "true" : "false")}," +
                 $"\"pause_ns\":{gc.PauseDurations[0].Ticks * 100},\"promoted_bytes\":{gc.PromotedBytes}," +
-                $"\"pinned_objects\":{gc.PinnedObjectsCount}}}");
+                $"\"old_bytes\":{gc.GenerationInfo[2].SizeBeforeBytes},\"old_free_bytes\":{gc.GenerationInfo[2].FragmentationBeforeBytes}," +
+                $"\"pinned_objects\":{gc.PinnedObjectsCount},\"woke_neighbour\":{(wokeNeighbour ? "true" : "false")}}}");
         }
     }
 }

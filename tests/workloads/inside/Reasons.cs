@@ -9,12 +9,16 @@ namespace Workloads.Inside;
 /// way=NAME              one of the methods below
 /// size=PERCENT          of the usual size
 /// shape=0|1|2           which of that way's forms to take
-/// mended=1              does what the report advises; then it stops after as many steps, whatever GCs there were
+/// mended=1              does what the report advises
+/// generation=0|2        the GCs to list; with background=1, the background ones
+/// steps=N               stops after that many steps at the latest, and so it does once pid_file=FILE is gone
 /// </code>
 /// </summary>
 internal static class Reasons
 {
     private static readonly Queue<object> Queued = new();
+    private static readonly Queue<object> Lasting = new();
+    private static Type hotType = typeof(int);
     private static object? garbage;
 
     public static void Run(Settings settings)
@@ -29,6 +33,7 @@ internal static class Reasons
             "no_gc_region" => NoGcRegion,
             "memory_limit" => MemoryLimit,
             "fragmentation" => Fragmentation,
+            "tiering" => Tiering,
             "idle" => _ => Thread.Sleep(5),
             var way => throw new ArgumentException($"there is no way {way}"),
         };
@@ -38,11 +43,14 @@ internal static class Reasons
 
         GC.Collect();
         GC.Collect();
-        Console.Error.WriteLine($"ready {Environment.ProcessId}");
+        if (settings.Text("pid_file") is { } file)
+            File.WriteAllText(file, $"{Environment.ProcessId}\n");
         long last = GC.GetGCMemoryInfo().Index;
         int gcs = settings.Number("gcs", 20);
         for (int steps = settings.Number("steps", int.MaxValue); steps > 0 && lines.Count < gcs; steps--)
         {
+            if (settings.Text("pid_file") is { } pidFile && !File.Exists(pidFile))
+                break;
             int before = GC.CollectionCount(generation);
             step(form);
             if (GC.CollectionCount(generation) == before && generation == 0)
@@ -97,7 +105,7 @@ internal static class Reasons
         Thread.Sleep(2);
     }
 
-    /// <summary>A region for small objects that their heap has no room for yet takes a full GC.</summary>
+    /// <summary>Starting one suspends the threads, and on .NET 6 collects too.</summary>
     private static void NoGcRegion(Form form)
     {
         if (!form.Mended && GC.TryStartNoGCRegion(form.Scaled(20 << 20) << form.Shape))
@@ -114,13 +122,35 @@ internal static class Reasons
             Queued.Dequeue();
     }
 
-    /// <summary>Makes arrays old, and drops them in turn, so that generation 2 is left full of holes.</summary>
+    /// <summary>Arrays that die old, between small objects that live on, leave holes that nothing fits into.</summary>
     private static void Fragmentation(Form form)
     {
-        int length = new[] { 8000, 4000, 16_000 }[form.Shape];
+        int length = new[] { 100, 160, 200 }[form.Shape];
         for (int i = 0; i < 100; i++)
+        {
             Queued.Enqueue(new byte[length]);
-        while (Queued.Count > form.Scaled(40_000_000) / length)
+            Lasting.Enqueue(new object());
+        }
+        while (Queued.Count > form.Scaled(20_000))
             Queued.Dequeue();
+        while (Lasting.Count > form.Scaled(300_000))
+            Lasting.Dequeue();
+    }
+
+    /// <summary>Calls a method that is new to the runtime often enough to have it compiled again.</summary>
+    private static void Tiering(Form form)
+    {
+        hotType = typeof(Hot<>).MakeGenericType(hotType);
+        var call = hotType.GetMethod(nameof(Hot<int>.Call))!.CreateDelegate<Action>();
+        for (int i = 0; i < 100; i++)
+        {
+            call();
+            Thread.Sleep(i % 10 == 0 ? 2 : 0);
+        }
+    }
+
+    private struct Hot<T>
+    {
+        public static void Call() => garbage = typeof(T);
     }
 }
