@@ -148,19 +148,19 @@ static const struct decoder {
     size_t least_size;
     bool may_be_alike; /* Two in a row can begin alike, and only one session is of their level. */
 } decoders[] = {
-    [EVENT_GC_START] = {gc_start, sizeof(struct gc_start_payload)},
-    [EVENT_GC_END] = {gc_end, sizeof(struct gc_end_payload)},
-    [EVENT_HEAP_STATS] = {heap_stats, 0},
+    [EVENT_GC_START] = {gc_start, sizeof(struct gc_start_payload), false},
+    [EVENT_GC_END] = {gc_end, sizeof(struct gc_end_payload), false},
+    [EVENT_HEAP_STATS] = {heap_stats, 0, false},
     [EVENT_ALLOCATION_TICK] = {allocation_tick, sizeof(struct allocation_tick_payload), true},
-    [EVENT_SURVIVING_RANGES] = {surviving_ranges, sizeof(struct ranges_payload)},
-    [EVENT_MOVED_RANGES] = {moved_ranges, sizeof(struct ranges_payload)},
-    [EVENT_GENERATION_RANGE] = {generation_range, sizeof(struct generation_range_payload)},
+    [EVENT_SURVIVING_RANGES] = {surviving_ranges, sizeof(struct ranges_payload), false},
+    [EVENT_MOVED_RANGES] = {moved_ranges, sizeof(struct ranges_payload), false},
+    [EVENT_GENERATION_RANGE] = {generation_range, sizeof(struct generation_range_payload), false},
     [EVENT_PIN] = {pin, sizeof(struct pin_payload), true},
-    [EVENT_TRIGGERED] = {triggered, sizeof(uint32_t)},
-    [EVENT_MARK] = {mark, 0},
-    [EVENT_JOIN] = {join, sizeof(struct join_payload)},
-    [EVENT_PER_HEAP_HISTORY] = {per_heap_history, 0},
-    [EVENT_GLOBAL_HEAP_HISTORY] = {global_heap_history, 0},
+    [EVENT_TRIGGERED] = {triggered, sizeof(uint32_t), false},
+    [EVENT_MARK] = {mark, 0, false},
+    [EVENT_JOIN] = {join, sizeof(struct join_payload), false},
+    [EVENT_PER_HEAP_HISTORY] = {per_heap_history, 0, false},
+    [EVENT_GLOBAL_HEAP_HISTORY] = {global_heap_history, 0, false},
 };
 
 /*

@@ -45,7 +45,7 @@ static int64_t number_at(struct payload payload, size_t offset, size_t width)
 /* Every record is made of int64_t alone. */
 static void make_unknown(void *record, size_t size)
 {
-    _Static_assert(TP_UNKNOWN == -1, "all bits are set");
+    _Static_assert(~TP_UNKNOWN == 0, "all bits are set");
     memset(record, 0xFF, size);
 }
 

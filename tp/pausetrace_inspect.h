@@ -2,10 +2,10 @@
  * The `pausetrace_inspect` provider: the types and the code behind a GC. `process` and `tid` are as in
  * tp/pausetrace.h.
  *
- * A type or a method is given by an id, which is a hash of its name, so that an id means the same for ever and
- * in every process. 0 is one that has no name. The names that an event uses are written just before it, each
- * time, so that a trace which starts late or is cut from a ring has them. Those of `allocation` are written
- * before their first use, and within a quarter of a second of any other.
+ * A type or a method is given by an id, which is a hash of its name, so that an id means the same for ever
+ * and in every process. 0 is one that has no name. The names that an event uses are written just before it,
+ * each time, so that a trace which starts late or is cut from a ring has them. Those of `allocation` are
+ * written before their first use, and within a quarter of a second of any other.
  */
 #undef LTTNG_UST_TRACEPOINT_PROVIDER
 #define LTTNG_UST_TRACEPOINT_PROVIDER pausetrace_inspect

@@ -59,7 +59,8 @@ static uint32_t take_number(struct nettrace_blocks *blocks, size_t size)
 static bool take_type(struct nettrace_blocks *blocks, struct object_type *type)
 {
     struct cursor cursor = take(blocks, 14);
-    bool opens = cursor_unsigned(&cursor, 1) == TAG_BEGIN && cursor_unsigned(&cursor, 1) == TAG_NULL;
+    uint64_t first_tag = cursor_unsigned(&cursor, 1);
+    bool opens = cursor_unsigned(&cursor, 1) == TAG_NULL && first_tag == TAG_BEGIN;
 
     *type = (struct object_type){.version = cursor_u32(&cursor)};
     type->reader_version = cursor_u32(&cursor);

@@ -13,11 +13,11 @@ static const struct writer {
     bool compares;                                               /* It can show a baseline. */
     bool (*check)(const struct output_job *job, GError **error); /* Optional. The job has no file yet. */
 } writers[] = {
-    [OUTPUT_TEXT] = {write_text, 0, true},
-    [OUTPUT_JSON] = {write_json, 0, true},
-    [OUTPUT_CSV] = {write_csv, 0, false},
-    [OUTPUT_HTML] = {write_html, 500, false},
-    [OUTPUT_PERFETTO] = {write_perfetto, 1000, false},
+    [OUTPUT_TEXT] = {write_text, 0, true, NULL},
+    [OUTPUT_JSON] = {write_json, 0, true, NULL},
+    [OUTPUT_CSV] = {write_csv, 0, false, NULL},
+    [OUTPUT_HTML] = {write_html, 500, false, NULL},
+    [OUTPUT_PERFETTO] = {write_perfetto, 1000, false, NULL},
     [OUTPUT_FOLDED] = {write_folded, 0, false, check_folded},
 };
 

@@ -289,7 +289,7 @@ static void label_processes(struct exporter *exporter, const struct summary *sum
 {
     const struct report *report = exporter->report;
     bool with_host = name_needs_host(report);
-    g_autofree bool *labelled = g_new0(bool, list_length(report->processes) + 1);
+    bool *labelled = g_new0(bool, list_length(report->processes) + 1);
     int64_t order = 0;
 
     LIST_EACH(const struct group_totals, group, summary->processes) {
@@ -309,6 +309,7 @@ static void label_processes(struct exporter *exporter, const struct summary *sum
         label(&exporter->json, "process", (struct track){own_group(stall->process), 0}, name, order++);
         labelled[stall->process] = true;
     }
+    g_free(labelled);
 }
 
 static int64_t find_origin(const struct report *report)

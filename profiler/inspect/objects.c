@@ -13,7 +13,7 @@
 
 #define SHAPE_BITS 12
 #define SHAPES (1U << SHAPE_BITS)
-#define MAX_SHAPES (SHAPES / 4 * 3)
+#define MAX_SHAPES ((size_t)SHAPES / 4 * 3)
 
 #define FIRST_OBJECTS 3
 #define SHORT_WALK_OBJECTS 512

@@ -37,6 +37,7 @@ static void add_bytes(struct text *text, const char *bytes, size_t length)
     if (text->cut)
         return;
     text->cut = length > room;
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): `room` is less than the length. */
     for (length = text->cut ? room : length; text->cut && length && (bytes[length] & 0xC0) == 0x80;)
         length--;
     memcpy(text->bytes + text->length, bytes, length);

@@ -17,12 +17,12 @@
 
 /* Of the time from one pin to the next, one part in so many is the GC's own marking, as untraced GCs show. */
 #define MARKING_PARTS 5
-#define MOST_MARKING_NS 100
+#define MOST_MARKING_NS INT64_C(100)
 
 /* Pins are booked in spans of this length, which is too short to hide a wait. */
 #define PIN_SPAN_NS (100 * NS_PER_US)
 
-#define PS_PER_NS 1000
+#define PS_PER_NS INT64_C(1000)
 
 /* Running means, which begin with typical values. */
 static _Atomic int64_t range_ps = 15 * PS_PER_NS;

@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # For tests that make .nettrace files, and compare what is read from them with TraceEvent.
 
+# shellcheck disable=SC2034 # the tests read it
 RUNTIME=Microsoft-Windows-DotNETRuntime
 
 needs_tool() { command -v "$1" >/dev/null || skip "needs $1, which scripts/install-tools installs"; }

@@ -43,7 +43,7 @@ discard_tracing() { lttng --no-sessiond destroy --all >/dev/null 2>&1 || true; }
 stop_tracing() {
     lttng destroy by-hand >/dev/null
     BABELTRACE_PLUGIN_PATH='' command babeltrace2 --clock-cycles --no-delta --fields=loglevel "$SCRATCH/trace" | LC_ALL=C sed -E '
-        s/^\[0*([0-9]+)\] .* pausetrace(_packed)?:([a-z_]+): \{ cpu_id = [0-9]+ \}, \{/{ ns = \1, event = "\3",/
+        s/^\[0*([0-9]+)\] .* pausetrace(_[a-z]+)?:([a-z_]+): \{ cpu_id = [0-9]+ \}, \{/{ ns = \1, event = "\3",/
         s/\[[0-9]+\] = //g
         s/ (0x[0-9A-F]+)/ "\1"/g
         s/ ([a-z0-9_]+) = / "\1": /g' >"$SCRATCH/events"

@@ -107,11 +107,11 @@ refused() {
 @test "every form of the format gives the same GCs, ranges and fields" {
     nettrace-forms .
     for file in form-{0,1,2,3}.nettrace; do
-        pausetrace report --format json $file >report.json
+        pausetrace report --format json "$file" >report.json
         holds report.json '.warnings == [] and [.pauses[] | [.pid, .wall_phases_ns.compact]
             + (.gcs[] | [.number, .moved_bytes, .promoted_bytes, .fragmented_bytes, .pinned_objects])]
             == [[100, 3000, 1, 24, 24, 385, 5], [100, 3000, 2, 24, 24, 385, 5]]'
-        babeltrace2 $file | grep -F '{ a = 1.5, b = -2.25, c = "00000001-0002-0003-0405-060708090a0b", d = { e = "inner" } }'
+        babeltrace2 "$file" | grep -F '{ a = 1.5, b = -2.25, c = "00000001-0002-0003-0405-060708090a0b", d = { e = "inner" } }'
     done
 }
 

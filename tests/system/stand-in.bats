@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The profiler under a stand-in for the runtime (tests/support/stand-in.c), which makes the rare cases at will.
+# shellcheck disable=SC2030,SC2031 # each test exports commands of its own to the stand-in
 # Also runs under the sanitizers.
 
 bats_require_minimum_version 1.5.0

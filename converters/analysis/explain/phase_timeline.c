@@ -120,7 +120,7 @@ static void count_promoted(struct builder *builder, enum phase richest)
 {
     const struct gc_log *log = builder->log;
     guint heaps = (guint)log->history.heaps;
-    g_autofree int64_t *bytes = g_new0(int64_t, (size_t)heaps * PHASE_COUNT);
+    int64_t *bytes = g_new0(int64_t, (size_t)heaps * PHASE_COUNT);
     int64_t most[PHASE_COUNT] = {0};
 
     LIST_EACH(const struct root_mark, each, log->marks) {
@@ -131,6 +131,7 @@ static void count_promoted(struct builder *builder, enum phase richest)
     }
     for (enum phase phase = 0; phase < PHASE_COUNT; phase++)
         builder->timeline->promoted_bytes[phase] += most[phase];
+    g_free(bytes);
 }
 
 /*

@@ -42,7 +42,7 @@ static GArray *list_signalled(const struct thread_match *match, GHashTable *plac
                                                thread_match_suspender(match)->host_tid)
             continue;
         guint place = GPOINTER_TO_UINT(g_hash_table_lookup(places, GINT_TO_POINTER(entry->tid)));
-        if (!place) {
+        if (!place || !list) {
             *LIST_ADD(list, struct signalled) = (struct signalled){entry->tid, entry->time_ns, 0};
             place = list->len;
             g_hash_table_insert(places, GINT_TO_POINTER(entry->tid), GUINT_TO_POINTER(place));

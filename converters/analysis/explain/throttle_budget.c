@@ -26,7 +26,7 @@ static int rank_of(double cpus)
 static void rank_company(GArray *gaps)
 {
     g_autoptr(GArray) edges = NULL;
-    g_autofree double *areas = g_new0(double, gaps->len);
+    double *areas = g_new0(double, gaps->len);
     double area = 0;
     int open = 0;
 
@@ -46,6 +46,7 @@ static void rank_company(GArray *gaps)
         double mean = CLAMP(areas[i] / (double)span_length(gap->span), 1, gaps->len);
         gap->company = rank_of(mean);
     }
+    g_free(areas);
 }
 
 static int compare_lengths(const struct gap *a, const struct gap *b)

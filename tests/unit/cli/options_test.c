@@ -24,7 +24,7 @@ static void check(bool (*parse)(const char *, int64_t *), const struct quantity 
 
 static void durations_need_a_unit(G_GNUC_UNUSED void **state)
 {
-    const int64_t second = 1000 * 1000 * 1000;
+    const int64_t second = 1000000000;
     const struct quantity cases[] = {
         {"0", 0},
         {"7ns", 7},

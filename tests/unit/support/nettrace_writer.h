@@ -19,8 +19,9 @@ struct nettrace_writer {
     GByteArray *bytes; /* Owned. */
 };
 
-struct written_event {
-    uint32_t type; /* 0 ends a list. */
+struct written_event { /* NOLINT(clang-analyzer-optin.performance.Padding): tests list the members in order.
+                        */
+    uint32_t type;     /* 0 ends a list. */
     uint64_t thread;
     uint32_t sequence;
     uint64_t ticks;

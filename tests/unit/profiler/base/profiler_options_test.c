@@ -13,6 +13,7 @@
 static struct options parse(const char *text)
 {
     size_t size = strlen(text);
+    /* NOLINTNEXTLINE(bugprone-not-null-terminated-result) */
     char *copy = size ? memcpy(malloc(size), text, size) : NULL;
     struct options options = options_parse(copy, size);
 

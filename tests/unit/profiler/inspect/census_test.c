@@ -142,7 +142,8 @@ static void assert_shares(size_t batch)
         assert_in_range(census.samples, 900, 2048);
         for (size_t i = tally_take(&census.tally, counts, TYPES + 1); i-- > 0;) {
             assert_int_not_equal(counts[i].class, 0);
-            double truth = (double)true_bytes[(counts[i].class - class_of(0)) / 8] / total;
+            size_t type = (counts[i].class - class_of(0)) / 8;
+            double truth = (double)true_bytes[type] / total;
             assert_float_equal((double)counts[i].count / census.samples, truth, 0.05);
         }
     }

@@ -11,7 +11,7 @@
 #include "profiler/trace/ranges.h"
 #include "tests/unit/profiler/listen.h"
 
-#define MOST (3 * PACKING_MAX_RANGES)
+#define MOST ((size_t)3 * PACKING_MAX_RANGES)
 #define GC 7
 
 static const size_t counts[] = {1, PACKING_MAX_RANGES - 1, PACKING_MAX_RANGES, PACKING_MAX_RANGES + 1, MOST};

@@ -77,9 +77,9 @@ static void a_rival_keeps_the_main_slot_under_either_prefix(G_GNUC_UNUSED void *
 
 static void what_is_switched_off_is_not_switched_on(G_GNUC_UNUSED void **state)
 {
-    g_auto(GStrv) changes =
-        changes_for(RANGES_AUTO, VARIABLES("CORECLR_ENABLE_PROFILING=0", "CORECLR_PROFILER={rival}",
-                                           "CORECLR_PROFILER_PATH_64=/rival.so", LIST "=/other.so={other};"));
+    g_auto(GStrv) changes = changes_for(
+        RANGES_AUTO, VARIABLES("CORECLR_ENABLE_PROFILING=0", "CORECLR_PROFILER={rival}",
+                               "CORECLR_PROFILER_PATH_64=/rival.so", (LIST "=/other.so={other};")));
 
     assert_string_equal(value(changes, "CORECLR_PROFILER"), PROFILER_MAIN_CLSID);
     assert_string_equal(value(changes, "CORECLR_PROFILER_PATH_64"), "/p.so");

@@ -146,7 +146,7 @@ static void crowd(int64_t us)
 
 static void work_until(int join)
 {
-    int late = 1 + join % (host.heaps - 1);
+    int late = 1 + join % MAX(host.heaps - 1, 1);
 
     pass_us(200);
     crowd(join == host.joins / 2 ? THROTTLE_US : BRIEF_WAIT_US);
