@@ -5,7 +5,7 @@ pausetrace_sources(sources)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(pausetrace_cli STATIC ${sources})
 target_link_libraries(pausetrace_cli
-  PUBLIC pausetrace_components PkgConfig::JSON PkgConfig::LTTNG_CTL
+  PUBLIC pausetrace_components PkgConfig::ARCHIVE PkgConfig::JSON PkgConfig::LTTNG_CTL
   PRIVATE pausetrace_strict)
 file(RELATIVE_PATH libdir_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 target_compile_definitions(pausetrace_cli PRIVATE LIBDIR_FROM_BINDIR="${libdir_from_bindir}")

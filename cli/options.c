@@ -5,61 +5,17 @@
 #include <string.h>
 
 #include "cli/message.h"
+#include "cli/quantities.h"
+#include "cli/suggest.h"
 
 /* getopt_long() answers with a letter, or with this plus the option's index. */
 #define FIRST_LONG_CODE 256
 #define HELP_COLUMN 26
 
-struct unit {
-    const char *suffix;
-    int64_t factor;
-};
-
-static bool parse_quantity(const char *text, const struct unit *units, int64_t *value)
-{
-    size_t digits = strspn(text, "0123456789.");
-    g_autofree char *number = g_strndup(text, digits);
-    char *end;
-    double amount = g_ascii_strtod(number, &end);
-
-    if (end == number || *end)
-        return false;
-    for (; units->suffix; units++) {
-        double scaled = amount * (double)units->factor + 0.5;
-        if (!strcmp(text + digits, units->suffix) && scaled < 4e18) {
-            *value = (int64_t)scaled;
-            return true;
-        }
-    }
-    return false;
-}
-
-bool options_parse_duration(const char *text, int64_t *ns)
-{
-    static const struct unit units[] = {
-        {"ns", 1},          {"us", 1000},         {"µs", 1000},         {"ms", 1000000}, {"s", 1000000000},
-        {"m", 60000000000}, {"min", 60000000000}, {"h", 3600000000000}, {NULL, 0},
-    };
-
-    /* Zero alone needs no unit. */
-    return parse_quantity(strcmp(text, "0") ? text : "0s", units, ns);
-}
-
-bool options_parse_size(const char *text, int64_t *bytes)
-{
-    static const struct unit units[] = {
-        {"", 1},          {"K", 1 << 10}, {"KB", 1 << 10}, {"KIB", 1 << 10}, {"M", 1 << 20}, {"MB", 1 << 20},
-        {"MIB", 1 << 20}, {"G", 1 << 30}, {"GB", 1 << 30}, {"GIB", 1 << 30}, {NULL, 0},
-    };
-    g_autofree char *upper = g_ascii_strup(text, -1);
-
-    return parse_quantity(upper, units, bytes);
-}
-
 static bool parse_choice(const char *text, const char *const *choices, int *index)
 {
     for (int i = 0; choices[i]; i++) {
-        if (!strcmp(text, choices[i])) {
+        if (!g_ascii_strcasecmp(text, choices[i])) {
             *index = i;
             return true;
         }
@@ -89,11 +45,11 @@ static char *set_value(const struct option_spec *spec, const char *text)
                    ? NULL
                    : g_strdup("a whole number");
     case OPTION_DURATION:
-        return options_parse_duration(text, spec->value)
+        return quantities_parse_duration(text, spec->value)
                    ? NULL
                    : g_strdup("a duration such as 500us, 50ms, 2s or 5m");
     case OPTION_SIZE:
-        return options_parse_size(text, spec->value) ? NULL : g_strdup("a size such as 512K, 256M or 2G");
+        return quantities_parse_size(text, spec->value) ? NULL : g_strdup("a size such as 512K, 256M or 2G");
     }
     g_assert_not_reached();
 }
@@ -125,6 +81,19 @@ static const struct option_spec *find_spec(const struct option_spec *specs, int 
     return NULL;
 }
 
+static char *suggest_option(const struct option_spec *specs, const char *typed)
+{
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+
+    typed += strspn(typed, "-");
+    g_autofree char *name = g_strndup(typed, strcspn(typed, "="));
+    for (; specs->name; specs++)
+        g_ptr_array_add(names, (char *)specs->name);
+    g_ptr_array_add(names, (char *)"help");
+    g_ptr_array_add(names, NULL);
+    return suggest(name, (const char *const *)names->pdata, "--");
+}
+
 /* Acts on one answer of getopt_long(), and returns the status to exit with, or -1 to go on. */
 static int take_option(const struct command_syntax *syntax, int code, char **argv)
 {
@@ -136,7 +105,8 @@ static int take_option(const struct command_syntax *syntax, int code, char **arg
     const struct option_spec *spec = find_spec(syntax->options, code == '?' || code == ':' ? optopt : code);
     if (!spec) {
         char letter[] = {'-', (char)optopt, '\0'};
-        message("unknown option '%s'; try 'pausetrace %s --help'", optopt ? letter : argv[optind - 1],
+        g_autofree char *hint = optopt ? g_strdup("") : suggest_option(syntax->options, argv[optind - 1]);
+        message("unknown option '%s'%s; try 'pausetrace %s --help'", optopt ? letter : argv[optind - 1], hint,
                 argv[0]);
         return EXIT_USAGE;
     }
@@ -148,7 +118,11 @@ static int take_option(const struct command_syntax *syntax, int code, char **arg
     g_autofree char *expected = set_value(spec, optarg);
     if (!expected)
         return -1;
-    message("--%s: expected %s, not '%s'", spec->name, expected, optarg);
+
+    const char *doubt = spec->type == OPTION_DURATION ? quantities_duration_doubt(optarg) : NULL;
+    g_autofree char *hint = spec->choices ? suggest(optarg, spec->choices, "") : g_strdup("");
+    message("--%s: expected %s, not '%s'%s%s", spec->name, expected, optarg, doubt ? ": " : hint,
+            doubt ? doubt : "");
     return EXIT_USAGE;
 }
 

@@ -11,8 +11,8 @@ enum option_type {
     OPTION_STRING,   /* const char *, borrowed from argv */
     OPTION_CHOICE,   /* An enum or int: the index of the value in `choices`. */
     OPTION_COUNT,    /* int64_t, 0 or more */
-    OPTION_DURATION, /* int64_t nanoseconds, from "50ms", "1.5s"; also ns, us, m and h */
-    OPTION_SIZE,     /* int64_t bytes, from "256M"; K, M and G are powers of 1024 */
+    OPTION_DURATION, /* int64_t nanoseconds, as in quantities.h */
+    OPTION_SIZE,     /* int64_t bytes, likewise */
 };
 
 struct option_spec {
@@ -36,8 +36,5 @@ struct command_syntax {
  * Exits after --help, and with EXIT_USAGE after a mistake.
  */
 char **options_parse(const struct command_syntax *syntax, int argc, char **argv);
-
-bool options_parse_duration(const char *text, int64_t *ns);
-bool options_parse_size(const char *text, int64_t *bytes);
 
 #endif

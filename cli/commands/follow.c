@@ -105,6 +105,8 @@ int command_follow(int argc, char **argv)
     if (!check_usage(journeys, operands, &error) || !gather_addresses(operands + 1, addresses, &error))
         return message_failure(error, EXIT_USAGE);
     journeys->addresses = addresses;
+    if (!addresses->len)
+        message("the list of addresses is empty: give them after the input, or on stdin, one a line");
 
     struct report *warnings = report_create();
     bool ok = run(&request, operands[0], warnings, &error);

@@ -11,12 +11,13 @@
 static const char help[] =
     "Says where each GC pause's time went, and why.\n\n"
     "Usage: pausetrace report [OPTION...] [INPUT...]\n\n"
-    "An INPUT is a capture, a folder of captures or CTF traces, a .nettrace file (zipped or not), or a\n"
-    "perf.data file ('-' for stdin). With none, the newest capture in the current folder is read.\n\n"
+    "An INPUT is a capture, a folder of captures or CTF traces, a .nettrace file, a perf.data file ('-' for\n"
+    "stdin), or a zip or tar archive of any of them. With none, the newest capture in the current folder is "
+    "read.\n\n"
     "Examples:\n"
     "  pausetrace report                              a summary, and the slowest pauses\n"
     "  pausetrace report --gc 7 cap                   one GC in full\n"
-    "  pausetrace report --format html -o gc.html     a page to attach to a ticket\n"
+    "  pausetrace report -o gc.html                   a page to attach to a ticket\n"
     "  pausetrace report --baseline before after      what changed between two runs\n"
     "  pausetrace report --fail-over 50ms             exit with 3 if a pause took longer\n";
 
@@ -114,17 +115,29 @@ static int run(struct request *request, char **operands, GError **error)
     return status;
 }
 
+static enum output_format format_for(const char *path)
+{
+    g_autofree char *name = g_ascii_strdown(path ? path : "", -1);
+
+    if (g_str_has_suffix(name, ".html") || g_str_has_suffix(name, ".htm"))
+        return OUTPUT_HTML;
+    if (g_str_has_suffix(name, ".json"))
+        return OUTPUT_JSON;
+    return g_str_has_suffix(name, ".csv") ? OUTPUT_CSV : OUTPUT_TEXT;
+}
+
 int command_report(int argc, char **argv)
 {
     struct request request = {
-        .output = {.format = OUTPUT_TEXT, .gc = UNKNOWN, .top = UNKNOWN},
+        .output = {.gc = UNKNOWN, .top = UNKNOWN},
         .filter = PAUSE_FILTER_ALL,
         .fail_over_ns = UNKNOWN,
     };
     int evidence = -1;
+    int format = -1;
     const struct option_spec options[] = {
-        {"format", 0, OPTION_CHOICE, &request.output.format, NULL, "how to write it; text by default",
-         output_format_names},
+        {"format", 0, OPTION_CHOICE, &format, NULL,
+         "how to write it; by default text, or as FILE's ending says", output_format_names},
         {"output", 'o', OPTION_STRING, &request.path, "FILE", "write to FILE, not to stdout", NULL},
         {"gc", 0, OPTION_COUNT, &request.filter.gc, "N", "explain that GC in full", NULL},
         {"pid", 0, OPTION_COUNT, &request.filter.pid, "PID", "only that process", NULL},
@@ -143,6 +156,7 @@ int command_report(int argc, char **argv)
 
     if (evidence >= 0)
         request.evidence = (enum evidence)(EVIDENCE_COUNTERS + evidence);
+    request.output.format = format >= 0 ? (enum output_format)format : format_for(request.path);
     if (!g_strcmp0(request.path, "-"))
         request.path = NULL;
 

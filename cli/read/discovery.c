@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "cli/capture.h"
+#include "cli/read/archive.h"
 #include "cli/read/folders.h"
 
 struct search {
@@ -15,6 +16,8 @@ struct search {
     struct report *warnings;
     GPtrArray *problems; /* Owned messages, about the input in hand. */
     bool found;          /* Anything in that input, if only what an earlier one had too. */
+    const char *input;   /* The path that the user gave. */
+    bool in_archive;
 };
 
 static void note_problem(struct search *search, GError *error)
@@ -88,6 +91,31 @@ static void add_chunk(struct search *search, const struct format *format, const 
         g_ptr_array_add(source->repairs, repair);
 }
 
+static void visit(struct search *search, const char *path, const char *capture);
+
+/* A source reads a zipped nettrace where it lies, but would miss the rest of a capture that holds one. */
+static bool needs_unpacking(const struct search *search, const char *path, const struct format *format)
+{
+    bool named = path == search->input || g_regex_match_simple("\\.(zip|tar|tgz|tar\\.[a-z2]+)$", path,
+                                                               G_REGEX_CASELESS | G_REGEX_RAW, 0);
+
+    return named && !search->in_archive && (format ? archive_has(path, CAPTURE_MANIFEST) : archive_is(path));
+}
+
+static void visit_archive(struct search *search, const char *path)
+{
+    GError *error = NULL;
+    g_autofree char *folder = archive_unpack(path, search->warnings, &error);
+
+    if (!folder) {
+        note_problem(search, error);
+        return;
+    }
+    search->in_archive = true;
+    visit(search, folder, NULL);
+    search->in_archive = false;
+}
+
 static void visit(struct search *search, const char *path, const char *capture)
 {
     char *real = realpath(path, NULL);
@@ -99,7 +127,9 @@ static void visit(struct search *search, const char *path, const char *capture)
     }
 
     const struct format *format = format_recognise(path);
-    if (format && format->needs_salvage) {
+    if (needs_unpacking(search, path, format)) {
+        visit_archive(search, path);
+    } else if (format && format->needs_salvage) {
         add_chunk(search, format, path, capture);
     } else if (format) {
         g_ptr_array_add(search->sources, source_create(format, path, capture));
@@ -124,7 +154,7 @@ static bool explain_nothing_found(const struct search *search, const char *path,
         return FAIL(error, "%s", (char *)search->problems->pdata[0]);
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
         return FAIL(error, "cannot read %s: %s", path, g_strerror(errno));
-    if (S_ISDIR(status.st_mode))
+    if (S_ISDIR(status.st_mode) || archive_is(path))
         return FAIL(error,
                     "%s holds no trace: expected a capture, CTF traces, a perf.data or a .nettrace file",
                     path);
@@ -133,10 +163,10 @@ static bool explain_nothing_found(const struct search *search, const char *path,
                     path);
     if (!status.st_size)
         return FAIL(error, "%s is empty", path);
-    return FAIL(
-        error,
-        "%s is not a perf.data file or a .nettrace file; for a capture or a CTF trace, give its folder",
-        path);
+    return FAIL(error,
+                "%s is not a perf.data file, a .nettrace file or an archive; for a capture or a CTF trace, "
+                "give its folder",
+                path);
 }
 
 static void probe_from(struct search *search, guint first)
@@ -163,6 +193,7 @@ static bool search_input(struct search *search, const char *path, GError **error
     guint first = search->sources->len;
 
     search->found = false;
+    search->input = path;
     g_ptr_array_set_size(search->problems, 0);
     if (g_str_equal(path, "-"))
         g_ptr_array_add(search->sources, source_create(format_of_standard_input(), path, NULL));

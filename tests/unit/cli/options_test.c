@@ -7,6 +7,7 @@
 #include <cmocka.h>
 
 #include "cli/options.h"
+#include "cli/quantities.h"
 
 struct quantity {
     const char *text;
@@ -39,7 +40,20 @@ static void durations_need_a_unit(G_GNUC_UNUSED void **state)
         {"7", -1},
         {"ms", -1},
         {".s", -1},
-        {"7 ms", -1},
+        {"7 m s", -1},
+        {"100MS", second / 10},
+        {"100 ms", second / 10},
+        {"100\u00a0ms\r", second / 10},
+        {"7\u03bcs", 7000},
+        {"7\xb5s", -1},
+        {"0.1sec", second / 10},
+        {"3 Seconds", 3 * second},
+        {"00:00:00.1", second / 10},
+        {"01:02:03", 3723 * second},
+        {"01:00:00:30", 86430 * second},
+        {"1.00:00:30", 86430 * second},
+        {"01:30", -1},
+        {"00:61:00", -1},
         {"7M", -1},
         {"-1s", -1},
         {"1e3s", -1},
@@ -49,32 +63,21 @@ static void durations_need_a_unit(G_GNUC_UNUSED void **state)
         {0},
     };
 
-    check(options_parse_duration, cases);
+    check(quantities_parse_duration, cases);
 }
 
 static void sizes_are_in_powers_of_1024(G_GNUC_UNUSED void **state)
 {
     const struct quantity cases[] = {
-        {"512", 512},
-        {"2k", 2048},
-        {"2KB", 2048},
-        {"2KiB", 2048},
-        {"1.5M", 1572864},
-        {"1mb", 1048576},
-        {"1MiB", 1048576},
-        {"4G", 4294967296},
-        {"1GB", 1073741824},
-        {"1gib", 1073741824},
-        {"", -1},
-        {"M", -1},
-        {"-1", -1},
-        {"1X", -1},
-        {"0x10", -1},
-        {"8589934592G", -1},
-        {0},
+        {"512", 512},        {"2k", 2048},         {"2KB", 2048},
+        {"2 Ki", 2048},      {"2KiB", 2048},       {"1.5M", 1572864},
+        {"1mb", 1048576},    {"1MiB", 1048576},    {"4G", 4294967296},
+        {"1GB", 1073741824}, {"1gib", 1073741824}, {"", -1},
+        {"M", -1},           {"-1", -1},           {"1X", -1},
+        {"0x10", -1},        {"8589934592G", -1},  {0},
     };
 
-    check(options_parse_size, cases);
+    check(quantities_parse_size, cases);
 }
 
 static struct {
@@ -110,7 +113,7 @@ static const char *parse(const char *line, bool takes_command)
 
 static void options_may_stand_among_the_operands(G_GNUC_UNUSED void **state)
 {
-    assert_string_equal(parse("report a --colour=blue -fnx b --count 010 -- --name", false), "a b --name");
+    assert_string_equal(parse("report a --colour=Blue -fnx b --count 010 -- --name", false), "a b --name");
     assert_true(values.flag);
     assert_string_equal(values.name, "x");
     assert_int_equal(values.colour, 2);

@@ -1,0 +1,56 @@
+#include "cli/os/scratch.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/os/folder.h"
+
+static char *root;
+
+static void remove_root(void)
+{
+    tree_remove(root);
+}
+
+/* A child waits for the end of a pipe that only this process can write to, and so outlives any way of ending.
+ */
+static void remove_root_after_a_signal(void)
+{
+    int ends[2];
+
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return;
+    if (fork() != 0) {
+        close(ends[0]);
+        return;
+    }
+    setsid();
+    close(ends[1]);
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        close(fd);
+    while (read(ends[0], &(char){0}, 1) < 0 && errno == EINTR)
+        continue;
+    remove_root();
+    _exit(EXIT_SUCCESS);
+}
+
+const char *scratch_create(GError **error)
+{
+    static unsigned count;
+
+    if (!root) {
+        root = g_dir_make_tmp("pausetrace-XXXXXX", error);
+        if (!root)
+            return NULL;
+        atexit(remove_root);
+        remove_root_after_a_signal();
+    }
+
+    g_autofree char *path = g_strdup_printf("%s/%u", root, ++count);
+    if (g_mkdir_with_parents(path, 0700) == 0)
+        return g_intern_string(path);
+    (void)FAIL(error, "cannot create %s: %s", path, g_strerror(errno));
+    return NULL;
+}
