@@ -27,6 +27,8 @@ shows_ranges_then_report() {
     shows_ranges_then_report
     [[ $output == *'sched_switch '*'next_comm = "backup"'* ]]
 
+    [[ $output == *'Witness.Collect called GC.Collect'*'% Workloads.Causes.Chain'* ]]
+
     pausetrace report --format json capture >report.json
     holds report.json '.processes[0].ranges == "callbacks" and any(.pauses[].culprits[]; .comm == "backup")'
 }

@@ -106,8 +106,9 @@ char *advice_on_why(enum why why, enum requester request, const struct report_pr
     };
 
     if (why == WHY_LARGE_OBJECTS)
-        return g_strdup("Reuse large arrays, for instance from ArrayPool<T>.Shared, or work in pieces of "
-                        "under 85,000 bytes.");
+        return g_strdup(
+            "If the large arrays are short-lived, reuse them, for instance from ArrayPool<T>.Shared, or "
+            "work in pieces of under 85,000 bytes.");
     if (why == WHY_MEMORY_LIMIT)
         return advise_on_memory(process);
     return why == WHY_FRAGMENTATION ? advise_on_fragmentation(process) : g_strdup(on_request[request]);

@@ -17,8 +17,8 @@
 /* A cause that never took longer than this in one pause is worth no change. */
 #define LEAST_ADVISED_NS MILLISECOND_NS
 
-/* A second type is named from this share of the surviving bytes. */
-#define SECOND_TYPE_PERCENT 10
+/* A type is named from this share of the surviving bytes. */
+#define LEAST_TYPE_PERCENT 10
 
 /* DATAS changes the number of heaps once or twice as any service starts. */
 #define RESTLESS_HEAP_CHANGES 3
@@ -44,10 +44,14 @@ static void say_types(struct writing *writing)
 
     if (!first || writing->topic->samples < MIN_SURVIVOR_SAMPLES)
         return;
+    if (bytes < types->total / 100 * LEAST_TYPE_PERCENT) {
+        SAY(", which are of many types");
+        return;
+    }
     SAY(": %s %s", units_share(bytes, types->total).text, first);
 
     const char *second = ranking_first(types, first, &bytes);
-    if (second && bytes >= types->total / 100 * SECOND_TYPE_PERCENT)
+    if (second && bytes >= types->total / 100 * LEAST_TYPE_PERCENT)
         SAY(", %s %s", units_share(bytes, types->total).text, second);
 }
 
@@ -104,6 +108,7 @@ static void say_extent(struct writing *writing, enum cause cause)
 static void write_cause(struct writing *writing)
 {
     enum cause cause = (enum cause)writing->topic->value;
+    const struct pause *worst = writing->topic->worst;
     bool of_survivors = cause == CAUSE_SURVIVORS || cause == CAUSE_IMBALANCE;
 
     writing->finding.kind = cause_names[cause];
@@ -113,12 +118,13 @@ static void write_cause(struct writing *writing)
         return;
     }
     SAY("%s", cause_activities[cause]);
-    if (of_survivors || cause == CAUSE_PAGE_FAULTS)
+    if (of_survivors)
         say_types(writing);
     SAY(".");
     if (!of_survivors || !say_site(writing))
         say_extent(writing, cause);
-    if (writing->topic->worst_ns >= LEAST_ADVISED_NS && writing->topic->pauses > 0)
+    if (writing->topic->worst_ns >= LEAST_ADVISED_NS &&
+        (worst->cause == cause || cause_second(worst) == cause))
         writing->finding.advice = advice_on_cause(cause, writing->gc, writing->process);
 }
 
@@ -169,7 +175,8 @@ static void write_why(struct writing *writing)
     writing->finding.kind = why_names[why];
     say_gcs(writing);
     SAY(" that ran because %s.", clause ? clause : "they were asked for");
-    if (caller && !sole && (why == WHY_REQUESTED || why == WHY_LARGE_OBJECTS))
+    if (caller && !sole && weight >= topic->callers.total / 5 &&
+        (why == WHY_REQUESTED || why == WHY_LARGE_OBJECTS))
         SAY(" %s of that came from %s.", units_share(weight, topic->callers.total).text, caller);
     if (why == WHY_MEMORY_LIMIT && writing->gc->heap_bytes != UNKNOWN)
         SAY(" After GC %" PRId64 " the heap was %s.", writing->gc->number,
