@@ -71,8 +71,9 @@ bool capture_write_manifest(const char *folder, const struct capture_manifest *m
 {
     g_autoptr(json_object) root = json_object_new_object();
 
-    json_object_object_add(root, "format", json_object_new_int(CAPTURE_FORMAT_VERSION));
+    json_object_object_add(root, "format", json_object_new_int(manifest->by_eventpipe ? 2 : 1));
     add_origin(root, manifest);
+    json_object_object_add(root, "source", text_or_null(manifest->by_eventpipe ? "eventpipe" : "profiler"));
     add_profiler_options(root, manifest);
     json_object_object_add(root, "kernel", text_or_null(manifest->kernel));
     json_object_object_add(root, "relay", text_or_null(manifest->relay));
@@ -186,7 +187,13 @@ static void read_warnings(json_object *root, const char *folder, GPtrArray *warn
     if (g_strv_contains((const char *const *)tracers, "perf") &&
         !holds(folder, "perf/perf.data", G_FILE_TEST_EXISTS))
         warn(warnings, folder, "perf/perf.data is missing, and with it perf's scheduler events");
-    if (!member(root, "relay", json_type_string) && !holds(folder, "lttng", G_FILE_TEST_IS_DIR))
+
+    bool by_eventpipe =
+        !g_strcmp0(json_object_get_string(member(root, "source", json_type_string)), "eventpipe");
+    if (by_eventpipe && !holds(folder, CAPTURE_EVENTPIPE_FOLDER, G_FILE_TEST_IS_DIR))
+        warn(warnings, folder, CAPTURE_EVENTPIPE_FOLDER "/ is missing, and with it the pauses");
+    if (!by_eventpipe && !member(root, "relay", json_type_string) &&
+        !holds(folder, "lttng", G_FILE_TEST_IS_DIR))
         warn(warnings, folder, "lttng/ is missing, and with it the pauses");
 }
 

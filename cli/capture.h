@@ -2,6 +2,7 @@
  * A capture is a folder, private to its owner:
  *   capture.json       the format version, and how it was recorded
  *   lttng/             the LTTng traces
+ *   eventpipe/         or in their place a .nettrace file, of the runtime's events and what the host added
  *   perf/perf.data     the scheduler's events, if perf recorded them
  *   perf/formats/      a copy of their tracefs formats, SYSTEM/EVENT/format, for a perf.data cut short
  */
@@ -12,7 +13,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define CAPTURE_FORMAT_VERSION 1
+/* The newest. A capture has it only if it has eventpipe/, which a reader of format 1 would pass over. */
+#define CAPTURE_FORMAT_VERSION 2
+#define CAPTURE_EVENTPIPE_FOLDER "eventpipe"
 #define CAPTURE_MANIFEST "capture.json"
 
 /* How the captures in a flight recorder's folder begin their names. */
@@ -37,6 +40,7 @@ struct capture_manifest {
     char *const *command;  /* Or NULL, after an attach to `pid`. */
     int64_t pid;
     const char *ranges;
+    bool by_eventpipe;
     bool per_range;
     const char *range_cost;
     bool unlimited_ranges;

@@ -19,7 +19,8 @@ static const struct command {
     {"follow", command_follow, "say where addresses went through a run of GCs"},
     {"watch", command_watch, "print a line for each pause, as it happens"},
     {"env", command_env, "print the variables that load the profiler"},
-    {"doctor", command_doctor, "check this machine, and say which evidence it gives"},
+    {"ps", command_ps, "list the .NET processes of this host and its containers"},
+    {"doctor", command_doctor, "check this machine or a process, and say which evidence it gives"},
     {NULL, NULL, NULL},
 };
 

@@ -4,6 +4,7 @@
 
 #include "converters/base/error.h"
 
+const char *const source_choices[] = {"auto", "profiler", "eventpipe", NULL};
 const char *const ranges_choices[] = {"auto", "callbacks", "events", "off", NULL};
 const char *const joins_choices[] = {"auto", "on", "off", NULL};
 const char *const switch_choices[] = {"on", "off", NULL};
@@ -13,6 +14,27 @@ void settings_default_range_cost(struct settings *settings, enum range_cost_choi
 {
     if (settings->range_cost == RANGE_COST_UNSET)
         settings->range_cost = cost;
+}
+
+const char *settings_profiler_option(const struct settings *settings)
+{
+    static const char *const kernels[] = {"auto", "perf", "none", NULL};
+    const struct {
+        bool given;
+        const char *name;
+    } options[] = {
+        {settings->ranges == RANGES_CALLBACKS, "--ranges callbacks"},
+        {settings->per_range, "--per-range"},
+        {settings->allocations, "--allocations"},
+        {settings->profiler_path != NULL, "--profiler-path"},
+        {settings->relay_url != NULL, "--relay"},
+        {!g_strv_contains(kernels, settings->kernel), "a --kernel other than perf"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(options); i++)
+        if (options[i].given)
+            return options[i].name;
+    return NULL;
 }
 
 bool settings_complete(struct settings *settings, char **operands, GError **error)
@@ -26,6 +48,9 @@ bool settings_complete(struct settings *settings, char **operands, GError **erro
         return FAIL(error, "--pid: %" G_GINT64_FORMAT " is not a process id", settings->pid);
     if (settings->duration_ns == 0)
         return FAIL(error, "--duration: must be more than 0");
+    if (settings->source == SOURCE_EVENTPIPE && settings_profiler_option(settings))
+        return FAIL(error, "%s needs the profiler, and --source eventpipe has none",
+                    settings_profiler_option(settings));
     if (settings->per_range && settings->ranges == RANGES_OFF)
         return FAIL(error, "--per-range makes no sense with --ranges off");
     if (settings->unlimited_ranges && settings->ranges == RANGES_OFF)

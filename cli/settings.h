@@ -4,6 +4,12 @@
 
 #include "cli/options.h"
 
+enum source_choice {
+    SOURCE_AUTO,
+    SOURCE_PROFILER,
+    SOURCE_EVENTPIPE,
+};
+
 enum ranges_choice {
     RANGES_AUTO,
     RANGES_CALLBACKS,
@@ -29,6 +35,7 @@ enum range_cost_choice {
 };
 
 /* As on the command line. Each table ends with NULL. */
+extern const char *const source_choices[];
 extern const char *const ranges_choices[];
 extern const char *const joins_choices[];
 extern const char *const switch_choices[];
@@ -39,6 +46,7 @@ struct settings {
     char **command;
     int64_t pid;
     int64_t duration_ns;
+    enum source_choice source;
     enum ranges_choice ranges;
     bool per_range;
     enum range_cost_choice range_cost;
@@ -82,6 +90,8 @@ struct settings {
     {"pid", 'p', OPTION_COUNT, &(settings).pid, "PID", "attach to this running process", NULL}, \
     {"duration", 'd', OPTION_DURATION, &(settings).duration_ns, "TIME", \
      "stop recording after this long; the process goes on", NULL}, \
+    {"source", 0, OPTION_CHOICE, &(settings).source, NULL, \
+     "auto uses the profiler where it can load, and else EventPipe", source_choices}, \
     SETTINGS_PROFILER_OPTIONS(settings), \
     {"per-range", 0, OPTION_FLAG, &(settings).per_range, NULL, \
      "one tracepoint a range, in place of packed ones", NULL}, \
@@ -95,6 +105,9 @@ struct settings {
 
 /* Unless the user chose: what stays on for days must cost little, and a plain recording shows all. */
 void settings_default_range_cost(struct settings *settings, enum range_cost_choice cost);
+
+/* An option that was given and that only the profiler can serve, or NULL. */
+const char *settings_profiler_option(const struct settings *settings);
 
 /* Takes the operands as the command, and checks that the settings make sense together. */
 bool settings_complete(struct settings *settings, char **operands, GError **error);

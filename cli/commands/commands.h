@@ -5,6 +5,7 @@
 int command_record(int argc, char **argv);
 int command_watch(int argc, char **argv);
 int command_env(int argc, char **argv);
+int command_ps(int argc, char **argv);
 int command_doctor(int argc, char **argv);
 
 int command_report(int argc, char **argv);

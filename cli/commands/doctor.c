@@ -8,16 +8,22 @@
 #include "cli/installation.h"
 #include "cli/message.h"
 #include "cli/os/clock.h"
+#include "cli/record/kernel/perf.h"
 #include "cli/record/kernel/perf_events.h"
 #include "cli/record/kernel/tracers.h"
 #include "cli/record/target/environment.h"
+#include "cli/record/target/survey.h"
+#include "converters/base/escape.h"
+#include "converters/base/list.h"
 
 #define OLDEST_RUNTIME 6
 #define LOAD_LIMIT_NS (20 * SECOND_NS)
 
-static const char help[] = "Checks what pausetrace needs, and says which evidence this user will get.\n"
-                           "It fails only if nothing can be recorded.\n\n"
-                           "Usage: pausetrace doctor\n";
+static const char help[] =
+    "Checks what pausetrace needs, and says which evidence this user will get.\n"
+    "It fails if the profiler cannot be used here.\n"
+    "With --pid it says all that one process lacks, and fails only if that cannot be recorded at all.\n\n"
+    "Usage: pausetrace doctor [--pid PID]\n";
 
 /* What the checks have found so far. */
 struct findings {
@@ -176,7 +182,7 @@ static bool print_row(const struct row *row, struct findings *findings)
 static void print_evidence(const struct findings *findings, bool can_record)
 {
     if (!can_record)
-        puts("\nEvidence: none, until each FAIL above is mended.");
+        puts("\nEvidence: none from the profiler, until each FAIL above is mended.");
     else if (findings->best_tracer)
         printf("\nEvidence: %s. Verdicts will name the threads that held the CPU.\n",
                findings->best_tracer->name);
@@ -186,10 +192,72 @@ static void print_evidence(const struct findings *findings, bool can_record)
                               : "run 'sudo pausetrace record', or do what the perf line says");
 }
 
+/* Each line is made safe by itself, as a process chooses its own names and paths. */
+static void print_foreign(const char *mark, const char *subject, const char *text)
+{
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+
+    for (char **line = lines; *line; line++) {
+        g_autofree char *safe = escape_terminal(*line);
+        print_lines(line > lines ? "" : mark, line > lines ? "" : subject, safe);
+    }
+}
+
+static void print_identity(const struct survey *survey)
+{
+    g_autofree char *runtime = survey_describe_runtime(survey);
+    g_autofree char *process = g_strdup_printf("%s, as the user %s", runtime, survey->user);
+    g_autofree char *container = survey->container ? escape_terminal(survey->container) : NULL;
+
+    if (survey->kind != DOTNET_NONE)
+        print_foreign("ok", "process", process);
+    if (survey->kind != DOTNET_NONE && container)
+        print_lines("ok", "container", container);
+}
+
+static void print_eventpipe_outlook(void)
+{
+    g_autoptr(GError) error = NULL;
+    g_autofree char *found = perf_tracer.probe(NULL, &error);
+
+    print_lines(found ? "ok" : "no", perf_tracer.title, found ? found : error->message);
+    printf("\nSource: eventpipe. It can be recorded as it is, with %s.\n"
+           "Types and stacks need the profiler, and so all that the lines marked 'no' ask for.\n",
+           found ? "verdicts and causes" : "causes, but without perf no verdicts");
+}
+
+static int examine_process(pid_t pid)
+{
+    struct survey survey;
+
+    survey_init(&survey, pid);
+
+    bool hopeless = g_str_equal(survey.source, "none");
+    print_identity(&survey);
+    if (survey.refusal)
+        print_foreign(hopeless ? "FAIL" : "no", "diagnostics", survey.refusal->message);
+    else
+        print_lines("ok", "diagnostics", "its socket can be reached");
+    LIST_EACH(const struct obstacle, obstacle, survey.obstacles)
+        print_foreign("no", obstacle->subject, obstacle->text);
+    if (hopeless)
+        puts("\nSource: none, until the FAIL above is mended.");
+    else if (survey.obstacles)
+        print_eventpipe_outlook();
+    else
+        puts("\nSource: profiler. It lacks nothing; 'pausetrace doctor' checks this machine.");
+    survey_finish(&survey);
+    return hopeless ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
 int command_doctor(int argc, char **argv)
 {
-    char **operands =
-        options_parse(&(struct command_syntax){help, (struct option_spec[]){{0}}, false}, argc, argv);
+    int64_t pid = -1;
+    const struct option_spec options[] = {
+        {"pid", 'p', OPTION_COUNT, &pid, "PID", "check this running process", NULL},
+        {0},
+    };
+    char **operands = options_parse(&(struct command_syntax){help, options, false}, argc, argv);
     struct findings findings = {0};
     bool can_record = true;
 
@@ -197,6 +265,12 @@ int command_doctor(int argc, char **argv)
         message("doctor takes no operand, not '%s'", *operands);
         return EXIT_USAGE;
     }
+    if (pid == 0 || pid > INT_MAX) {
+        message("--pid: %" G_GINT64_FORMAT " is not a process id", pid);
+        return EXIT_USAGE;
+    }
+    if (pid > 0)
+        return examine_process((pid_t)pid);
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
         can_record &= print_row(&rows[i], &findings);
     print_evidence(&findings, can_record);

@@ -5,7 +5,6 @@
 #include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/record/flight.h"
-#include "cli/record/lttng/packets.h"
 #include "cli/record/recording.h"
 
 static const char help[] =
@@ -31,8 +30,7 @@ static void close_capture(struct recording *recording)
     g_autoptr(GError) error = NULL;
     g_autofree char *inside = g_build_filename(folder->path, ".", NULL);
 
-    if (!recording->settings->relay_url && !recording->failed &&
-        !packets_have_events(folder->path, PAUSES_CHANNEL))
+    if (!recording->settings->relay_url && !recording->failed && !recording->heard_runtime)
         recording_warn_of_silence(recording);
     if (!write_manifest(recording, true, &error))
         recording_fail(recording, error->message);
@@ -48,18 +46,22 @@ static void record_all(struct recording *recording)
 {
     const struct settings *settings = recording->settings;
 
+    /* The source and the kernel tracers may have changed as the target started. */
+    if (recording->target.source != SOURCE_PROFILER)
+        write_manifest(recording, false, NULL);
     if (!settings->command)
         message("recording process %" PRId64 "%s", settings->pid,
                 settings->duration_ns < 0 ? "; Ctrl-C ends the recording" : "");
     recording_wait(recording, -1, NEVER_NS);
     recording_stop(recording);
     if (recording->lost_events)
-        message("LTTng dropped %" PRId64 " events; a larger --buffer-size would keep them",
+        message("%s dropped %" PRId64 " events; a larger --buffer-size would keep them",
+                recording->target.source == SOURCE_PROFILER ? "LTTng" : "the runtime",
                 recording->lost_events);
     if (recording->folder)
         close_capture(recording);
     if (settings->relay_url && !recording->failed)
-        message("sent %s to the relay", recording->session);
+        message("sent %s to the relay", recording->name);
 }
 
 static int record(const struct settings *settings, const char *output)

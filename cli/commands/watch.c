@@ -145,9 +145,8 @@ static void run(struct watch *watch)
         take(watch, live_pauses_last);
     recording_stop(recording);
     account(watch);
-    if (!recording->failed && !recording->heard_profiler)
+    if (!recording->failed && !recording->heard_runtime)
         recording_warn_of_silence(recording);
-    live_pauses_finish(&watch->live);
     folder_discard(recording->folder);
     finish_lines(watch);
 }

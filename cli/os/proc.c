@@ -1,7 +1,11 @@
 #include "cli/os/proc.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/openat2.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -38,10 +42,10 @@ GStrv proc_status(pid_t pid, const char *key)
     return g_strsplit_set(g_strstrip(line), " \t", -1);
 }
 
-GStrv proc_environment(pid_t pid)
+static GStrv read_strings(pid_t pid, const char *name)
 {
     gsize size = 0;
-    g_autofree char *block = read_bytes(pid, "environ", &size);
+    g_autofree char *block = read_bytes(pid, name, &size);
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
 
     if (!block)
@@ -49,6 +53,16 @@ GStrv proc_environment(pid_t pid)
     for (gsize at = 0; at < size; at += strlen(block + at) + 1)
         g_strv_builder_add(builder, block + at);
     return g_strv_builder_end(builder);
+}
+
+GStrv proc_arguments(pid_t pid)
+{
+    return read_strings(pid, "cmdline");
+}
+
+GStrv proc_environment(pid_t pid)
+{
+    return read_strings(pid, "environ");
 }
 
 uint64_t proc_start_ticks(pid_t pid)
@@ -107,9 +121,56 @@ pid_t proc_inner_pid(pid_t pid)
     return ids && *ids ? (pid_t)g_ascii_strtoll(ids[g_strv_length(ids) - 1], NULL, 10) : pid;
 }
 
-void proc_list_family(pid_t pid, GArray **inner_pids)
+int64_t proc_monotonic_offset_ns(pid_t pid)
+{
+    static const char label[] = "monotonic";
+    g_autofree char *offsets = proc_read(pid, "timens_offsets");
+    char *at = offsets ? strstr(offsets, label) : NULL;
+    int64_t seconds = at ? g_ascii_strtoll(at + strlen(label), &at, 10) : 0;
+
+    return at ? seconds * SECOND_NS + g_ascii_strtoll(at, NULL, 10) : 0;
+}
+
+/* For a kernel that cannot keep a path inside a root: takes it a name at a time, and follows no link. */
+static int walk(int base, const char *path)
+{
+    g_auto(GStrv) names = g_strsplit(path, "/", -1);
+    int fd = fcntl(base, F_DUPFD_CLOEXEC, 0);
+
+    for (char **name = names; fd >= 0 && *name; name++) {
+        if (!**name)
+            continue;
+
+        int next = strcmp(*name, "..") ? openat(fd, *name, O_PATH | O_NOFOLLOW | O_CLOEXEC) : -1;
+        int failure = strcmp(*name, "..") ? errno : EXDEV;
+        close(fd);
+        errno = failure;
+        fd = next;
+    }
+    return fd;
+}
+
+int proc_locate(pid_t pid, const char *path)
+{
+    g_autofree char *base_path =
+        g_strdup_printf("/proc/%d/%s", pid, g_path_is_absolute(path) ? "root" : "cwd");
+    int base = open(base_path, O_PATH | O_CLOEXEC);
+    struct open_how how = {.flags = O_PATH | O_NOFOLLOW | O_CLOEXEC,
+                           .resolve = RESOLVE_IN_ROOT | RESOLVE_NO_MAGICLINKS};
+
+    if (base < 0)
+        return -1;
+    int fd = (int)syscall(SYS_openat2, base, path, &how, sizeof how);
+    if (fd < 0 && (errno == ENOSYS || errno == EPERM))
+        fd = walk(base, path);
+    close(base);
+    return fd;
+}
+
+GArray *proc_family(pid_t pid)
 {
     g_autoptr(GArray) family = NULL;
+    GArray *living = NULL;
 
     *LIST_ADD(family, pid_t) = pid;
     for (guint i = 0; i < family->len; i++) {
@@ -118,7 +179,7 @@ void proc_list_family(pid_t pid, GArray **inner_pids)
         g_autoptr(GDir) threads = g_dir_open(path, 0, NULL);
         if (!proc_start_ticks(member))
             continue;
-        *LIST_ADD(*inner_pids, int64_t) = proc_inner_pid(member);
+        *LIST_ADD(living, pid_t) = member;
         for (const char *tid; threads && (tid = g_dir_read_name(threads));) {
             g_autofree char *file = g_strdup_printf("task/%s/children", tid);
             g_autofree char *children = proc_read(member, file);
@@ -127,6 +188,15 @@ void proc_list_family(pid_t pid, GArray **inner_pids)
                 *LIST_ADD(family, pid_t) = child;
         }
     }
+    return living;
+}
+
+void proc_list_family(pid_t pid, GArray **inner_pids)
+{
+    g_autoptr(GArray) family = proc_family(pid);
+
+    LIST_EACH(const pid_t, member, family)
+        *LIST_ADD(*inner_pids, int64_t) = proc_inner_pid(*member);
 }
 
 bool proc_has_library(pid_t pid, const char *name)

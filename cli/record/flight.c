@@ -4,7 +4,7 @@
 
 #include "cli/message.h"
 #include "cli/record/flight_captures.h"
-#include "cli/record/lttng/trigger.h"
+#include "cli/record/live_pauses.h"
 
 #define DEFAULT_BEFORE_NS (2 * SECOND_NS)
 #define DEFAULT_MAX_CAPTURES 20
@@ -34,7 +34,6 @@
 
 struct flight {
     struct recording recording;
-    struct trigger trigger;
     struct captures captures;
     int64_t news_ns;  /* About when the first long pause began that is in no draft yet, or NEVER_NS, */
     int64_t heard_ns; /* and when it was heard of. */
@@ -45,7 +44,7 @@ struct flight {
     int64_t rested_ns;
     int64_t next_listen_ns;
 
-    /* Metrics need every pause. With them LTTng's trace is read as in `watch`, and is in no ring. */
+    /* Metrics need every pause. With them the source's trace is read as in `watch`, and is in no ring. */
     struct metrics_file *metrics; /* Owned, or NULL, as is the next. */
     struct folder *own_folder;
     struct live_pauses live;
@@ -78,7 +77,7 @@ static void hear(struct flight *flight)
 
     if (flight->news_ns == NEVER_NS)
         flight->heard_ns = clock_now_ns();
-    if (!trigger_take(&flight->trigger, &flight->news_ns, &error))
+    if (!flight->recording.source->take_news(&flight->recording, &flight->news_ns, &error))
         recording_fail(&flight->recording, error->message);
 }
 
@@ -200,14 +199,19 @@ static enum wake await_news(struct flight *flight)
     struct recording *recording = &flight->recording;
     int64_t now_ns = clock_now_ns();
     int64_t due_ns = MIN(next_work_ns(flight), flight->next_count_ns);
+    int64_t needed_ns = now_ns - flight->captures.rule.before_ns - LONGEST_PAUSE_NS;
 
-    tracers_forget(&recording->tracers, now_ns - flight->captures.rule.before_ns - LONGEST_PAUSE_NS);
-    return recording_wait(recording, flight->trigger.fd, MIN(due_ns, now_ns + TRIM_PERIOD_NS));
+    tracers_forget(&recording->tracers, needed_ns);
+    if (!flight->metrics)
+        recording->source->forget(recording, needed_ns);
+    return recording_wait(recording, recording->news_fd, MIN(due_ns, now_ns + TRIM_PERIOD_NS));
 }
 
 /* The last look also finds a pause whose news is still on its way, and one that the process died in. */
 static void land(struct flight *flight)
 {
+    if (flight->recording.source->drain)
+        flight->recording.source->drain(&flight->recording);
     hear(flight);
     flight->rested_ns = NEVER_NS;
     if (!flight->recording.failed) {
@@ -243,12 +247,11 @@ static void run(struct flight *flight)
 
     message("recording; pauses over %g ms will be saved in %s", limit_ms, captures->folder->name);
     fly(flight);
-    trigger_finish(&flight->trigger);
     recording_stop(recording);
     if (captures->saved_count)
         message("kept %u of %" PRId64 " captures in %s", list_length(captures->retention.captures),
                 captures->saved_count, captures->folder->name);
-    else if (recording->heard_profiler)
+    else if (recording->heard_runtime)
         message("no pause over %g ms was saved", limit_ms);
     else if (!recording->failed)
         recording_warn_of_silence(recording);
@@ -262,6 +265,7 @@ static bool start_tracing(struct flight *flight, const struct settings *settings
 
     if (!recording_init(recording, settings, counts ? RECORDING_SCRATCH : RECORDING_RINGS, output, error))
         return false;
+    recording->slower_than_ns = limits->slower_than_ns;
     flight->captures.folder = recording->folder;
     if (!counts)
         return true;
@@ -269,7 +273,6 @@ static bool start_tracing(struct flight *flight, const struct settings *settings
     live_pauses_init(&flight->live, recording);
     flight->live.history_ns = limits->before_ns + CAPTURES_LEAD_IN_NS;
     flight->next_count_ns = 0;
-    flight->captures.live = &flight->live;
     flight->captures.folder = flight->own_folder = folder_create(output, error);
     if (flight->own_folder)
         flight->metrics = metrics_file_create(&limits->metrics, settings, error);
@@ -278,7 +281,7 @@ static bool start_tracing(struct flight *flight, const struct settings *settings
 
 int flight_record(const struct settings *settings, const struct flight_limits *limits, const char *output)
 {
-    struct flight flight = {.trigger = TRIGGER_NONE, .news_ns = NEVER_NS, .next_count_ns = NEVER_NS};
+    struct flight flight = {.news_ns = NEVER_NS, .next_count_ns = NEVER_NS};
     struct recording *recording = &flight.recording;
     g_autoptr(GError) error = NULL;
 
@@ -286,8 +289,6 @@ int flight_record(const struct settings *settings, const struct flight_limits *l
                                         .rule = {limits->slower_than_ns, limits->before_ns, 0, false},
                                         .retention = {limits->max_captures, limits->max_bytes, NULL}};
     if (start_tracing(&flight, settings, limits, output, &error) &&
-        trigger_init(&flight.trigger, recording->session, recording->filter, limits->slower_than_ns,
-                     &error) &&
         recording_start_target(recording, &error)) {
         run(&flight);
         if (flight.metrics)
@@ -296,9 +297,7 @@ int flight_record(const struct settings *settings, const struct flight_limits *l
         recording_abandon(recording, error);
         folder_discard(flight.own_folder);
     }
-    trigger_finish(&flight.trigger);
     retention_finish(&flight.captures.retention);
-    live_pauses_finish(&flight.live);
     metrics_file_destroy(flight.metrics);
     folder_destroy(flight.own_folder);
     return recording_finish(recording);

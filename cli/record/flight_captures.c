@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "cli/message.h"
-#include "cli/record/lttng/packets.h"
 #include "converters/output/output.h"
 
 /* No reader looks for a folder of this name. */
@@ -26,23 +25,23 @@ static void save_kernel_rings(struct recording *recording, struct draft *draft, 
 static bool copy_traces(struct captures *captures, struct draft *draft, GError **error)
 {
     struct recording *recording = captures->recording;
-    g_autofree char *lttng = g_build_filename(draft->path, LTTNG_FOLDER, NULL);
+    const struct event_source *source = recording->source;
+    g_autofree char *events = g_build_filename(draft->path, source->folder, NULL);
     int64_t since_ns = draft->start_ns - captures->rule.before_ns - CAPTURES_LEAD_IN_NS;
+    bool in_rings = recording->mode == RECORDING_RINGS;
+    int64_t whole_since_ns = 0;
 
     if (folder_disk_is_full(captures->folder))
         return FAIL(error, "the disk is full, or nearly");
-    if (g_mkdir_with_parents(lttng, S_IRWXU))
+    if (g_mkdir_with_parents(events, S_IRWXU))
         return FAIL(error, "cannot write in %s: %s", captures->folder->name, g_strerror(errno));
-    if (!captures->live) {
-        if (!session_snapshot(recording->daemon, recording->session, lttng, error))
-            return false;
-        draft->whole_since_ns = packets_whole_since(lttng);
-    }
-    save_kernel_rings(recording, draft, since_ns);
-    if (captures->live && !live_pauses_copy(captures->live, since_ns, lttng, error))
+    if (in_rings && !source->snapshot(recording, events, since_ns, &whole_since_ns, error))
         return false;
-    recording->heard_profiler |= packets_have_events(lttng, PAUSES_CHANNEL);
-    packets_drop_before(lttng, since_ns);
+    save_kernel_rings(recording, draft, since_ns);
+    if (!in_rings && !source->snapshot(recording, events, since_ns, &whole_since_ns, error))
+        return false;
+    draft->whole_since_ns = MAX(draft->whole_since_ns, whole_since_ns);
+    draft->has_events = source->trim(recording, events, since_ns);
     return true;
 }
 
@@ -81,15 +80,6 @@ static char *name_capture(struct captures *captures)
     g_autofree char *time = g_date_time_format(now, "%Y%m%d-%H%M%S");
 
     return g_strdup_printf(CAPTURE_SAVED_PREFIX "%s-%" PRId64, time, ++captures->saved_count);
-}
-
-static void send_to_relay(struct recording *recording)
-{
-    const char *url = recording->settings->relay_url;
-    g_autoptr(GError) error = NULL;
-
-    if (url && !session_snapshot(recording->daemon, recording->session, url, &error))
-        message("the relay did not get this capture: %s", error->message);
 }
 
 static bool keep(struct captures *captures, const char *draft_path, const struct window *window,
@@ -147,7 +137,8 @@ static bool keep_if_due(struct captures *captures, const struct draft *draft, co
         message("a ring was too small for all of that pause; a larger --buffer-size would keep it");
     captures->rule.saved_until_ns = window.end_ns;
     keep(captures, draft->path, &window, error);
-    send_to_relay(captures->recording);
+    if (captures->recording->source->relay)
+        captures->recording->source->relay(captures->recording);
     return true;
 }
 
@@ -156,7 +147,7 @@ void captures_judge(struct captures *captures, struct draft *draft, const struct
     g_autoptr(GError) error = NULL;
     struct report *report = NULL;
 
-    if (packets_have_events(draft->path, PAUSES_CHANNEL))
+    if (draft->has_events)
         report = analyse((const char *[]){draft->path, NULL}, options, &error);
 
     bool due = report && keep_if_due(captures, draft, report, &error);

@@ -3,9 +3,10 @@
 #ifndef PAUSETRACE_CLI_RECORD_FLIGHT_CAPTURES_H
 #define PAUSETRACE_CLI_RECORD_FLIGHT_CAPTURES_H
 
+#include "cli/os/clock.h"
 #include "cli/read/analyse.h"
 #include "cli/record/flight_window.h"
-#include "cli/record/live_pauses.h"
+#include "cli/record/recording.h"
 #include "cli/record/retention.h"
 
 /* Events are kept from this much before a window, as a reader needs the state before. */
@@ -14,7 +15,6 @@
 /* Pointers are borrowed. */
 struct captures {
     struct recording *recording;
-    struct live_pauses *live; /* Has LTTng's trace, if that is not in rings. Else NULL. */
     const struct folder *folder;
     struct window_rule rule;
     struct retention retention;
@@ -26,6 +26,7 @@ struct draft {
     char *path;             /* Owned; NULL if there is no draft. */
     int64_t start_ns;       /* About when the first long pause in it began. */
     int64_t whole_since_ns; /* No ring had overwritten anything later. */
+    bool has_events;        /* Of the runtime's. */
     bool process_ended;     /* Before it was copied. */
     bool expected;          /* A long pause was heard of that no earlier capture can have. */
 };

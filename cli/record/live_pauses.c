@@ -3,21 +3,20 @@
 #include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/read/analyse.h"
-#include "cli/record/lttng/chunks.h"
 #include "converters/analysis/model/schema.h"
-
-/* A pause that ends this close to a rotation waits for the next, as the restart belongs to its story. */
-#define RESTART_NS (20 * MILLISECOND_NS)
 
 /* How much of the scheduler's history a pause is analysed with. */
 #define LEAD_IN_NS (250 * MILLISECOND_NS)
 
 /*
- * Chunks are held for an open pause, which is then given as unfinished, or an open background GC, this
+ * Events are held for an open pause, which is then given as unfinished, or an open background GC, this
  * long.
  */
 #define HOLD_PAUSE_NS (120 * SECOND_NS)
 #define HOLD_BACKGROUND_NS (10 * SECOND_NS)
+
+/* The scheduler's are held this long for a pause that has not been heard of yet. */
+#define HOLD_IDLE_NS (10 * SECOND_NS)
 
 /*
  * The most that is analysed at once: about 70,000 empty GCs. It bounds the memory, and also the disk, which
@@ -51,11 +50,6 @@ void live_pauses_init(struct live_pauses *live, struct recording *recording)
                                  .background_start_ns = UNKNOWN,
                                  .hurried_ns = NEVER_NS,
                                  .kept_since_ns = NEVER_NS};
-}
-
-void live_pauses_finish(struct live_pauses *live)
-{
-    chunks_drop_before(&live->chunks, NEVER_NS);
 }
 
 /* Whether a signal has ended the recording. It also passes signals on to the command. */
@@ -97,49 +91,42 @@ static void skip_until(struct live_pauses *live, int64_t time_ns)
 /* What is held for the sake of history goes first, and needs no word. */
 static void bound_backlog(struct live_pauses *live)
 {
-    int64_t since_ns =
-        chunks_fit_since(live->chunks, live->hurried_ns == NEVER_NS ? BACKLOG_BYTES : HURRIED_BACKLOG_BYTES);
+    struct recording *recording = live->recording;
+    int64_t since_ns = recording->source->fit_since(
+        recording, live->hurried_ns == NEVER_NS ? BACKLOG_BYTES : HURRIED_BACKLOG_BYTES);
 
     if (since_ns)
-        chunks_drop_before(&live->chunks, since_ns);
+        recording->source->forget(recording, since_ns);
     if (since_ns > live->given_until_ns)
         skip_until(live, since_ns);
 }
 
-/*
- * With nothing from the profiler since the last cut there is no new pause, and an idle process costs
- * nothing.
- */
-static bool has_news(const struct live_pauses *live)
+static int64_t quiet_until(const struct live_pauses *live)
 {
-    LIST_EACH(struct chunk, chunk, live->chunks)
-        if (chunk->has_events && chunk->end_ns > live->given_until_ns)
-            return true;
-    return false;
+    return live->recording->source->quiet_until(live->recording, live->given_until_ns);
 }
 
-static struct report *analyse_chunks(struct batch *batch)
+/* No pause that is still to be given began before `first_ns`. */
+static struct report *analyse_newest(struct batch *batch, int64_t first_ns)
 {
     struct live_pauses *live = batch->live;
     struct recording *recording = live->recording;
     g_autofree char *inside = g_build_filename(recording->folder->path, ".", NULL);
     g_autoptr(GPtrArray) saved = g_ptr_array_new_with_free_func(g_free);
-    g_autoptr(GPtrArray) paths = g_ptr_array_new();
-    int64_t since_ns = MIN(live->given_until_ns, live->open_start_ns) - LEAD_IN_NS;
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GError) error = NULL;
+    bool gathered = recording->source->gather(recording, live->needed_ns, paths, &error);
 
-    LIST_EACH(struct chunk, chunk, live->chunks)
-        if (chunk->end_ns >= live->needed_ns &&
-            (chunk->has_events || tracers_in_session(&recording->tracers)))
-            g_ptr_array_add(paths, chunk->path);
-    tracers_save(&recording->tracers, recording->folder->path, since_ns, saved, NULL);
-    g_ptr_array_extend(paths, saved, NULL, NULL);
+    tracers_save(&recording->tracers, recording->folder->path, first_ns - LEAD_IN_NS, saved, NULL);
+    for (guint i = 0; i < saved->len; i++)
+        g_ptr_array_add(paths, g_strdup(saved->pdata[i]));
     g_ptr_array_add(paths, NULL);
-    bool bounded = live->hurried_ns != NEVER_NS || !chunks_fit_since(live->chunks, HURRIED_BACKLOG_BYTES);
+    bool bounded =
+        live->hurried_ns != NEVER_NS || !recording->source->fit_since(recording, HURRIED_BACKLOG_BYTES);
     batch->quick = bounded && tree_bytes(inside) <= QUICK_BYTES_IN_ALL;
 
-    g_autoptr(GError) error = NULL;
-    struct report *report = analyse((const char *const *)paths->pdata,
-                                    &(struct analyse_options){.go_on = go_on, .context = batch}, &error);
+    struct analyse_options options = {.go_on = go_on, .context = batch};
+    struct report *report = gathered ? analyse((const char *const *)paths->pdata, &options, &error) : NULL;
     if (!report && !batch->given_up)
         message("a stretch of the trace cannot be read, and its pauses are missing: %s", error->message);
     for (guint i = 0; i < saved->len; i++)
@@ -167,7 +154,7 @@ static void keep_due_pauses(struct live_pauses *live, struct report *report, int
 
     LIST_EACH(struct pause, pause, report->pauses) {
         int64_t end_ns = pause->start_ns + pause->duration_ns;
-        bool overdue = pause->start_ns < live->rotated_ns - HOLD_PAUSE_NS;
+        bool overdue = pause->start_ns < live->advanced_ns - HOLD_PAUSE_NS;
         if (pause->unfinished ? died || overdue : ends_in_turn(live, end_ns, until_ns)) {
             note_background_gc(live, pause);
             *LIST_AT(report->pauses, struct pause, kept++) = *pause;
@@ -195,30 +182,34 @@ static void keep_due_stalls(const struct live_pauses *live, struct report *repor
         g_array_set_size(report->stalls, kept);
 }
 
+/* A source may not know how far an idle process's trace is whole, and the scheduler's goes on meanwhile. */
 static void forget_what_is_given(struct live_pauses *live)
 {
+    struct recording *recording = live->recording;
     int64_t needed_ns = MIN(live->given_until_ns, live->open_start_ns) - LEAD_IN_NS;
+    bool idle = live->open_start_ns == NEVER_NS && quiet_until(live) == NEVER_NS;
+    int64_t scheduler_ns = idle ? MAX(needed_ns, live->advanced_ns - HOLD_IDLE_NS) : needed_ns;
 
-    tracers_forget(&live->recording->tracers, MIN(needed_ns, live->kept_since_ns) - live->history_ns);
-    if (live->background_start_ns > MAX(live->rotated_ns - HOLD_BACKGROUND_NS, 0))
+    tracers_forget(&recording->tracers, MIN(scheduler_ns, live->kept_since_ns) - live->history_ns);
+    if (live->background_start_ns > MAX(live->advanced_ns - HOLD_BACKGROUND_NS, 0))
         needed_ns = MIN(needed_ns, live->background_start_ns);
     live->needed_ns = needed_ns;
-    chunks_drop_before(&live->chunks, MIN(needed_ns, live->kept_since_ns) - live->history_ns);
+    recording->source->forget(recording, MIN(needed_ns, live->kept_since_ns) - live->history_ns);
 }
 
-static struct report *give(struct live_pauses *live, bool last)
+/* With no event since the last time there is no new pause, and an idle process costs nothing. */
+static struct report *give(struct live_pauses *live, int64_t until_ns)
 {
-    int64_t until_ns = last ? NEVER_NS : live->rotated_ns - RESTART_NS;
+    bool last = until_ns == NEVER_NS;
     struct batch batch = {.live = live, .last = last};
 
-    LIST_EACH(const struct chunk, chunk, live->chunks)
-        live->recording->heard_profiler |= chunk->has_events;
     bound_backlog(live);
 
-    bool worthwhile = has_news(live) || live->open_start_ns != NEVER_NS;
-    struct report *report = worthwhile ? analyse_chunks(&batch) : NULL;
+    int64_t quiet_ns = quiet_until(live);
+    int64_t first_ns = MIN(quiet_ns, live->open_start_ns);
+    struct report *report = first_ns == NEVER_NS ? NULL : analyse_newest(&batch, first_ns);
     if (batch.given_up && last)
-        skip_until(live, live->rotated_ns);
+        skip_until(live, live->advanced_ns);
     if (batch.given_up) {
         report_destroy(report);
         return NULL;
@@ -233,36 +224,24 @@ static struct report *give(struct live_pauses *live, bool last)
     return report;
 }
 
-static bool rotate(struct live_pauses *live, GError **error)
-{
-    int64_t asked_ns = clock_now_ns();
-    char *path = session_rotate(live->recording->daemon, live->recording->session, error);
-
-    if (!path)
-        return false;
-    chunks_add(&live->chunks, path);
-    live->rotated_ns = asked_ns;
-    return true;
-}
-
 struct report *live_pauses_next(struct live_pauses *live, GError **error)
 {
-    return rotate(live, error) && !is_hurried(live) ? give(live, false) : NULL;
-}
+    int64_t until_ns;
 
-bool live_pauses_copy(struct live_pauses *live, int64_t since_ns, const char *folder, GError **error)
-{
-    return rotate(live, error) && chunks_copy(live->chunks, since_ns, folder, error);
+    live->advanced_ns = clock_now_ns();
+    if (!live->recording->source->advance(live->recording, false, &until_ns, error) || is_hurried(live))
+        return NULL;
+    return give(live, until_ns);
 }
 
 /* Ending the session takes as long as one more rotation would, and lets the profiler leave meanwhile. */
-struct report *live_pauses_last(struct live_pauses *live, G_GNUC_UNUSED GError **error)
+struct report *live_pauses_last(struct live_pauses *live, GError **error)
 {
-    g_autofree char *output = g_build_filename(live->recording->folder->path, LTTNG_FOLDER, NULL);
+    int64_t until_ns;
 
     is_hurried(live);
-    live->rotated_ns = clock_now_ns();
+    live->advanced_ns = clock_now_ns();
     recording_close_session(live->recording);
-    chunks_add_rest(&live->chunks, output);
-    return give(live, true);
+    return live->recording->source->advance(live->recording, true, &until_ns, error) ? give(live, NEVER_NS)
+                                                                                     : NULL;
 }

@@ -1,6 +1,6 @@
 /*
- * The pauses and stalls of a running recording, each once, soon after it ends. LTTng's trace is rotated into
- * chunks, and the newest few are analysed together with the same stretch of the kernel tracers' rings.
+ * The pauses and stalls of a running recording, each once, soon after it ends. The source's newest events are
+ * analysed together with the same stretch of the kernel tracers' rings.
  */
 #ifndef PAUSETRACE_CLI_RECORD_LIVE_PAUSES_H
 #define PAUSETRACE_CLI_RECORD_LIVE_PAUSES_H
@@ -14,23 +14,21 @@
 
 struct live_pauses {
     struct recording *recording; /* Borrowed; in RECORDING_SCRATCH mode. */
-    GArray *chunks;              /* Owned: struct chunk. */
     int64_t given_until_ns;      /* Pauses that end by then have been given. */
-    int64_t rotated_ns;
+    int64_t advanced_ns;         /* When the source was last asked for more. */
     int64_t open_start_ns;       /* Of the oldest pause that has begun and is not given yet, or NEVER_NS. */
     int64_t background_start_ns; /* Of a background GC whose later pause is still to come, or UNKNOWN. */
     int64_t needed_ns;           /* The next analysis reads nothing older. */
     int64_t hurried_ns;          /* When a signal was found to have ended the recording, or NEVER_NS. */
     int64_t skipped_ns;          /* How much of the recording was never analysed. */
 
-    /* For live_pauses_copy(), the owner may ask to keep the trace from a time on, and this much before that.
+    /* For snapshots, the owner may ask to keep the trace from a time on, and this much before that.
      */
     int64_t kept_since_ns;
     int64_t history_ns;
 };
 
 void live_pauses_init(struct live_pauses *live, struct recording *recording);
-void live_pauses_finish(struct live_pauses *live);
 
 /*
  * A report, for report_destroy(), that holds the pauses not given before; NULL if there is none, or on
@@ -39,8 +37,5 @@ void live_pauses_finish(struct live_pauses *live);
  */
 struct report *live_pauses_next(struct live_pauses *live, GError **error);
 struct report *live_pauses_last(struct live_pauses *live, GError **error);
-
-/* Copies LTTng's trace, from about a time until now, into a folder. */
-bool live_pauses_copy(struct live_pauses *live, int64_t since_ns, const char *folder, GError **error);
 
 #endif

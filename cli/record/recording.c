@@ -1,28 +1,26 @@
 #include "cli/record/recording.h"
 
-#include <inttypes.h>
-#include <sys/prctl.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/os/cpus.h"
-#include "cli/os/proc.h"
+#include "cli/record/lttng/session.h"
 #include "converters/base/list.h"
 
 #define CHECK_PERIOD_NS (250 * MILLISECOND_NS)
 
-/* These wake other processes, so they are done only at every so many checks. */
+/* This wakes other processes, so it is done only at every so many checks. */
 #define CHECKS_PER_TRACER_CHECK 4
-#define CHECKS_PER_SESSION_CHECK 20
 
 /* How long a message waits for a reader of stderr, and after a signal the last lines for any reader. */
 #define MESSAGE_LIMIT_NS (100 * MILLISECOND_NS)
 #define PATIENCE_NS (2 * SECOND_NS)
 
-/* Where LTTng keeps the buffers of user space. A container's is often only 64 MiB. */
-#define SHARED_MEMORY "/dev/shm"
+static const struct event_source *const sources[] = {
+    [SOURCE_PROFILER] = &profiler_source,
+    [SOURCE_EVENTPIPE] = &eventpipe_source,
+};
 
 void recording_warn(struct recording *recording, const char *text)
 {
@@ -43,14 +41,12 @@ void recording_fail(struct recording *recording, const char *text)
 
 void recording_warn_of_silence(struct recording *recording)
 {
-    recording_warn(recording,
-                   recording->settings->command
-                       ? "no .NET runtime loaded the profiler, so there are no pauses; the command must run "
-                         ".NET 6 or later, with diagnostics on and our environment"
-                       : "no event came from the process: it did not pause while it was recorded");
+    recording_warn(recording, recording->settings->command
+                                  ? recording->source->silence
+                                  : "no event came from the process: it did not pause while it was recorded");
 }
 
-static bool streams_to_relay(const struct recording *recording)
+bool recording_streams_to_relay(const struct recording *recording)
 {
     return recording->mode == RECORDING_FILES && recording->settings->relay_url;
 }
@@ -58,9 +54,9 @@ static bool streams_to_relay(const struct recording *recording)
 static bool create_folder(struct recording *recording, const char *output, GError **error)
 {
     const struct settings *settings = recording->settings;
-    g_autofree char *scratch = session_scratch_path(recording->session);
+    g_autofree char *scratch = session_scratch_path(recording->name);
 
-    if (streams_to_relay(recording) && !tracers_need_folder(settings->kernel))
+    if (recording_streams_to_relay(recording) && !tracers_need_folder(settings->kernel))
         return !output || FAIL(error, "-o has nothing to hold: with --relay, only --kernel perf writes here");
     recording->folder = folder_create(recording->mode == RECORDING_SCRATCH ? scratch : output, error);
     return recording->folder != NULL;
@@ -71,106 +67,50 @@ static void warn_of_tracer(void *recording, const char *text)
     recording_warn(recording, text);
 }
 
-static int64_t buffer_limit_bytes(const struct settings *settings)
+int64_t recording_buffer_bytes(const struct settings *settings)
 {
     return settings->buffer_bytes < 0 ? buffers_default_bytes(cpus_online(), cpus_possible())
                                       : settings->buffer_bytes;
 }
 
-static bool plan_buffers(const struct settings *settings, struct channel_plan *plan, GError **error)
-{
-    struct buffer_needs needs = {
-        .limit_bytes = buffer_limit_bytes(settings),
-        .cpus = cpus_possible(),
-        .ranges = settings->ranges != RANGES_OFF,
-        .kernel = plan->tracepoints != NULL,
-        .thrifty = settings->buffer_bytes < 0 && !settings->per_range,
-    };
-    struct statvfs memory;
-
-    if (!buffers_share(&needs, plan->rings, error))
-        return false;
-    if (statvfs(SHARED_MEMORY, &memory) || !memory.f_blocks)
-        return true;
-
-    int64_t free_bytes = (int64_t)(memory.f_bavail * memory.f_frsize);
-    needs.limit_bytes = free_bytes / 4 * 3;
-    if (buffers_total_bytes(plan->rings, needs.cpus) <= needs.limit_bytes)
-        return true;
-    if (!buffers_share(&needs, plan->rings, NULL))
-        return FAIL(error, SHARED_MEMORY " is full, and LTTng keeps its buffers there");
-    message(SHARED_MEMORY " has only %" PRId64
-                          " MiB free, so LTTng's buffers are smaller and may lose ranges",
-            free_bytes >> 20);
-    return true;
-}
-
-/* A process that started with the profiler may share its tag with others, in any pid namespace. */
-static char *make_filter(const struct target *target)
-{
-    GString *filter = g_string_new(NULL);
-
-    g_string_printf(filter, "(process >> 32) == %" PRIu32, target->tag);
-    if (target->attachment.preloaded)
-        g_string_append_printf(filter, " && $ctx.vpid == %d && $ctx.pid_ns == %" PRIu64,
-                               proc_inner_pid(target->attachment.pid),
-                               proc_pid_namespace(target->attachment.pid));
-    return g_string_free(filter, FALSE);
-}
-
-/* Left running, the session would fill the disk, and keep an attached profiler in its process. */
-static void start_guardian(struct recording *recording)
-{
-    pid_t parent = getpid();
-    sigset_t orphaned;
-
-    recording->guardian = child_fork(SIGUSR1);
-    if (recording->guardian != 0)
-        return;
-
-    prctl(PR_SET_NAME, "pausetrace-end");
-    sigemptyset(&orphaned);
-    sigaddset(&orphaned, SIGUSR1);
-    while (getppid() == parent)
-        sigwaitinfo(&orphaned, NULL);
-    session_end(recording->daemon, recording->session, NULL);
-    if (recording->mode == RECORDING_SCRATCH) {
-        g_autofree char *scratch = session_scratch_path(recording->session);
-        tree_remove(scratch);
-    }
-    daemon_destroy(recording->daemon);
-    _exit(EXIT_SUCCESS);
-}
-
-static bool start_tracers(struct recording *recording, GError **error)
+struct tracer_request recording_tracer_request(const struct recording *recording)
 {
     const struct settings *settings = recording->settings;
-    struct channel_plan plan = {
-        .overwrite = recording->mode == RECORDING_RINGS,
-        .per_range = settings->per_range,
-        .filter = recording->filter,
-        .only_pid = recording->target.attachment.pid,
-    };
-    struct tracer_request request = {
-        .daemon = recording->daemon,
-        .plan = &plan,
+
+    return (struct tracer_request){
         .capture = recording->mode == RECORDING_FILES && recording->folder ? recording->folder->path : NULL,
-        .memory_bytes = buffer_limit_bytes(settings) / 2,
+        .memory_bytes = recording_buffer_bytes(settings) / 2,
         .interrupts = settings->interrupts,
     };
-    g_autofree char *output = NULL;
-    g_autoptr(GError) too_few = NULL;
+}
 
-    if (!daemon_check_descriptors(recording->daemon, cpus_possible(), &too_few))
-        recording_warn(recording, too_few->message);
-    tracers_start(&recording->tracers, settings->kernel, streams_to_relay(recording), &request);
-    if (!plan_buffers(settings, &plan, error))
+static void remove_from_folder(const struct recording *recording, const char *name)
+{
+    g_autofree char *path =
+        recording->folder && name ? g_build_filename(recording->folder->path, name, NULL) : NULL;
+
+    if (path)
+        tree_remove(path);
+}
+
+/* Takes down the source that failed, with its kernel tracers and all that they wrote, and prepares the next.
+ */
+static bool fall_back(struct recording *recording, GError **error)
+{
+    if (!target_fall_back(&recording->target, (*error)->message))
         return false;
-    if (!plan.overwrite)
-        output = settings->relay_url ? g_strdup(settings->relay_url)
-                                     : g_build_filename(recording->folder->path, LTTNG_FOLDER, NULL);
-    start_guardian(recording);
-    return session_start(recording->daemon, recording->session, output, &plan, error);
+    g_clear_error(error);
+    recording->source->close(recording, NULL);
+    tracers_finish(&recording->tracers);
+    target_release(&recording->target);
+    recording->source->destroy(recording);
+    remove_from_folder(recording, recording->source->folder);
+    for (const struct tracer *const *row = tracer_table; *row; row++)
+        remove_from_folder(recording, (*row)->folder);
+    g_ptr_array_remove_range(recording->warnings, 0, recording->warnings->len - 1);
+
+    recording->source = sources[recording->target.source];
+    return recording->source->prepare(recording, error) == SOURCE_STARTED;
 }
 
 /* A reader that is behind already is not waited for again. */
@@ -193,42 +133,36 @@ bool recording_init(struct recording *recording, const struct settings *settings
         .tag = (uint32_t)g_random_int_range(1, INT32_MAX),
         .tracers = {.warn = warn_of_tracer, .context = recording},
         .warnings = g_ptr_array_new_with_free_func(g_free),
+        .slower_than_ns = -1,
+        .news_fd = -1,
         .started_epoch_us = g_get_real_time(),
         .started_ns = clock_now_ns(),
     };
     g_ptr_array_add(recording->warnings, NULL);
     line_queue_init(&recording->messages, STDERR_FILENO);
     message_divert(send_message, &recording->messages);
-    recording->session = session_name(recording->tag);
+    recording->name = session_name(recording->tag);
     if (!target_init(&recording->target, settings, recording->tag, error) ||
         !create_folder(recording, output, error))
         return false;
-    recording->filter = make_filter(&recording->target);
-    recording->daemon = daemon_create(error);
-    if (!recording->daemon)
-        return false;
-    recording->quota_server = quota_server_create(daemon_run_folder(recording->daemon));
-    session_clear_abandoned(recording->daemon);
-    return start_tracers(recording, error);
+    recording->source = sources[recording->target.source];
+
+    enum source_outcome outcome = recording->source->prepare(recording, error);
+    return outcome == SOURCE_STARTED || (outcome == SOURCE_UNAVAILABLE && fall_back(recording, error));
 }
 
 bool recording_start_target(struct recording *recording, GError **error)
 {
     int64_t duration_ns = recording->settings->duration_ns;
+    enum source_outcome outcome = recording->source->start(recording, error);
 
-    if (!target_start(&recording->target, recording->daemon, recording->session, error))
+    if (outcome == SOURCE_UNAVAILABLE && fall_back(recording, error))
+        outcome = recording->source->start(recording, error);
+    if (outcome != SOURCE_STARTED)
         return false;
     recording->deadline_ns = duration_ns < 0 ? NEVER_NS : clock_now_ns() + duration_ns;
     recording->next_check_ns = clock_now_ns() + CHECK_PERIOD_NS;
     return true;
-}
-
-static void check_session(struct recording *recording)
-{
-    g_autoptr(GError) error = NULL;
-
-    if (!session_check(recording->daemon, recording->session, &recording->lost_events, &error))
-        recording_fail(recording, error->message);
 }
 
 static void check_disk(struct recording *recording)
@@ -244,8 +178,8 @@ static void check_tracers(struct recording *recording, int64_t now_ns)
     if (check % CHECKS_PER_TRACER_CHECK == 0)
         tracers_check(&recording->tracers);
     check_disk(recording);
-    if (check % CHECKS_PER_SESSION_CHECK == 0)
-        check_session(recording);
+    if (check % (recording->source->check_period_ns / CHECK_PERIOD_NS) == 0)
+        recording->source->check(recording);
     line_queue_flush(&recording->messages, MESSAGE_LIMIT_NS);
     recording->next_check_ns = now_ns + CHECK_PERIOD_NS;
 }
@@ -276,18 +210,21 @@ enum wake recording_wait(struct recording *recording, int fd, int64_t until_ns)
 struct capture_manifest recording_manifest(const struct recording *recording)
 {
     const struct settings *settings = recording->settings;
+    bool profiled = recording->target.source == SOURCE_PROFILER;
 
     return (struct capture_manifest){
-        .recording = recording->session,
+        .recording = recording->name,
         .command = settings->command,
         .pid = settings->pid,
-        .ranges = ranges_choices[settings->ranges],
+        .by_eventpipe = !profiled,
+        .ranges =
+            ranges_choices[profiled || settings->ranges == RANGES_EVENTS ? settings->ranges : RANGES_OFF],
         .per_range = settings->per_range,
         .range_cost = range_cost_choices[settings->range_cost],
         .unlimited_ranges = settings->unlimited_ranges,
         .joins = joins_choices[settings->joins],
-        .types = settings->types == SWITCH_ON,
-        .stacks = settings->stacks == SWITCH_ON,
+        .types = profiled && settings->types == SWITCH_ON,
+        .stacks = profiled && settings->stacks == SWITCH_ON,
         .allocations = settings->allocations,
         .kernel = recording->tracers.names,
         .relay = recording->mode == RECORDING_FILES ? settings->relay_url : NULL,
@@ -296,24 +233,16 @@ struct capture_manifest recording_manifest(const struct recording *recording)
     };
 }
 
-/* A daemon that does not answer keeps the session until the next recording clears it. */
-static void end_session(struct recording *recording, GError **error)
-{
-    if (!recording->guardian)
-        return;
-    session_end(recording->daemon, recording->session, error);
-    child_kill(&recording->guardian);
-}
-
 void recording_close_session(struct recording *recording)
 {
     g_autoptr(GError) error = NULL;
 
-    if (!recording->guardian)
+    if (recording->closed)
         return;
+    recording->closed = true;
     if (recording->mode != RECORDING_RINGS && !recording->failed)
-        check_session(recording);
-    end_session(recording, &error);
+        recording->source->check(recording);
+    recording->source->close(recording, &error);
     recording->still_running = target_list_running(&recording->target);
     if (error)
         recording_fail(recording, error->message);
@@ -331,7 +260,8 @@ void recording_abandon(struct recording *recording, const GError *error)
 {
     message("%s", error->message);
     recording->failed = true;
-    end_session(recording, NULL);
+    if (recording->source)
+        recording->source->close(recording, NULL);
     tracers_finish(&recording->tracers);
     target_release(&recording->target);
     folder_discard(recording->folder);
@@ -353,16 +283,15 @@ int recording_finish(struct recording *recording)
     struct target *target = &recording->target;
 
     tracers_finish(&recording->tracers);
-    quota_server_destroy(recording->quota_server);
-    daemon_destroy(recording->daemon);
+    if (recording->source)
+        recording->source->destroy(recording);
     recording_drain(recording, &recording->messages);
     message_divert(NULL, NULL);
     line_queue_finish(&recording->messages);
     folder_destroy(recording->folder);
     g_ptr_array_unref(recording->warnings);
     list_clear(&recording->still_running);
-    g_free(recording->session);
-    g_free(recording->filter);
+    g_free(recording->name);
 
     bool ran_command = recording->settings->command && (target->child || target->ended);
     target_finish(target);

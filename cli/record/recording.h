@@ -9,16 +9,13 @@
 #include "cli/os/folder.h"
 #include "cli/os/line_queue.h"
 #include "cli/record/kernel/tracers.h"
-#include "cli/record/lttng/session.h"
-#include "cli/record/target/quota_server.h"
+#include "cli/record/source.h"
 #include "cli/record/target/target.h"
-
-#define LTTNG_FOLDER "lttng"
 
 enum recording_mode {
     RECORDING_FILES,   /* All tracers write to the folder, or LTTng to a relay. */
     RECORDING_RINGS,   /* All keep their newest events in memory. */
-    RECORDING_SCRATCH, /* LTTng writes to a temporary folder, and the others to their rings. */
+    RECORDING_SCRATCH, /* The runtime's events are read as they come, by way of a temporary folder. */
 };
 
 /* Pointers are owned, but for the settings. */
@@ -26,25 +23,26 @@ struct recording {
     const struct settings *settings;
     enum recording_mode mode;
     uint32_t tag;
-    char *session;
-    char *filter; /* Accepts the target's events. */
+    char *name; /* Also that of its LTTng session. */
     struct target target;
-    struct folder *folder; /* NULL if all goes to a relay. */
-    struct daemon *daemon;
-    struct quota_server *quota_server;
+    struct folder *folder;             /* NULL if all goes to a relay. */
+    const struct event_source *source; /* NULL until it is prepared. */
+    void *source_state;
     struct tracers tracers;
-    pid_t guardian;             /* Ends the session if we are killed; 0 if there is no session. */
-    GPtrArray *warnings;        /* Ends with NULL. */
-    GArray *still_running;      /* Of the target's processes, once the session has ended. */
+    int64_t slower_than_ns; /* The owner may set this before the target starts, to hear of longer pauses; */
+    int news_fd;            /* this is then readable when the source has news of one. Else both are -1. */
+    GPtrArray *warnings;    /* Ends with NULL. */
+    GArray *still_running;  /* Of the target's processes, once the session has ended. */
     struct line_queue messages; /* To stderr. */
     int64_t started_epoch_us;
     int64_t started_ns;
     int64_t deadline_ns;
     int64_t next_check_ns;
     int64_t checks;
-    int64_t lost_events; /* By LTTng, when last asked. */
-    bool heard_profiler; /* Set by the owner, once it has seen an event. */
-    bool failed;         /* It cannot go on. */
+    int64_t lost_events; /* By the source, when last asked. */
+    bool heard_runtime;  /* The source has seen an event. */
+    bool closed;
+    bool failed; /* It cannot go on. */
 };
 
 enum wake {
@@ -57,7 +55,13 @@ enum wake {
 bool recording_init(struct recording *recording, const struct settings *settings, enum recording_mode mode,
                     const char *output, GError **error);
 
+/* If the profiler turns out not to load, this may change the source. */
 bool recording_start_target(struct recording *recording, GError **error);
+
+/* For sources: what the kernel tracers are to do, but for what only an LTTng session has. */
+struct tracer_request recording_tracer_request(const struct recording *recording);
+bool recording_streams_to_relay(const struct recording *recording);
+int64_t recording_buffer_bytes(const struct settings *settings);
 
 /* Looks after the target and the tracers until a time, or until `fd` is readable. It may be -1. */
 enum wake recording_wait(struct recording *recording, int fd, int64_t until_ns);
@@ -66,13 +70,13 @@ enum wake recording_wait(struct recording *recording, int fd, int64_t until_ns);
 void recording_warn(struct recording *recording, const char *text);
 void recording_fail(struct recording *recording, const char *text);
 
-/* Says that no event came from the profiler, and why that may be. */
+/* Says that no event came from the runtime, and why that may be. */
 void recording_warn_of_silence(struct recording *recording);
 
 /* Describes an unfinished capture of all of the recording. It borrows from the recording. */
 struct capture_manifest recording_manifest(const struct recording *recording);
 
-/* Closes LTTng's trace, which is the first step of the next. An attached profiler begins to leave. */
+/* Closes the source's trace, which is the first step of the next. An attached profiler begins to leave. */
 void recording_close_session(struct recording *recording);
 
 /* Closes the traces, and waits for an attached profiler to leave. */

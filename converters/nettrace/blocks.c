@@ -104,6 +104,7 @@ static enum nettrace_block_kind next_object(struct nettrace_blocks *blocks, stru
         return blocks->partial ? NETTRACE_CUT : NETTRACE_DAMAGED;
     take(blocks, -nettrace_storage_position(blocks->storage) % 4);
     *body = take(blocks, size);
+    blocks->body_bytes = body->left;
     return kind_of(&type);
 }
 
@@ -118,6 +119,7 @@ enum nettrace_block_kind nettrace_blocks_next(struct nettrace_blocks *blocks, st
     if (blocks->partial)
         return NETTRACE_CUT;
     *body = take(blocks, word & MAX_BLOCK_BYTES);
+    blocks->body_bytes = body->left;
     return (enum nettrace_block_kind)(word >> 24);
 }
 
@@ -206,11 +208,11 @@ static bool read_header(struct nettrace_blocks *blocks)
     return header->format >= OLDEST_FORMAT && header->format < 6 && read_trace(&body, header);
 }
 
-bool nettrace_blocks_init(struct nettrace_blocks *blocks, const char *path, uint64_t limit_bytes,
+bool nettrace_blocks_init(struct nettrace_blocks *blocks, struct nettrace_storage *storage, const char *path,
                           GError **error)
 {
     *blocks = (struct nettrace_blocks){
-        .storage = nettrace_storage_open(path, limit_bytes, error),
+        .storage = storage,
         .buffer = g_byte_array_set_size(g_byte_array_new(), TRACE_OBJECT_BYTES),
         .header = {.pid = -1, .cpus = -1},
     };

@@ -41,10 +41,12 @@ struct nettrace_blocks {
     struct nettrace_storage *storage; /* Owned, as is the next. */
     GByteArray *buffer;
     struct nettrace_header header;
-    bool partial; /* The last block lacks its end. */
+    size_t body_bytes; /* Of the last block. */
+    bool partial;      /* The last block lacks its end. */
 };
 
-bool nettrace_blocks_init(struct nettrace_blocks *blocks, const char *path, uint64_t limit_bytes,
+/* Takes over the storage, which is NULL if it did not open. `path` is for the error. */
+bool nettrace_blocks_init(struct nettrace_blocks *blocks, struct nettrace_storage *storage, const char *path,
                           GError **error);
 void nettrace_blocks_finish(struct nettrace_blocks *blocks);
 

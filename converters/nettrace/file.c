@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "converters/base/list.h"
+#include "converters/nettrace/host_events.h"
 
 #define EVENTS_PER_PROGRESS 16384
 
@@ -70,12 +71,29 @@ static void warn(struct nettrace_file *file, const struct nettrace_parser *parse
     if (entry)
         WARN(file, "%s holds several nettrace files, and only %s was read; unzip it to read them all", name,
              entry);
-    if (!file->processes->len)
+    if (!file->processes->len && !file->known.from_host)
         WARN(file,
              "%s has no GC events: either no GC ran, or they were not recorded; record them with "
              "'dotnet-trace collect --profile gc-collect', or add '--providers "
              "Microsoft-Windows-DotNETRuntime:0x1:4'",
              name);
+}
+
+/* A recorder numbers the events anew, and so has to tell what the runtime dropped. */
+static void note_told_loss(const struct nettrace_file *file, struct nettrace_parser *parser,
+                           const struct nettrace_event *event)
+{
+    if (!g_str_has_prefix(event->type->name, NETTRACE_HOST ":"))
+        return;
+
+    struct cursor payload = nettrace_cursor(event->payload, event->size);
+    int64_t begin_ns = (int64_t)cursor_u64(&payload);
+    int64_t end_ns = (int64_t)cursor_u64(&payload);
+    uint64_t count = cursor_u64(&payload);
+    if (!payload.overrun && end_ns >= file->first_ns)
+        nettrace_threads_lose(&parser->threads,
+                              (struct nettrace_loss){MAX(begin_ns, file->first_ns),
+                                                     MIN(end_ns, event->time_ns), MIN(count, UINT32_MAX)});
 }
 
 static void scan(struct nettrace_file *file, struct nettrace_parser *parser, nettrace_progress *progress,
@@ -88,6 +106,8 @@ static void scan(struct nettrace_file *file, struct nettrace_parser *parser, net
     for (struct nettrace_event event; nettrace_parser_next(parser, &event);) {
         file->first_ns = MIN(file->first_ns, event.time_ns);
         nettrace_processes_learn(&file->known, &file->header, &event);
+        if (file->known.from_host && event.type->id == NETTRACE_HOST_LOSS)
+            note_told_loss(file, parser, &event);
         if (++file->event_count % EVENTS_PER_PROGRESS == 0 && progress && nettrace_storage_size(storage))
             progress(data, nettrace_storage_position(storage),
                      MAX(nettrace_storage_position(storage), nettrace_storage_size(storage)));
@@ -110,7 +130,8 @@ struct nettrace_file *nettrace_file_open(const char *path, nettrace_progress *pr
     nettrace_catalog_init(&file->catalog);
     nettrace_processes_init(&file->known);
 
-    bool opened = nettrace_parser_init(&parser, path, UINT64_MAX, &file->catalog, error);
+    bool opened = nettrace_parser_init(&parser, nettrace_storage_open(path, UINT64_MAX, error), path,
+                                       &file->catalog, error);
     if (opened)
         scan(file, &parser, progress, data);
     nettrace_parser_finish(&parser);

@@ -1,5 +1,7 @@
 #include "converters/nettrace/parser.h"
 
+#include "converters/base/list.h"
+
 #define BLOCK_HEADER_BYTES 20
 #define BLOCK_COMPRESSED 1
 #define GUID_BYTES 16
@@ -31,7 +33,7 @@ enum label_kind {
     LABEL_IS_LAST = 0x80,
 };
 
-bool nettrace_parser_init(struct nettrace_parser *parser, const char *path, uint64_t limit_bytes,
+bool nettrace_parser_init(struct nettrace_parser *parser, struct nettrace_storage *storage, const char *path,
                           struct nettrace_catalog *catalog, GError **error)
 {
     *parser = (struct nettrace_parser){
@@ -41,7 +43,7 @@ bool nettrace_parser_init(struct nettrace_parser *parser, const char *path, uint
         .versions = g_hash_table_new(NULL, NULL),
         .doubted_ns = -1,
     };
-    if (!nettrace_blocks_init(&parser->blocks, path, limit_bytes, error))
+    if (!nettrace_blocks_init(&parser->blocks, storage, path, error))
         return false;
     nettrace_threads_init(&parser->threads, &parser->blocks.header);
     parser->latest_ns = parser->blocks.header.start_ns;
@@ -54,6 +56,14 @@ void nettrace_parser_finish(struct nettrace_parser *parser)
     nettrace_blocks_finish(&parser->blocks);
     g_clear_pointer(&parser->types, g_hash_table_unref);
     g_clear_pointer(&parser->versions, g_hash_table_unref);
+}
+
+size_t nettrace_parser_weight(const struct nettrace_parser *parser)
+{
+    const struct nettrace_threads *threads = &parser->threads;
+
+    return (size_t)g_hash_table_size(parser->types) + g_hash_table_size(parser->versions) +
+           (threads->by_key ? g_hash_table_size(threads->by_key) : 0) + list_length(threads->losses);
 }
 
 static void read_compressed(struct cursor *rows, struct nettrace_row *row, uint32_t format)

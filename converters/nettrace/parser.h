@@ -48,10 +48,20 @@ struct nettrace_parser {
     int64_t doubted_ns; /* Since when damage may have hidden events, or -1. */
 };
 
-/* The parser must not be moved. Finish it even after a failure. */
-bool nettrace_parser_init(struct nettrace_parser *parser, const char *path, uint64_t limit_bytes,
+/* The storage is as for nettrace_blocks_init(). The parser must not be moved. Finish it even after a failure.
+ */
+bool nettrace_parser_init(struct nettrace_parser *parser, struct nettrace_storage *storage, const char *path,
                           struct nettrace_catalog *catalog, GError **error);
 void nettrace_parser_finish(struct nettrace_parser *parser);
+
+/* How many threads, types and losses it remembers. A stream that never ends could make that any number. */
+size_t nettrace_parser_weight(const struct nettrace_parser *parser);
+
+/* Whether the last event was the last of its block. */
+static inline bool nettrace_parser_ends_block(const struct nettrace_parser *parser)
+{
+    return !parser->rows.left;
+}
 
 /* False at the end, whichever kind it is. */
 bool nettrace_parser_next(struct nettrace_parser *parser, struct nettrace_event *event);

@@ -1,6 +1,7 @@
 #include "converters/nettrace/processes.h"
 
 #include "converters/base/list.h"
+#include "converters/nettrace/host_events.h"
 #include "converters/nettrace/runtime_events.h"
 
 /* Before .NET 5 the runtime gave its version as 4.0. */
@@ -15,6 +16,7 @@ enum role {
     ROLE_HISTORY,
     ROLE_INFORMATION,
     ROLE_COMMAND,
+    ROLE_HOST,
     ROLE_UNSEEN,
 };
 
@@ -30,7 +32,7 @@ static void destroy_process(void *data)
 void nettrace_processes_init(struct nettrace_processes *processes)
 {
     *processes = (struct nettrace_processes){
-        g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, destroy_process), g_byte_array_new()};
+        g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, destroy_process), g_byte_array_new(), false};
 }
 
 void nettrace_processes_finish(struct nettrace_processes *processes)
@@ -51,6 +53,7 @@ static enum role role_of(GByteArray *roles, const struct nettrace_type *type)
         {NETTRACE_RUNTIME ":RuntimeInformationStart", ROLE_INFORMATION},
         {NETTRACE_RUNDOWN ":RuntimeInformationDCStart", ROLE_INFORMATION},
         {"Microsoft-DotNETCore-EventPipe:ProcessInfo", ROLE_COMMAND},
+        {NETTRACE_HOST ":Process", ROLE_HOST},
     };
 
     while (roles->len <= type->index)
@@ -132,6 +135,9 @@ void nettrace_processes_learn(struct nettrace_processes *processes, const struct
         break;
     case ROLE_INFORMATION:
         learn_runtime(process, header->cpus, &payload);
+        break;
+    case ROLE_HOST:
+        processes->from_host = true;
         break;
     default:
         learn_name(process, &payload);

@@ -15,6 +15,7 @@ struct nettrace_process {
 struct nettrace_processes {
     GHashTable *by_pid; /* Owned struct nettrace_process. */
     GByteArray *roles;  /* By the index of a type, what its events tell. */
+    bool from_host;     /* The file has the events of host_events.h. */
 };
 
 void nettrace_processes_init(struct nettrace_processes *processes);

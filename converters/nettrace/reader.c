@@ -30,7 +30,8 @@ struct nettrace_reader *nettrace_reader_create(struct nettrace_file *file, const
     reader->wanted = wanted;
     reader->heap = g_ptr_array_new();
     reader->given_ns = file->first_ns;
-    if (!nettrace_parser_init(&reader->parser, file->path, file->bytes, &file->catalog, error))
+    if (!nettrace_parser_init(&reader->parser, nettrace_storage_open(file->path, file->bytes, error),
+                              file->path, &file->catalog, error))
         g_clear_pointer(&reader, nettrace_reader_destroy);
     return reader;
 }

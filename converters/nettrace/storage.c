@@ -18,6 +18,8 @@
 struct nettrace_storage {
     FILE *file;
     struct archive *archive; /* NULL for a plain file. */
+    nettrace_read *read;     /* NULL unless it is a stream. */
+    void *context;
     char *entry;
     char *failure;
     uint64_t position;
@@ -51,15 +53,25 @@ static size_t inflate_some(struct nettrace_storage *storage, uint8_t *bytes, siz
     return done;
 }
 
+static size_t await_some(struct nettrace_storage *storage, uint8_t *bytes, size_t size)
+{
+    size_t done = 0;
+
+    for (size_t count; done < size && (count = storage->read(storage->context, bytes + done, size - done));)
+        done += count;
+    return done;
+}
+
 size_t nettrace_storage_read(struct nettrace_storage *storage, void *bytes, size_t size)
 {
     size = (size_t)MIN(size, storage->limit_bytes - storage->position);
     if (storage->failure || !size)
         return 0;
 
-    size_t done =
-        storage->archive ? inflate_some(storage, bytes, size) : fread(bytes, 1, size, storage->file);
-    if (!storage->archive && ferror(storage->file))
+    size_t done = storage->read      ? await_some(storage, bytes, size)
+                  : storage->archive ? inflate_some(storage, bytes, size)
+                                     : fread(bytes, 1, size, storage->file);
+    if (!storage->read && !storage->archive && ferror(storage->file))
         storage->failure = g_strdup(g_strerror(errno));
     storage->position += done;
     return done;
@@ -131,6 +143,21 @@ struct nettrace_storage *nettrace_storage_open(const char *path, uint64_t limit_
     if (!open_file(storage, path, error))
         g_clear_pointer(&storage, nettrace_storage_close);
     return storage;
+}
+
+struct nettrace_storage *nettrace_storage_open_stream(const char *name, nettrace_read *read, void *context,
+                                                      GError **error)
+{
+    struct nettrace_storage *storage = g_new(struct nettrace_storage, 1);
+    char magic[NETTRACE_MAGIC_BYTES] = {0};
+
+    *storage = (struct nettrace_storage){.read = read, .context = context, .limit_bytes = UINT64_MAX};
+    nettrace_storage_read(storage, magic, sizeof magic);
+    if (memcmp(magic, NETTRACE_MAGIC, sizeof magic) == 0)
+        return storage;
+    g_set_error(error, PAUSETRACE_ERROR, 0, "%s does not begin as a nettrace does", name);
+    nettrace_storage_close(storage);
+    return NULL;
 }
 
 bool nettrace_recognise(const char *path)

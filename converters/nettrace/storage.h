@@ -1,4 +1,4 @@
-/* The bytes of a nettrace file, from start to end, whether it is plain or inside a zip archive. */
+/* The bytes of a nettrace file, from start to end, whether it is plain, zipped or a stream. */
 #ifndef PAUSETRACE_NETTRACE_STORAGE_H
 #define PAUSETRACE_NETTRACE_STORAGE_H
 
@@ -16,6 +16,13 @@ bool nettrace_recognise(const char *path);
 
 /* Reading starts after the magic, and ends at `limit_bytes` at the latest. */
 struct nettrace_storage *nettrace_storage_open(const char *path, uint64_t limit_bytes, GError **error);
+
+/* Gives the next bytes of a stream, and waits for them. 0 is its end. */
+typedef size_t nettrace_read(void *context, void *bytes, size_t size);
+
+/* The same for a stream that is still being written. `name` is for the error. */
+struct nettrace_storage *nettrace_storage_open_stream(const char *name, nettrace_read *read, void *context,
+                                                      GError **error);
 void nettrace_storage_close(struct nettrace_storage *storage);
 
 /* Returns how many bytes there were: fewer than `size` at the end, and after a failure. */

@@ -150,6 +150,7 @@ static struct nettrace_type *create_type(struct definition *definition, uint32_t
     for (char *at = type->name; *at; at++)
         if (g_ascii_iscntrl(*at))
             *at = '?';
+    type->id = definition->id;
     type->version = definition->version;
     if (known && known->layout)
         type->payload = nettrace_runtime_event_fields(known, type->version, pointer_bytes);

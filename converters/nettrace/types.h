@@ -8,6 +8,7 @@
 struct nettrace_type {
     guint index; /* In the catalog. */
     char *name;  /* "PROVIDER:EVENT" */
+    uint32_t id; /* Its provider's number for it. */
     uint32_t version;
     struct nettrace_field *payload; /* A structure, which is empty if the layout is not known. */
     GBytes *row;                    /* The metadata that defines it, without the id. */

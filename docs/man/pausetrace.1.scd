@@ -14,7 +14,8 @@ pausetrace - say why a .NET process paused for garbage collection
 *pausetrace watch* [_option_...] *--* _command_...++
 *pausetrace watch* [_option_...] *--pid* _pid_++
 *pausetrace env* [_option_...]++
-*pausetrace doctor*++
+*pausetrace ps* [_option_...]++
+*pausetrace doctor* [*--pid* _pid_]++
 *pausetrace --version*
 
 # DESCRIPTION
@@ -128,6 +129,14 @@ Docker. It takes the PROFILER OPTIONS.
 *-d*, *--duration* _time_
 	Stop after this long. The process goes on.
 
+*--source* auto|profiler|eventpipe
+	How the runtime's events are had. *eventpipe* takes them from its
+	diagnostics socket and loads nothing into the process, so it works in any
+	container, on musl and on NativeAOT. It gives no types or stacks, gives
+	ranges only with *--ranges events*, and of a command records only the first
+	.NET process. *auto*, the default, uses the profiler where that can load, and
+	otherwise says why and uses EventPipe.
+
 *--kernel* auto|lttng|perf|lttng,perf|none
 	What traces the scheduler: one tracer, or a list of them in any order.
 	*auto* takes the best that is allowed. With
@@ -142,7 +151,8 @@ Docker. It takes the PROFILER OPTIONS.
 
 *--buffer-size* _size_
 	The limit for all LTTng buffers together. The default is 256M, or 4M for
-	each CPU if that is more.
+	each CPU if that is more. With EventPipe it is the most that the process
+	holds of unsent events: by default 16M, or 64M with ranges.
 
 # PROFILER OPTIONS
 
@@ -253,10 +263,24 @@ no _address_, they are read from standard input, one a line.
 *--process* _n_
 	The same by its number in the report, where pids repeat.
 
+# PS
+
+Lists the .NET processes of this host and its containers: each one's runtime,
+its container, pod or systemd unit, and the source that it would be recorded
+from. It asks nothing of them. Only root can look into those of other users.
+
+*--format* text|json
+	A table, or a JSON array of objects with the keys *pid*, *user*, *runtime*,
+	*version*, *musl*, *container*, *source* and *command*.
+
 # DOCTOR
 
 Checks what pausetrace needs, and says which evidence this user will get and
-what would improve it. It fails only if nothing can be recorded.
+what would improve it. It fails if the profiler cannot be used.
+
+*-p*, *--pid* _pid_
+	Say all that this process lacks, and how to supply it. It then fails only if
+	the process cannot be recorded at all.
 
 # ENVIRONMENT
 

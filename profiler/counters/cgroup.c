@@ -1,8 +1,8 @@
 #include "profiler/counters/cgroup.h"
 
 #include "profiler/counters/quota_search.h"
-#include "profiler/counters/throttle_totals.h"
 #include "profiler/emit/emit.h"
+#include "tp/throttle_totals.h"
 
 /* A cgroup is calm once this many refreshes in a row have found no new throttling. */
 #define CALM_REFRESHES 30

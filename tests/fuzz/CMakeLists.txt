@@ -13,7 +13,7 @@ if(PAUSETRACE_FUZZ)
   target_link_libraries(fuzz-perf PRIVATE pausetrace_components -fsanitize=fuzzer)
 
   add_executable(fuzz-nettrace nettrace.c ../unit/support/perf_graph.c)
-  target_link_libraries(fuzz-nettrace PRIVATE pausetrace_components -fsanitize=fuzzer)
+  target_link_libraries(fuzz-nettrace PRIVATE pausetrace_cli -fsanitize=fuzzer)
 
   add_executable(fuzz-packing packing.c)
   target_link_libraries(fuzz-packing PRIVATE pausetrace_packing -fsanitize=fuzzer)

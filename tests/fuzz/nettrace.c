@@ -1,6 +1,14 @@
-/* Fuzzes the nettrace source, from a file's bytes to babeltrace's messages, and on through the analysis. */
+/*
+ * Fuzzes the nettrace source, from a file's bytes to babeltrace's messages, and on through the analysis. The
+ * same bytes then go through the recorder, as if a process had sent them.
+ */
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
+#include "cli/record/eventpipe/journal.h"
+#include "cli/record/eventpipe/stream.h"
+#include "converters/nettrace/file.h"
 #include "converters/plugin/correlate/intake.h"
 #include "tests/unit/support/nettrace_class.h"
 #include "tests/unit/support/perf_graph.h"
@@ -85,6 +93,62 @@ static void analyse(const char *path)
     bt_value_put_ref(parameters);
 }
 
+struct recorder {
+    struct cursor unread;
+    struct journal journal;
+};
+
+static size_t give_bytes(void *context, void *bytes, size_t size)
+{
+    struct cursor *unread = &((struct recorder *)context)->unread;
+
+    size = MIN(size, unread->left);
+    if (size)
+        memcpy(bytes, cursor_take(unread, size), size);
+    return size;
+}
+
+static int64_t begin(void *context, const struct nettrace_header *header)
+{
+    struct journal *journal = &((struct recorder *)context)->journal;
+
+    journal_begin(journal, header, (struct eventpipe_extras){0}, 0);
+    return -header->start_ns;
+}
+
+static void take(void *context, struct nettrace_record *record)
+{
+    journal_add(&((struct recorder *)context)->journal, record);
+}
+
+static void settle(void *context, int64_t until_ns)
+{
+    journal_settle(&((struct recorder *)context)->journal, until_ns);
+}
+
+/* Whatever the recorder was sent, what it writes must be whole. */
+static void record(const uint8_t *data, size_t size)
+{
+    struct recorder recorder = {.unread = nettrace_cursor(data, size)};
+    int fd = memfd_create("events", 0);
+    g_autofree char *path = g_strdup_printf("/proc/self/fd/%d", fd);
+
+    /* There is no process -1, so nothing is learnt from this machine. */
+    journal_init(&recorder.journal, &(struct journal_plan){fd, 4096, -1, 0}, -1);
+    stream_read(&(struct stream_reader){give_bytes, begin, take, settle, &recorder});
+
+    bool begun = recorder.journal.file;
+    journal_end(&recorder.journal);
+    journal_finish(&recorder.journal);
+    if (begun) {
+        struct nettrace_file *file = nettrace_file_open(path, NULL, NULL, NULL);
+        g_assert_true(file && file->warnings->len == 0);
+        nettrace_file_close(file);
+        analyse(path);
+    }
+    close(fd);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const char *path = perf_graph_store(data, size);
@@ -96,5 +160,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     else
         g_assert_null(whole.trace);
     perf_graph_finish(&whole);
+    record(data, size);
     return 0;
 }

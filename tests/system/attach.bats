@@ -29,7 +29,7 @@ record_gcs() {
 }
 
 refuses() {
-    run -1 pausetrace record --kernel none -o refused --duration 1s "${@:2}"
+    run -1 pausetrace record --source profiler --kernel none -o refused --duration 1s "${@:2}"
     [[ $output == *"$1"* && ! -e refused ]]
 }
 

@@ -95,10 +95,8 @@ void tracers_start(struct tracers *tracers, const char *choice, bool session_onl
     }
     for (guint i = 0; i < failures->len; i++) {
         g_autofree char *text =
-            g_strconcat(failures->pdata[i],
-                        tracers->running ? "\nGoing on with the other kernel tracer."
-                                         : "\nGoing on with counters, which name no culprit.",
-                        NULL);
+            g_strconcat(failures->pdata[i], "\n",
+                        tracers->running ? "Going on with the other kernel tracer." : tracers->without, NULL);
         tracers->warn(tracers->context, text);
     }
     tracers->names = join_names(tracers);

@@ -18,8 +18,9 @@ bool tracers_need_folder(const char *choice);
 struct tracers {
     void (*warn)(void *context, const char *text);
     void *context;
-    GArray *running; /* Owned. */
-    char *names;     /* Owned: those that were started, as a choice. */
+    const char *without; /* The sentence for when none of them runs. */
+    GArray *running;     /* Owned. */
+    char *names;         /* Owned: those that were started, as a choice. */
 };
 
 /* With `session_only`, "auto" takes only a tracer that is part of the LTTng session. */

@@ -13,6 +13,7 @@
 #include "cli/record/lttng/daemon.h"
 
 #define LOOK_LIMIT_NS (20 * SECOND_NS)
+#define SHARED_MEMORY "/dev/shm"
 
 struct look {
     pid_t pid;
@@ -73,21 +74,46 @@ static char *run_folder_of(pid_t pid, const char *run_folder)
     return g_build_filename(home ? home : "/", ".lttng", NULL);
 }
 
+/* Before any daemon has run there is no socket, and perhaps no folder. Then the nearest one above must do. */
 bool access_check_daemon(pid_t pid, const char *run_folder, GError **error)
 {
     struct stat ours;
     g_autofree char *name = daemon_find_socket(run_folder, &ours);
-    if (!name)
-        return true;
-
     g_autofree char *folder = run_folder_of(pid, run_folder);
     g_autofree char *path = g_build_filename(folder, name, NULL);
-    int failure = failure_of(&(struct look){pid, path, W_OK, &ours});
+    g_autofree char *above = g_path_get_dirname(run_folder);
+    struct look look = {pid, path, name ? W_OK : F_OK, &ours};
+
+    if (!name && stat(run_folder, &ours)) {
+        look.path = above;
+        if (stat(above, &ours))
+            return true;
+    }
+
+    int failure = failure_of(&look);
     return !failure ||
            FAIL(error,
                 "process %d cannot reach LTTng's socket at %s: %s\n"
                 "It must see %s there: mount that into its container, or record with its LTTNG_HOME.",
-                pid, path, failure == ESTALE ? "that is another daemon's" : g_strerror(failure), run_folder);
+                pid, path,
+                failure != ESTALE ? g_strerror(failure)
+                : name            ? "that is another daemon's"
+                                  : "that is not this host's folder",
+                run_folder);
+}
+
+/* Where it shares ours, the daemon makes what it needs. */
+bool access_check_shared_memory(pid_t pid, GError **error)
+{
+    struct stat ours;
+    int failure = failure_of(&(struct look){pid, SHARED_MEMORY, W_OK, NULL});
+
+    return !failure ||
+           (!stat(SHARED_MEMORY, &ours) && !failure_of(&(struct look){pid, SHARED_MEMORY, F_OK, &ours})) ||
+           FAIL(error,
+                "process %d cannot make files in " SHARED_MEMORY ", which LTTng needs: %s\n"
+                "Give it a " SHARED_MEMORY " that it can write to.",
+                pid, g_strerror(failure));
 }
 
 struct search {

@@ -11,6 +11,7 @@
 #include "cli/record/target/diagnostics.h"
 #include "cli/record/target/environment.h"
 #include "cli/record/target/file_limit.h"
+#include "cli/record/target/obstacles.h"
 #include "cli/record/target/wait_files.h"
 #include "tp/launch.h"
 
@@ -24,9 +25,6 @@
 
 /* The profiler takes a moment to leave, and the runtime a few more to free its slot. */
 #define SLOT_LIMIT_NS (6 * SECOND_NS)
-
-/* A service manager starts the recorder as soon as it has forked the service, before there is a runtime. */
-#define YOUNG_NS (5 * SECOND_NS)
 
 /* The HRESULTs of a library that does not load, and of a runtime that has not finished starting. */
 #define E_NO_LIBRARY 0x8007007EU
@@ -53,68 +51,6 @@ static const struct refusal {
     {0x80131515, "its runtime does not support this profiler; .NET 6 or later is needed"},
     {0x80004002, "its runtime does not support this profiler; .NET 6 or later is needed"},
 };
-
-/* The setting that turns off diagnostics, or this part of them, in the process's environment; or NULL. */
-static char *find_switch(char **environment, const char *part)
-{
-    static const char *const prefixes[] = {"DOTNET_", "COMPlus_"};
-
-    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++) {
-        g_autofree char *name = g_strconcat(prefixes[i], "EnableDiagnostics", part, NULL);
-        if (!g_strcmp0(g_environ_getenv(environment, name), "0"))
-            return g_strconcat(name, "=0", NULL);
-    }
-    return NULL;
-}
-
-static bool check_diagnostics(pid_t pid, char **environment, GError **error)
-{
-    static const char *const parts[] = {"", "_IPC", "_Profiler"};
-    g_autofree char *socket_path = diagnostics_find_socket(pid);
-
-    if (!socket_path && !proc_has_library(pid, "libcoreclr.so") && !proc_has_thread(pid, ".NET"))
-        return FAIL(error, "process %d is not a .NET process: it has not loaded CoreCLR", pid);
-    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
-        g_autofree char *setting = find_switch(environment, parts[i]);
-        if (setting && (!socket_path || !strcmp(parts[i], "_Profiler")))
-            return FAIL(error, "process %d has diagnostics turned off (%s); restart it without that", pid,
-                        setting);
-    }
-    return socket_path || FAIL(error,
-                               "process %d has no diagnostics socket: diagnostics are off in its "
-                               "runtimeconfig.json, or it could not write to its TMPDIR",
-                               pid);
-}
-
-static bool may_be_starting(pid_t pid)
-{
-    g_auto(GStrv) environment = proc_environment(pid);
-    g_autofree char *all_off = find_switch(environment, "");
-    g_autofree char *socket_off = find_switch(environment, "_IPC");
-    int64_t age_ns = proc_age_ns(pid);
-
-    if (!environment || age_ns <= 0 || age_ns > YOUNG_NS || all_off)
-        return false;
-    if (environment_loads_profiler(environment))
-        return !proc_has_library(pid, PROFILER_LIBRARY);
-
-    g_autofree char *socket_path = diagnostics_find_socket(pid);
-    return !socket_path && !socket_off;
-}
-
-static bool check_identity(pid_t pid, char **environment, GError **error)
-{
-    g_auto(GStrv) group = proc_status(pid, "Tgid");
-
-    if (!group || !*group || !proc_start_ticks(pid))
-        return FAIL(error, "there is no process %d", pid);
-    if (g_ascii_strtoll(*group, NULL, 10) != pid)
-        return FAIL(error, "%d is a thread of process %s; give --pid that", pid, *group);
-    if (!environment)
-        return FAIL(error, "no permission to attach to process %d; run pausetrace as its user, or as root",
-                    pid);
-    return true;
-}
 
 /* False if the profiler is still in the process at the limit. */
 static bool await_detach(pid_t pid, int64_t limit_ns)
@@ -147,13 +83,14 @@ static char *find_other_profiler(pid_t pid, const struct settings *settings)
 }
 
 /* Leaving the main slot, even as a refusal, silences a profiler in a notification slot: see launch.h. */
-static bool check_slots(pid_t pid, const struct settings *settings, char **environment, GError **error)
+bool attachment_check_slots(pid_t pid, const struct settings *settings, GError **error)
 {
     if (!await_detach(pid, LEAVING_LIMIT_NS))
         return FAIL(error, "the profiler slot is taken: another recording is attached to process %d", pid);
     if (settings->ranges != RANGES_CALLBACKS)
         return true;
 
+    g_auto(GStrv) environment = proc_environment(pid);
     g_autofree char *other = find_other_profiler(pid, settings);
     return (!other && !environment_has_notification_profiler(environment)) ||
            FAIL(error,
@@ -177,40 +114,19 @@ static bool fall_back_to_main_slot(pid_t pid, const struct settings *settings, s
                           pid, other);
 }
 
-bool attachment_init(struct attachment *attachment, const struct settings *settings, GError **error)
+bool attachment_init(struct attachment *attachment, pid_t pid, GError **error)
 {
-    pid_t pid = (pid_t)settings->pid;
-
-    while (may_be_starting(pid))
+    while (obstacles_may_pass(pid))
         g_usleep(50 * G_TIME_SPAN_MILLISECOND);
 
     g_auto(GStrv) environment = proc_environment(pid);
     *attachment = (struct attachment){
         .pid = pid,
         .start_ticks = proc_start_ticks(pid),
-        .preloaded = environment_loads_profiler(environment) && proc_has_library(pid, PROFILER_LIBRARY),
+        .preloaded = obstacles_has_profiler_from_start(pid),
         .preloaded_tag = environment_tag(g_environ_getenv(environment, PROFILER_OPTIONS_VARIABLE)),
     };
-    if (!check_identity(pid, environment, error))
-        return false;
-    if (attachment->preloaded) {
-        message("process %d started with the profiler, so the profiler options that it started with hold",
-                pid);
-        return true;
-    }
-    if (!check_diagnostics(pid, environment, error))
-        return false;
-    if (proc_has_library(pid, "liblttng-ust.so.0"))
-        return FAIL(error,
-                    "process %d has loaded liblttng-ust.so.0, which cannot share a process with the "
-                    "profiler's liblttng-ust.so.1; restart it with DOTNET_LTTng=0",
-                    pid);
-
-    if (!check_slots(pid, settings, environment, error))
-        return false;
-
-    g_autofree char *library = environment_profiler_path(settings, error);
-    return library && access_check_library(pid, library, error);
+    return obstacles_check_process(pid, error);
 }
 
 bool attachment_is_alive(const struct attachment *attachment)
@@ -222,6 +138,9 @@ static bool await_registration(const struct attachment *attachment, struct daemo
 {
     int64_t deadline_ns = clock_now_ns() + REGISTER_LIMIT_NS;
 
+    if (daemon_hears(daemon, attachment->pid))
+        return true;
+    wait_files_wake(attachment->pid, daemon_run_folder(daemon));
     while (!daemon_hears(daemon, attachment->pid))
         if (!attachment_is_alive(attachment) || !clock_retry(deadline_ns))
             return FAIL(error, "process %d has the profiler, but does not connect to LTTng's daemon in %s",
@@ -253,15 +172,12 @@ static bool is_passing(pid_t pid, uint32_t result, unsigned *uncalled)
 static bool request_attach(pid_t pid, const struct settings *settings, struct attach_request *request,
                            GError **error)
 {
-    g_autofree char *socket_path = diagnostics_find_socket(pid);
     int64_t deadline_ns = clock_now_ns() + SLOT_LIMIT_NS;
     uint32_t result = 0;
     unsigned uncalled = 0;
 
-    if (!socket_path)
-        return FAIL(error, "process %d has ended", pid);
     do {
-        if (!diagnostics_attach(pid, socket_path, request, &result, error))
+        if (!diagnostics_attach(pid, request, &result, error))
             return false;
         if (result == PROFILER_E_USE_MAIN && !fall_back_to_main_slot(pid, settings, request, error))
             return false;
@@ -296,8 +212,11 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
     /* A profiler that is loaded before its process knows of the session would detach again at once. */
     if (proc_has_library(pid, PROFILER_LIBRARY) && !await_registration(attachment, daemon, error))
         return false;
-    if (attachment->preloaded)
+    if (attachment->preloaded) {
+        message("process %d started with the profiler, so the profiler options that it started with hold",
+                pid);
         return true;
+    }
 
     bool callbacks = settings->ranges == RANGES_CALLBACKS;
     g_autofree char *library = environment_profiler_path(settings, error);

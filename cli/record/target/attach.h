@@ -13,8 +13,11 @@ struct attachment {
     bool attached;
 };
 
-/* Checks all that can be known of the process before anything is started. */
-bool attachment_init(struct attachment *attachment, const struct settings *settings, GError **error);
+/* Waits for a runtime that is starting. Fails if there is no such process, or it is closed to this user. */
+bool attachment_init(struct attachment *attachment, pid_t pid, GError **error);
+
+/* Fails if another profiler is in the way. */
+bool attachment_check_slots(pid_t pid, const struct settings *settings, GError **error);
 
 /* The session must be running. */
 bool attachment_load(struct attachment *attachment, const struct settings *settings, uint32_t tag,

@@ -7,10 +7,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/os/proc.h"
+#include "cli/record/target/dotnet.h"
 #include "cli/record/target/environment.h"
 #include "cli/record/target/file_limit.h"
+#include "cli/record/target/obstacles.h"
 #include "converters/base/list.h"
 
 /* A shell's exit statuses. */
@@ -57,30 +60,109 @@ static bool prepare_command(struct target *target, GError **error)
     return changes != NULL;
 }
 
+static bool turn_to_eventpipe(struct target *target)
+{
+    const struct settings *settings = target->settings;
+
+    if (settings->source != SOURCE_AUTO || settings_profiler_option(settings) ||
+        target->source != SOURCE_PROFILER ||
+        (!settings->command && !obstacles_check_socket(target->attachment.pid, NULL)))
+        return false;
+    target->source = SOURCE_EVENTPIPE;
+    return true;
+}
+
+static const char *what_is_missed(const struct settings *settings)
+{
+    return settings->ranges == RANGES_AUTO ? "types, stacks or ranges" : "types or stacks";
+}
+
+bool target_fall_back(struct target *target, const char *cause)
+{
+    g_autofree char *line = g_strdelimit(g_strdup(cause), "\n", ' ');
+
+    if (!turn_to_eventpipe(target))
+        return false;
+    message("using EventPipe, which gives no %s, because %s", what_is_missed(target->settings), line);
+    return true;
+}
+
+/* Only the program itself can be looked into, and not what a script will run. */
+static bool choose_for_command(struct target *target, GError **error)
+{
+    const struct settings *settings = target->settings;
+    g_autofree char *program = g_find_program_in_path(settings->command[0]);
+    const char *cause = NULL;
+
+    if (program && dotnet_program_is_native_aot(program))
+        cause = "the program is NativeAOT, which takes no profiler; only a build for CoreCLR does";
+    else if (program && !settings->profiler_path && dotnet_program_is_on_musl(program))
+        cause = "the program is built for musl, and the profiler for glibc; publish it for glibc";
+    if (cause)
+        return target_fall_back(target, cause) || FAIL(error, "%s", cause);
+    return prepare_command(target, error);
+}
+
+static bool choose_for_process(struct target *target, GError **error)
+{
+    const struct settings *settings = target->settings;
+    pid_t pid = target->attachment.pid;
+
+    if (!target->attachment.preloaded && !obstacles_check_socket(pid, error))
+        return false;
+
+    GArray *obstacles = obstacles_to_profiler(pid, settings);
+    g_autofree char *brief = obstacles_in_brief(obstacles);
+    g_autofree char *full = obstacles_in_full(obstacles);
+    bool blocked = obstacles_any_sure(obstacles);
+    obstacles_clear(&obstacles);
+    if (!blocked)
+        return true;
+    if (turn_to_eventpipe(target)) {
+        message("using EventPipe, which gives no %s, because process %d cannot take the profiler: %s; "
+                "'pausetrace doctor --pid %d' says what would mend that",
+                what_is_missed(settings), pid, brief, pid);
+        return true;
+    }
+
+    const char *option = settings_profiler_option(settings);
+    return FAIL(error, "%s%s%s%s", full, option ? "\nWithout " : "", option ? option : "",
+                option ? ", it can be recorded through EventPipe as it is." : "");
+}
+
 bool target_init(struct target *target, const struct settings *settings, uint32_t tag, GError **error)
 {
-    *target = (struct target){.settings = settings, .tag = tag, .signal_fd = -1};
+    bool by_eventpipe = settings->source == SOURCE_EVENTPIPE;
+
+    *target = (struct target){.settings = settings,
+                              .source = by_eventpipe ? SOURCE_EVENTPIPE : SOURCE_PROFILER,
+                              .tag = tag,
+                              .signal_fd = -1};
     if (!catch_signals(target, error))
         return false;
     if (settings->command)
-        return prepare_command(target, error);
-    if (!attachment_init(&target->attachment, settings, error))
+        return by_eventpipe || choose_for_command(target, error);
+    if (!attachment_init(&target->attachment, (pid_t)settings->pid, error))
         return false;
     if (target->attachment.preloaded)
         target->tag = target->attachment.preloaded_tag;
-    return true;
+    return by_eventpipe ? obstacles_check_socket(target->attachment.pid, error)
+                        : choose_for_process(target, error);
 }
 
 static bool run_command(struct target *target, GError **error)
 {
     char **command = target->settings->command;
+    bool profiled = target->source == SOURCE_PROFILER;
     posix_spawnattr_t attributes;
 
-    file_limit_lower_own(FILE_LIMIT_MOST);
+    if (profiled)
+        file_limit_lower_own(FILE_LIMIT_MOST);
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigmask(&attributes, &target->original_mask);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-    int failure = posix_spawnp(&target->child, command[0], NULL, &attributes, command, target->environment);
+    int failure = posix_spawnp(&target->child, command[0], NULL, &attributes, command,
+                               profiled ? target->environment : environ);
     posix_spawnattr_destroy(&attributes);
     if (!failure)
         return true;
@@ -89,14 +171,12 @@ static bool run_command(struct target *target, GError **error)
     return FAIL(error, "cannot run %s: %s", command[0], g_strerror(failure));
 }
 
-bool target_start(struct target *target, struct daemon *daemon, const char *session, GError **error)
+bool target_start(struct target *target, GError **error)
 {
     target_take_signals(target);
     if (target->interrupted)
         return FAIL(error, "interrupted before the recording began");
-    if (target->settings->command)
-        return run_command(target, error);
-    return attachment_load(&target->attachment, target->settings, target->tag, daemon, session, error);
+    return !target->settings->command || run_command(target, error);
 }
 
 static void take_signal(struct target *target, const struct signalfd_siginfo *signal)

@@ -8,8 +8,9 @@
 
 struct target {
     const struct settings *settings; /* Borrowed. */
+    enum source_choice source;       /* How it is traced: never SOURCE_AUTO. */
     uint32_t tag;                    /* The one that its events carry. */
-    GStrv environment;               /* Owned: the command's. */
+    GStrv environment;               /* Owned: the command's, with the profiler. */
     pid_t child;                     /* The command, while it runs. */
     struct attachment attachment;
     int signal_fd; /* Readable when target_take_signals() has work. */
@@ -20,11 +21,17 @@ struct target {
     int exit_status;  /* The command's, as a shell would give it. */
 };
 
-/* Checks what can be checked at once. From here on, signals wait for target_take_signals(). */
+/*
+ * Checks what can be checked at once, and picks the source. From here on, signals wait for
+ * target_take_signals().
+ */
 bool target_init(struct target *target, const struct settings *settings, uint32_t tag, GError **error);
 
-/* Runs the command, or attaches. The session must be running. */
-bool target_start(struct target *target, struct daemon *daemon, const char *session, GError **error);
+/* Turns from the profiler to EventPipe, and says so, with the cause. False if that is no way out. */
+bool target_fall_back(struct target *target, const char *cause);
+
+/* Runs the command, if there is one. Fails too if the user has lost patience already. */
+bool target_start(struct target *target, GError **error);
 
 /* Passes signals on to the command, and updates `ended` and `interrupted`. Never waits. */
 void target_take_signals(struct target *target);

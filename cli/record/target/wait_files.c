@@ -2,7 +2,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "cli/message.h"
@@ -70,4 +73,33 @@ bool wait_files_make(pid_t pid, const char *run_folder, GError **error)
     g_autofree char *users = g_strdup_printf("%s-%u", roots, identity_inner_uid(pid));
     return make(&(struct wait_file){pid, roots, 0666, is_roots}, error) &&
            make(&(struct wait_file){pid, users, 0640, !is_roots}, error);
+}
+
+static bool wake_as_process(const void *argument, G_GNUC_UNUSED GString *answer, G_GNUC_UNUSED GError **error)
+{
+    const struct wait_file *file = argument;
+    g_autofree char *root = identity_assume(file->pid);
+    g_autofree char *path = g_strconcat(root, file->path, NULL);
+    int fd = open(path, O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    const int32_t daemon_runs = 1;
+    struct stat status;
+
+    if (fd < 0 || fstat(fd, &status) || !S_ISREG(status.st_mode) ||
+        pwrite(fd, &daemon_runs, sizeof daemon_runs, 0) < 0)
+        return true;
+
+    void *word = mmap(NULL, sizeof daemon_runs, PROT_READ, MAP_SHARED, fd, 0);
+    if (word != MAP_FAILED)
+        syscall(SYS_futex, word, FUTEX_WAKE, INT32_MAX, NULL, NULL, 0);
+    return true;
+}
+
+void wait_files_wake(pid_t pid, const char *run_folder)
+{
+    g_autofree char *socket = daemon_find_socket(run_folder, &(struct stat){0});
+    if (!socket || strcmp(run_folder, DAEMON_SYSTEM_RUN_FOLDER) != 0)
+        return;
+
+    g_autofree char *path = g_strconcat(PATH_PREFIX, socket + strlen(DAEMON_SOCKET_PREFIX), NULL);
+    child_call(wake_as_process, &(struct wait_file){.pid = pid, .path = path}, MAKE_LIMIT_NS, NULL, NULL);
 }

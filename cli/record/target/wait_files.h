@@ -12,4 +12,7 @@
 /* Makes them first, where the process will look and as its user. Fails if it could not be traced without. */
 bool wait_files_make(pid_t pid, const char *run_folder, GError **error);
 
+/* Has a process that made its own, in a container, look for the daemon: nothing else would ever wake it. */
+void wait_files_wake(pid_t pid, const char *run_folder);
+
 #endif

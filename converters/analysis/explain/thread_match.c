@@ -31,10 +31,13 @@ static int64_t vote(const struct thread_match *match, const struct runtime_threa
     return lead || leader == UNKNOWN ? leader : IDLE_TID;
 }
 
-static int64_t find_host_tid(const struct thread_match *match, const struct runtime_thread *thread)
+static int64_t find_host_tid(const struct thread_match *match, const struct process *process,
+                             const struct runtime_thread *thread)
 {
     if (match->same_ids)
         return thread->tid;
+    if (process->told_host_pid)
+        return process_host_tid(process, thread->tid);
 
     int64_t host_tid = vote(match, thread);
     int64_t pid = task_pid(match, host_tid);
@@ -109,7 +112,7 @@ static enum thread_match_fit judge_fit(struct thread_match *match, const struct 
     int64_t suspender = thread_match_suspender(match)->host_tid;
     struct span pause = match->suspension->span;
 
-    if (!match->same_ids && (voted == IDLE_TID || !has_name_of(match, process)))
+    if (!match->same_ids && !process->told_host_pid && (voted == IDLE_TID || !has_name_of(match, process)))
         return MATCH_CONTRADICTS;
     /* A trace that knows the thread and has another in its place has only dropped a switch. */
     if (match->same_ids && voted != UNKNOWN && voted != suspender &&
@@ -139,9 +142,13 @@ enum thread_match_fit thread_match_init(struct thread_match *match, const struct
     match->same_ids = process->pid_namespace == INITIAL_PID_NAMESPACE || runs_under_own_id(match, process) ||
                       (voted == UNKNOWN ? !log->trace->system_wide : voted == suspender->tid);
     match->host_pid = match->same_ids ? process->record.pid : task_pid(match, voted);
+    if (process->told_host_pid) {
+        match->host_pid = process->told_host_pid;
+        match->same_ids = match->host_pid == process->record.pid;
+    }
 
     RUNTIME_THREAD_EACH(thread, suspension) {
-        struct matched_thread matched = {find_host_tid(match, thread), thread, thread->collects};
+        struct matched_thread matched = {find_host_tid(match, process, thread), thread, thread->collects};
         add_thread(match, matched);
         if (matched.host_tid == voted || task_pid(match, matched.host_tid) == match->host_pid)
             schedule_add_sightings(&match->schedule, matched.host_tid, thread->sightings);
@@ -192,11 +199,14 @@ static const char *raw_comm(const struct thread_match *match, int64_t host_tid)
     return task ? task->comm : "";
 }
 
-/* The profiler's threads and liblttng-ust's, in any process. One that has no name of its own has the
- * program's. */
+/*
+ * The profiler's threads, liblttng-ust's and EventPipe's, in any process. One that has no name of its own has
+ * the program's.
+ */
 static bool is_tracer_thread(const char *comm, const char *program)
 {
-    return (g_str_has_prefix(comm, "pausetrace") || g_str_has_suffix(comm, "-ust")) &&
+    return (g_str_has_prefix(comm, "pausetrace") || g_str_has_suffix(comm, "-ust") ||
+            g_str_equal(comm, ".NET EventPipe")) &&
            !g_str_equal(comm, program);
 }
 

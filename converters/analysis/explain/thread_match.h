@@ -31,7 +31,8 @@ enum thread_match_fit {
 
 /*
  * Matches the threads by where they were seen: an event of the runtime names its CPU, and the schedule
- * says who held that CPU. So it works in any pid namespace.
+ * says who held that CPU. So it works in any pid namespace. EventPipe names no CPU, and its recorder tells
+ * the ids instead.
  */
 enum thread_match_fit thread_match_init(struct thread_match *match, const struct process *process,
                                         const struct suspension *suspension, const struct sched_log *log);

@@ -39,7 +39,8 @@ enum runtime_event_type {
     RUNTIME_GC_STATS,
     RUNTIME_STALL_BEGIN,
     RUNTIME_STALL_END,
-    RUNTIME_NAME, /* This and the rest are in tp/pausetrace_inspect.h. */
+    RUNTIME_HOST_THREAD, /* This one is in converters/nettrace/host_events.h. */
+    RUNTIME_NAME,        /* This and the rest are in tp/pausetrace_inspect.h. */
     RUNTIME_SURVIVORS,
     RUNTIME_PINNED,
     RUNTIME_STACK,
@@ -59,6 +60,7 @@ struct process_facts {
     int64_t cpus;
     const char *gc_settings;
     int64_t cpu_clock_omits;
+    int64_t host_pid; /* Positive only if a recorder has looked up the kernel's ids. */
 };
 
 /* A tracer that does not count ranges leaves the totals, and `ranges_observed`, UNKNOWN. */
@@ -153,6 +155,7 @@ struct runtime_event {
             int64_t added;
         } resume;
         const char *thread_name;
+        int64_t host_tid;
         struct {
             int64_t generation;
             int64_t kind; /* enum tp_gc_kind */

@@ -33,6 +33,7 @@ void process_destroy(struct process *process)
     suspension_destroy(process->open);
     collection_destroy(process->background);
     g_ptr_array_unref(process->collections);
+    g_clear_pointer(&process->host_tids, g_hash_table_unref);
     list_clear(&process->requests);
     list_clear(&process->last_samples);
     stalls_finish(&process->stalls);
@@ -55,6 +56,8 @@ static void learn_about(struct process *process, const struct runtime_event *eve
     }
     process->pid_namespace = about->pid_namespace;
     process->cpu_clock_omits = about->cpu_clock_omits;
+    if (about->host_pid > 0)
+        record->host_pid = process->told_host_pid = about->host_pid;
     process->server |= about->server_gc == 1;
     if (about->server_gc == 0)
         record->gc_mode = g_intern_static_string("workstation");
@@ -69,6 +72,22 @@ static void learn_about(struct process *process, const struct runtime_event *eve
     record->joins = about->joins;
     record->cpus = about->cpus;
     record->gc_settings = name_intern(about->gc_settings);
+}
+
+static void learn_host_tid(struct process *process, const struct runtime_event *event)
+{
+    if (!process->host_tids)
+        process->host_tids = g_hash_table_new(NULL, NULL);
+    g_hash_table_insert(process->host_tids, GINT_TO_POINTER(event->tid), GINT_TO_POINTER(event->host_tid));
+}
+
+int64_t process_host_tid(const struct process *process, int64_t tid)
+{
+    int host_tid = process->host_tids
+                       ? GPOINTER_TO_INT(g_hash_table_lookup(process->host_tids, GINT_TO_POINTER(tid)))
+                       : 0;
+
+    return host_tid > 0 ? host_tid : UNKNOWN;
 }
 
 /* The GC that an event is about, or NULL if that cannot be told. */
@@ -302,6 +321,9 @@ struct suspension *process_add(struct process *process, const struct runtime_eve
     case RUNTIME_PROCESS:
         learn_about(process, event);
         break;
+    case RUNTIME_HOST_THREAD:
+        learn_host_tid(process, event);
+        return NULL;
     case RUNTIME_SUSPEND_BEGIN:
         ended = process_end(process, losses);
         process->open = suspension_create(event->time_ns, event->tid, event->suspend_reason);

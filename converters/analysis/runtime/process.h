@@ -14,6 +14,8 @@ struct process {
     struct report_process record;
     int64_t pid_namespace;
     int64_t cpu_clock_omits;
+    int64_t told_host_pid; /* These two are the kernel's ids, if a recorder has told them. Else 0 and NULL. */
+    GHashTable *host_tids;
     bool has_gc_detail;
     bool server;
     bool ranges_seen;
@@ -37,6 +39,9 @@ void process_destroy(struct process *process);
  * Returns the suspension that the event ended, which the caller then owns, or NULL.
  */
 struct suspension *process_add(struct process *process, const struct runtime_event *event, GArray *losses);
+
+/* The kernel's id for a thread, as a recorder has told it; or UNKNOWN. */
+int64_t process_host_tid(const struct process *process, int64_t tid);
 
 /* The start of the earliest suspension that has not ended, or FOREVER. */
 int64_t process_needs_from_ns(const struct process *process);

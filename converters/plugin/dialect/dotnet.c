@@ -31,6 +31,16 @@ static void finish_process(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNU
         about->joins = about->cpus = UNKNOWN;
 }
 
+static void finish_host_process(G_GNUC_UNUSED struct dialect_state *state,
+                                G_GNUC_UNUSED const bt_field *payload, struct decoded *decoded)
+{
+    struct process_facts *about = &decoded->runtime.about;
+
+    about->comm = if_known(about->comm);
+    about->runtime = if_known(about->runtime);
+    about->pid_namespace = about->background_gc = about->cpus = about->cpu_clock_omits = UNKNOWN;
+}
+
 static void finish_request(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
                            struct decoded *decoded)
 {
@@ -276,6 +286,22 @@ static const struct dialect_event events[] = {
      BINDINGS(ORIGIN, BIND_STRING("name", runtime.about.comm), BIND_STRING("runtime", runtime.about.runtime),
               BIND("server_gc", runtime.about.server_gc)),
      finish_process},
+    {"Pausetrace:Process", RUNTIME_PROCESS,
+     BINDINGS(ORIGIN, BIND("host_pid", runtime.about.host_pid), BIND("server_gc", runtime.about.server_gc),
+              BIND("range_source", runtime.about.range_source), BIND("joins", runtime.about.joins),
+              BIND_STRING("comm", runtime.about.comm), BIND_STRING("runtime", runtime.about.runtime),
+              BIND_STRING("boot_id", runtime.about.boot_id)),
+     finish_host_process},
+    {"Pausetrace:Thread", RUNTIME_HOST_THREAD, BINDINGS(ORIGIN, BIND("host_tid", runtime.host_tid)), NULL},
+    {"Pausetrace:StallEnd", RUNTIME_STALL_END,
+     BINDINGS(ORIGIN, BIND("reason", runtime.stall.reason), BIND("stall_ns", runtime.stall.duration_ns)),
+     NULL},
+    {"Pausetrace:CgroupCounters", RUNTIME_CGROUP_COUNTERS,
+     BINDINGS(ORIGIN, BIND("quota_us", runtime.cgroup.quota_us), BIND("period_us", runtime.cgroup.period_us),
+              BIND("throttled_ns", runtime.cgroup.throttled_ns),
+              BIND("throttled_periods", runtime.cgroup.throttled_periods),
+              BIND("all_seen", runtime.cgroup.all_seen)),
+     NULL},
     {0},
 };
 

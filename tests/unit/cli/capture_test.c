@@ -84,9 +84,9 @@ static void a_newer_format_is_refused(G_GNUC_UNUSED void **state)
     g_autoptr(GError) error = NULL;
     struct capture_notes notes;
 
-    assert_true(g_file_set_contents(CAPTURE_MANIFEST, "{\"format\": 2}", -1, NULL));
+    assert_true(g_file_set_contents(CAPTURE_MANIFEST, "{\"format\": 3}", -1, NULL));
     assert_false(capture_read_notes(".", &notes, &error));
-    assert_non_null(strstr(error->message, "format 2"));
+    assert_non_null(strstr(error->message, "format 3"));
 }
 
 static bool shelve(struct retention *retention, const char *name, gssize bytes, int64_t pause_ns)

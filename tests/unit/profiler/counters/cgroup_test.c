@@ -11,8 +11,8 @@
 
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/quota_search.h"
-#include "profiler/counters/throttle_totals.h"
 #include "profiler/emit/emit.h"
+#include "tp/throttle_totals.h"
 
 static char *root;
 static GPtrArray *files;

@@ -1,6 +1,6 @@
 /* Reads the kernel's totals of throttling, and tells from two readings which quota was the cause. */
-#ifndef PAUSETRACE_PROFILER_COUNTERS_THROTTLE_TOTALS_H
-#define PAUSETRACE_PROFILER_COUNTERS_THROTTLE_TOTALS_H
+#ifndef PAUSETRACE_TP_THROTTLE_TOTALS_H
+#define PAUSETRACE_TP_THROTTLE_TOTALS_H
 
 #include "tp/quota.h"
 #include "tp/values.h"

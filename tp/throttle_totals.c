@@ -1,9 +1,18 @@
-#include "profiler/counters/throttle_totals.h"
+#include "tp/throttle_totals.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "profiler/base/system.h"
+#define NS_PER_US 1000
+
+/* Leaves it empty if it cannot be read. */
+static void read_stat(int fd, char *stat, size_t size)
+{
+    ssize_t length = fd < 0 ? 0 : pread(fd, stat, size - 1, 0);
+
+    stat[length > 0 ? length : 0] = '\0';
+}
 
 static int64_t value_of(const char *stat, const char *key, int64_t scale)
 {
@@ -26,7 +35,7 @@ struct throttle_totals throttle_totals_read_local(const struct quotas *quotas)
 
     for (int i = 0; i < MAX_QUOTAS; i++)
         totals.ns[i] = totals.periods[i] = TP_UNKNOWN;
-    read_descriptor(quotas->local_fd, stat, sizeof stat);
+    read_stat(quotas->local_fd, stat, sizeof stat);
     totals.local_ns = time_in(stat);
     return totals;
 }
@@ -37,7 +46,7 @@ struct throttle_totals throttle_totals_read(const struct quotas *quotas)
     char stat[1024];
 
     for (uint32_t i = 0; i < quotas->count; i++) {
-        read_descriptor(quotas->list[i].stat_fd, stat, sizeof stat);
+        read_stat(quotas->list[i].stat_fd, stat, sizeof stat);
         totals.ns[i] = time_in(stat);
         totals.periods[i] = value_of(stat, "nr_throttled ", 1);
     }
