@@ -27,8 +27,9 @@ static const char help[] =
 
 /* What the checks have found so far. */
 struct findings {
-    struct daemon *daemon;            /* Owned, or NULL. */
-    const struct tracer *best_tracer; /* That works, or NULL. */
+    struct daemon *daemon;               /* Owned, or NULL. */
+    const struct tracer *best_tracer;    /* That works for a plain recording, or NULL; */
+    const struct tracer *lasting_tracer; /* and for one that stays on. */
 };
 
 /* Returns what it found, for g_free(); or NULL, with the cause and the remedy in the error. */
@@ -159,7 +160,9 @@ static void print_tracers(struct findings *findings)
         g_autoptr(GError) error = NULL;
         g_autofree char *found = (*row)->probe(findings->daemon, &error);
         print_lines(found ? "ok" : "no", (*row)->title, found ? found : error->message);
-        if (found && !findings->best_tracer)
+        if (found && !findings->lasting_tracer)
+            findings->lasting_tracer = *row;
+        if (found && !findings->best_tracer && !(*row)->pauses_only)
             findings->best_tracer = *row;
     }
 }
@@ -190,6 +193,13 @@ static void print_evidence(const struct findings *findings, bool can_record)
         printf("\nEvidence: counters. Verdicts will name the cause, but no culprit.\nTo name culprits, %s.\n",
                geteuid() == 0 ? "do what the perf line says"
                               : "run 'sudo pausetrace record', or do what the perf line says");
+
+    const struct tracer *lasting = findings->lasting_tracer;
+    if (can_record && lasting && lasting->cost)
+        printf("watch and record --slower-than will use %s too: %s. --kernel none avoids that.\n",
+               lasting->name, lasting->cost);
+    else if (can_record && lasting)
+        printf("watch and record --slower-than will use %s.\n", lasting->name);
 }
 
 /* Each line is made safe by itself, as a process chooses its own names and paths. */

@@ -13,6 +13,7 @@
 #include "cli/record/lttng/session.h"
 #include "cli/record/lttng/trigger.h"
 #include "cli/record/recording.h"
+#include "cli/record/target/profiler_file.h"
 #include "cli/record/target/quota_server.h"
 #include "converters/base/list.h"
 
@@ -116,6 +117,7 @@ static bool start_tracers(struct recording *recording, GError **error)
         .only_pid = recording->target.attachment.pid,
     };
     struct tracer_request request = recording_tracer_request(recording);
+    g_autofree char *profiler = profiler_file_find(settings);
     g_autofree char *output = NULL;
     g_autoptr(GError) too_few = NULL;
 
@@ -124,6 +126,9 @@ static bool start_tracers(struct recording *recording, GError **error)
     recording->tracers.without = "Going on with counters, which name no culprit.";
     request.daemon = state->daemon;
     request.plan = &plan;
+    request.profiler = profiler;
+    request.tag = recording->target.tag;
+    request.pid = recording->target.attachment.pid;
     tracers_start(&recording->tracers, settings->kernel, recording_streams_to_relay(recording), &request);
     if (!plan_buffers(settings, &plan, error))
         return false;

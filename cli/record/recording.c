@@ -81,6 +81,7 @@ struct tracer_request recording_tracer_request(const struct recording *recording
         .capture = recording->mode == RECORDING_FILES && recording->folder ? recording->folder->path : NULL,
         .memory_bytes = recording_buffer_bytes(settings) / 2,
         .interrupts = settings->interrupts,
+        .stays_on = recording->mode != RECORDING_FILES,
     };
 }
 

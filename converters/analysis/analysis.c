@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "converters/analysis/kernel/places.h"
 #include "converters/analysis/model/shortfalls.h"
 #include "converters/analysis/model/slowest.h"
 
@@ -33,6 +34,7 @@ struct analysis {
     GPtrArray *tracked; /* Owned struct tracked. */
     GHashTable *by_id;  /* The first of each id. */
     GQueue pending;     /* Owned struct pending, in the order of their ends. */
+    GHashTable *places; /* Owned, or NULL. */
     struct slowest slowest;
     int64_t now_ns; /* By the wall clock. */
     guint until_trim;
@@ -73,6 +75,7 @@ void analysis_destroy(struct analysis *analysis)
     g_hash_table_unref(analysis->by_id);
     g_ptr_array_unref(analysis->tracked);
     g_ptr_array_unref(analysis->inputs);
+    g_clear_pointer(&analysis->places, g_hash_table_unref);
     slowest_finish(&analysis->slowest);
     g_free(analysis);
 }
@@ -170,7 +173,9 @@ static void trim(struct analysis *analysis)
 
 void analysis_add_sched_event(struct analysis *analysis, struct input *input, const struct sched_event *event)
 {
-    if (!input->kernel_trace.log)
+    if (event->type == SCHED_PLACE)
+        places_add(&analysis->places, event);
+    if (!input->kernel_trace.log || event->type == SCHED_PLACE)
         return;
     sched_log_add(input->kernel_trace.log, event);
     if (analysis->until_trim-- == 0)
@@ -265,6 +270,7 @@ bool analysis_take_pause(struct analysis *analysis, struct pause *pause)
     attribute_pause(process, pending->suspension, kernel_traces, wants_detail(analysis, pending->suspension),
                     pause);
     inspection_describe(&process->inspection, pause);
+    places_describe(analysis->places, pause);
     count_shortfalls(analysis, process, pause);
 
     if (pending->tracked->restarting == pending->suspension)

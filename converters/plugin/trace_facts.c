@@ -27,10 +27,8 @@ static const char *either(const char *first, const char *second)
 static const char *kind_of(const char *tracer)
 {
     static const char *const kinds[][2] = {
-        {"lttng-ust", "lttng-ust"},
-        {"lttng-modules", "lttng-kernel"},
-        {"perf", "perf"},
-        {"eventpipe", "nettrace"},
+        {"lttng-ust", "lttng-ust"}, {"lttng-modules", "lttng-kernel"}, {"perf", "perf"},
+        {"pausetrace-bpf", "bpf"},  {"pausetrace-host", "cgroups"},    {"eventpipe", "nettrace"},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
@@ -68,6 +66,8 @@ static enum evidence evidence_of(const bt_trace *trace)
 
     if (!dialect || trace_integer(trace, "switch_count") == 0)
         return EVIDENCE_NONE;
+    if (dialect == &bpf_dialect)
+        return EVIDENCE_BPF;
     return dialect == &lttng_kernel_dialect ? EVIDENCE_LTTNG : EVIDENCE_PERF;
 }
 
@@ -92,7 +92,11 @@ void trace_facts_read(uint64_t mip_version, const bt_stream *stream, struct trac
         .system_wide = trace_integer(trace, "system_wide") != 0,
         .has_wakeups = was_recorded(trace, "has_wakeups", DECODED_SCHED, SCHED_WAKE),
         .has_signals = was_recorded(trace, "has_signals", DECODED_SCHED, SCHED_SIGNAL),
-        .has_interrupts = was_recorded(trace, "has_interrupts", DECODED_SCHED, SCHED_INTERRUPT_ENTRY),
+        .has_interrupts = trace_integer(trace, "interrupts_on") != 0 &&
+                          was_recorded(trace, "has_interrupts", DECODED_SCHED, SCHED_INTERRUPT_ENTRY),
+        .has_throttles = trace_integer(trace, "has_throttles") == 1,
+        .has_stacks = evidence_of(trace) == EVIDENCE_BPF,
+        .windowed = evidence_of(trace) == EVIDENCE_BPF,
         .has_gc_detail = was_recorded(trace, "has_gc_detail", DECODED_RUNTIME, RUNTIME_GC_MARK),
         .has_stalls = was_recorded(trace, "has_stalls", DECODED_RUNTIME, RUNTIME_STALL_END),
     };

@@ -7,6 +7,7 @@
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
 #include "profiler/emit/emit.h"
+#include "profiler/emit/gate.h"
 #include "profiler/sources/helpers.h"
 #include "profiler/sources/other_sessions.h"
 #include "profiler/sources/sessions.h"
@@ -36,6 +37,7 @@ static uint64_t gc_past_second_pause;
 void pauses_init(void)
 {
     gc_past_second_pause = 0;
+    gate_init();
 }
 
 static bool suspending(void)
@@ -71,6 +73,7 @@ void pauses_suspend_started(uint32_t reason)
     if (self.kind == PAUSE_FOR_GC && gc_mode.server != 1)
         gc_mode.server = runtime_knows_this_thread() ? 0 : 1;
     process_announce();
+    gate_open();
 
     self.start_ns = clock_ns(CLOCK_MONOTONIC);
     EMIT(suspend_begin, (uint8_t)reason);
@@ -110,6 +113,7 @@ void pauses_suspend_aborted(void)
         gc_past_second_pause = 0;
     self.process = 0;
     EMIT(suspend_abort);
+    gate_release();
 }
 
 void pauses_resume_started(void)
@@ -140,6 +144,7 @@ void pauses_resume_started(void)
 void pauses_resume_finished(void)
 {
     EMIT(resume_end);
+    gate_release();
     self.process = 0;
 }
 
@@ -149,6 +154,7 @@ void pauses_thread_suspended(uintptr_t thread)
         return;
     char name[THREAD_NAME_SIZE];
 
+    gate_hold();
     thread_names_get(thread, name);
     EMIT(thread_suspended, name);
     self.stopped = true;
@@ -156,8 +162,10 @@ void pauses_thread_suspended(uintptr_t thread)
 
 void pauses_thread_resumed(void)
 {
-    if (self.stopped)
+    if (self.stopped) {
         EMIT(thread_resumed);
+        gate_release();
+    }
     self.stopped = false;
 }
 

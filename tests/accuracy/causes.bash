@@ -23,9 +23,13 @@ crowd_heap_1() { for _ in 1 2 3 4; do neighbour_on "$OTHER_CPU"; done; }
 # A suspender naps often, and other work that got its CPU then would keep it for a tick. This gives way at once.
 reserve_cpu() { background taskset -c "$CPU" chrt --idle 0 neighbour filler; }
 
+# Or with the tracers that scripts/accuracy was given in its place.
 record_with_perf() {
-    needs_perf
-    record --kernel perf "$@" -- "${PROGRAM[@]}"
+    [[ $KERNEL != *perf ]] || needs_perf
+    [[ $KERNEL != bpf* || -n ${PAUSETRACE_IN_VM-} ]] || needs_bpf
+    record --kernel "$KERNEL" "$@" -- "${PROGRAM[@]}"
+    holds capture/capture.json --arg kernel "$KERNEL" '.kernel == $kernel'
+    [[ $KERNEL != bpf,perf ]] || pausetrace report --format json --evidence perf capture >by-perf.json
 }
 
 needs_pid_namespaces() { unshare --pid --fork --mount-proc true 2>/dev/null || skip "needs pid namespaces"; }

@@ -45,7 +45,8 @@ def tally($pauses; $unknown_percent):
      else ["pass"] end) as [$state, $fault]
   | (map(select(.outcome != "aside")) | group_by(.label) | sort_by(-length)
      | map("\(length) \(.[0].label // "missing")") | join(", ")) as $verdicts
-  | [$fault // "", $verdicts, "\(count("aside") | select(. > 0)) set aside"] as $words
+  | [$fault // "", $verdicts, "\(count("aside") | select(. > 0)) set aside",
+     "\(map(select(.agrees)) | length | select(. > 0)) agree with perf"] as $words
   | "\($state) \(count("right")) \($judged) \($words - [""] | join("; "))";
 
 # The pauses of a report that hold the GC of a workload's line.
@@ -67,6 +68,14 @@ def timehist_runqueue($lines):
 def same_parts($other):
   .duration_ns as $whole
   | all(.parts_ns | to_entries[]; (.value - $other.parts_ns[.key] | fabs) <= 0.02 * $whole);
+
+# Where BPF and perf both explain a pause of one run, they must agree.
+def compare_with($other):
+  def first_culprit_pid: if .verdict == "runqueue" then .culprits[0].pid else null end;
+  if .evidence != "bpf" or $other.evidence != "perf" then .
+  elif .verdict == $other.verdict and first_culprit_pid == ($other | first_culprit_pid) and same_parts($other) then
+    .agrees = true
+  else .outcome = "wrong" | .by_perf = ($other | {verdict, parts_ns, culprit: .culprits[0]}) end;
 
 # No more time on a CPU than the quota grants, give or take one period's share and a tick on each of two CPUs.
 def fits_quota:

@@ -32,6 +32,11 @@ needs_perf() {
     perf stat -a -e sched:sched_switch true >/dev/null 2>&1 || skip "needs perf, and leave to trace the scheduler"
 }
 
+needs_bpf() {
+    needs_root
+    [[ $(pausetrace doctor) == *$'\n'"ok    BPF"* ]] || skip "needs a build with BPF, and a kernel that allows it"
+}
+
 # Starts the session daemon of this isolated world, unless it runs.
 start_sessiond() { lttng --no-sessiond list >/dev/null 2>&1 || lttng-sessiond --daemonize --no-kernel 3>&-; }
 

@@ -94,6 +94,11 @@ start_streaming() {
 query() { curl -sf --noproxy '*' --data-urlencode "query=$1" "http://127.0.0.1:$PORT/api/v1/query"; }
 is_true() { query "$1" >answer.json && holds answer.json '.data.result | length > 0'; }
 
+rules_are_healthy() {
+    curl -sf --noproxy '*' "http://127.0.0.1:$PORT/api/v1/rules" >rules.json &&
+        holds rules.json '[.data.groups[].rules[].health] | length == 7 and all(. == "ok")'
+}
+
 @test "Prometheus scrapes from node_exporter what watch printed" {
     needs_full
     for command in prometheus prometheus-node-exporter curl; do needs_command $command; done
@@ -106,6 +111,8 @@ is_true() { query "$1" >answer.json && holds answer.json '.data.result | length 
 
     PORT=$(free_ports)
     cat >prometheus.yml <<-END
+	global: {evaluation_interval: 1s}
+	rule_files: [$ROOT/packaging/monitoring/alerts.yml]
 	scrape_configs:
 	  - {job_name: node, scrape_interval: 1s, static_configs: [{targets: ["127.0.0.1:$((PORT + 1))"]}]}
 	END
@@ -118,4 +125,21 @@ is_true() { query "$1" >answer.json && holds answer.json '.data.result | length 
     is_true "pausetrace_moved_bytes_total == $(jq '[.[].gcs[].moved_bytes] | add' pauses.json)"
     is_true "abs(sum(pausetrace_part_seconds_total) * 1e9 - $(jq 'map(.duration_ns) | add' pauses.json)) < 1"
     is_true 'pausetrace_lost_events_total{target=~"a\"b.c.*d"} == 0'
+
+    # Each query of the dashboard finds series, and each alert can be evaluated.
+    jq -r '.panels[].targets[].expr | gsub("\\$__rate_interval"; "1m") | gsub("\\$[a-z]+"; "(?s:.*)")' \
+        "$ROOT/packaging/monitoring/dashboard.json" >queries
+    (($(wc -l <queries) >= 10))
+    while read -r expression; do eventually is_true "$expression"; done <queries
+    eventually rules_are_healthy
+}
+
+@test "each alert fires for its trouble alone, and the alerts name only metrics that are written" {
+    needs_full
+    needs_command promtool
+    promtool check rules "$ROOT/packaging/monitoring/alerts.yml"
+    promtool test rules "$ROOT/tests/support/alerts-test.yml"
+    pausetrace watch --kernel none --prometheus app.prom -- "$(workload)" collect gcs=2 >/dev/null
+    grep -oE 'pausetrace_[a-z_]+' "$ROOT/packaging/monitoring/alerts.yml" | sort -u >names
+    while read -r name; do grep -q "^$name{" app.prom; done <names
 }

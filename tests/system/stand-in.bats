@@ -25,7 +25,7 @@ host() { PAUSETRACE_OPTIONS=$1 timeout 60 stand-in "$PROFILER" >"$SCRATCH/output
 printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
 
 @test "the library exports one symbol, needs only LTTng and libc, and cannot be unloaded" {
-    [[ $(nm --dynamic --defined-only --just-symbols "$PROFILER") == DllGetClassObject ]]
+    [[ $(nm --dynamic --defined-only --just-symbols "$PROFILER" | xargs) == 'DllGetClassObject pausetrace_gate' ]]
     readelf --dynamic "$PROFILER" >"$SCRATCH/dynamic"
     grep -q NODELETE "$SCRATCH/dynamic"
     run ! grep -P 'NEEDED.*\[(?!liblttng-ust|libc\.|ld-linux|libasan|libubsan)' "$SCRATCH/dynamic"

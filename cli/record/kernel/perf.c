@@ -347,6 +347,7 @@ const struct tracer perf_tracer = {
     .name = "perf",
     .title = "perf",
     .folder = PERF_FOLDER,
+    .cost = "it traces every context switch, which costs a busy service 5 to 10% of its throughput",
     .probe = probe,
     .start = start,
     .destroy = destroy,

@@ -13,6 +13,13 @@ struct tracer_request {
     const char *capture;       /* The folder to write in, or NULL to keep the newest events in memory. */
     int64_t memory_bytes;      /* How much of them it may keep there. */
     bool interrupts;
+    bool stays_on; /* It is a recording that people leave running. */
+
+    /* The profiler's file by a path of ours, or NULL; its tag; and its process, or 0 for all with that tag.
+     */
+    const char *profiler;
+    uint32_t tag;
+    pid_t pid;
 };
 
 struct tracer {
@@ -24,6 +31,11 @@ struct tracer {
      * rotated, counted and sent to a relay with it.
      */
     const char *folder;
+
+    /* It traces only during pauses, and knows the threads' cgroups. "auto" takes it only for what stays on.
+     */
+    bool pauses_only;
+    const char *cost; /* Said if "auto" has to take it for what stays on. May be NULL. */
 
     /* Says what would run, for g_free(); or fails with the cause and the remedy. `daemon` may be NULL. */
     char *(*probe)(struct daemon *daemon, GError **error);

@@ -95,6 +95,9 @@ static void give_all_to(struct pause *pause, enum part part, int64_t duration_ns
     memset(pause->parts_ns, 0, sizeof pause->parts_ns);
     pause->parts_ns[part] = duration_ns;
     list_clear(&pause->culprits);
+    LIST_EACH(struct blocked_stack, blocked, pause->blocked_stacks)
+        list_clear(&blocked->stack);
+    list_clear(&pause->blocked_stacks);
     pause->wait_cpu = pause->idle_cpu_ns = UNKNOWN;
     LIST_EACH(struct path_span, step, pause->path)
         step->part = part;

@@ -22,9 +22,10 @@ static void book_state(struct time_account *account, struct span span, const str
         time_account_book_running(account, span, matched, state->cpu, running_part);
     else if (state->state == THREAD_RUNNABLE)
         time_account_book_waiting(account, span, matched, state->cpu);
+    else if (state->state == THREAD_BLOCKED)
+        time_account_book_blocked(account, span, matched, state->stack);
     else
-        time_account_book(account, span, matched, UNKNOWN,
-                          state->state == THREAD_BLOCKED ? PART_BLOCKED : PART_UNKNOWN);
+        time_account_book(account, span, matched, UNKNOWN, PART_UNKNOWN);
 }
 
 /* Books time in which any GC thread may be the one that matters, as far as they agree. */

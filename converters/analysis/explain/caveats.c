@@ -13,7 +13,8 @@ static void note_unseen_quota(const struct suspension *suspension, struct pause 
     LIST_EACH(const struct culprit, culprit, pause->culprits)
         if (culprit->pid == pause->host_pid && culprit->pid != UNKNOWN)
             doubtful_ns -= culprit->ns;
-    pause->quota_possible = doubtful_ns > 0 && doubtful_ns >= pause->duration_ns / MATERIAL_DIVISOR;
+    pause->quota_possible =
+        !pause->throttles_seen && doubtful_ns > 0 && doubtful_ns >= pause->duration_ns / MATERIAL_DIVISOR;
 
     /* The trace proves a throttling that the quota in sight did not count. */
     if (pause->parts_ns[PART_THROTTLED] && suspension_throttled_ns(suspension) == 0)

@@ -114,14 +114,13 @@ static int64_t count_periods(const struct suspension *suspension)
     return period_us > 0 ? span_length(suspension->span) / MICROSECOND_NS / period_us + 1 : UNKNOWN;
 }
 
-static void add_throttle(GHashTable *throttles, const struct gap *gap)
+static void add_throttle(GHashTable *throttles, int64_t cpu, struct span span)
 {
-    GArray *spans = throttling_on(throttles, gap->cpu);
-    struct span span = {gap->span.start_ns, gap->span.start_ns + gap->throttled_ns};
+    GArray *spans = throttling_on(throttles, cpu);
 
     if (!spans) {
         spans = g_array_new(FALSE, FALSE, sizeof span);
-        g_hash_table_insert(throttles, GINT_TO_POINTER(gap->cpu), spans);
+        g_hash_table_insert(throttles, GINT_TO_POINTER(cpu), spans);
     }
     g_array_append_val(spans, span);
 }
@@ -131,12 +130,51 @@ static void put_in_order(G_GNUC_UNUSED void *cpu, void *spans, G_GNUC_UNUSED voi
     spans_merge(spans);
 }
 
+static int64_t group_of(const struct thread_match *match)
+{
+    const struct task *task = sched_log_task(match->schedule.log, thread_match_suspender(match)->host_tid);
+
+    return task ? task->group : 0;
+}
+
+/* A throttling that began before the pause shows only by its end, which a pause that waits for it must reach.
+ */
+bool throttling_is_seen(const struct thread_match *match)
+{
+    return match->schedule.log->trace->has_throttles && group_of(match) && !match->suspension->unfinished &&
+           schedule_first_hole(match->schedule.holes, match->suspension->span) == FOREVER;
+}
+
+static void read_throttles(const struct thread_match *match, GHashTable *throttles)
+{
+    const struct schedule *schedule = &match->schedule;
+    int64_t group = group_of(match);
+
+    for (const struct sched_entry *entry = schedule->first; entry < schedule->end; entry++) {
+        if (entry->type != SCHED_THROTTLE || entry->tid != group || entry->to_cpu == UNKNOWN)
+            continue;
+
+        GArray *spans = throttling_on(throttles, entry->to_cpu);
+        struct span *last = LIST_LAST(spans, struct span);
+        if (last)
+            last->end_ns = MIN(last->end_ns, entry->time_ns);
+        if (entry->other)
+            add_throttle(throttles, entry->to_cpu, (struct span){entry->time_ns, schedule->window.end_ns});
+        else if (!last)
+            add_throttle(throttles, entry->to_cpu, (struct span){schedule->window.start_ns, entry->time_ns});
+    }
+}
+
 GHashTable *throttling_find(struct thread_match *match, const struct matched_thread *straggler)
 {
     const struct suspension *suspension = match->suspension;
     GHashTable *throttles = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
     int64_t budget_ns = MAX(suspension_throttled_ns(suspension), 0);
 
+    if (throttling_is_seen(match)) {
+        read_throttles(match, throttles);
+        return throttles;
+    }
     if (!budget_ns && !suspension_may_miss_quota(suspension))
         return throttles;
 
@@ -151,7 +189,8 @@ GHashTable *throttling_find(struct thread_match *match, const struct matched_thr
     throttle_budget_spend(gaps, budget_ns, count_periods(suspension));
     LIST_EACH(const struct gap, gap, gaps)
         if (gap->throttled_ns)
-            add_throttle(throttles, gap);
+            add_throttle(throttles, gap->cpu,
+                         (struct span){gap->span.start_ns, gap->span.start_ns + gap->throttled_ns});
     g_hash_table_foreach(throttles, put_in_order, NULL);
     return throttles;
 }

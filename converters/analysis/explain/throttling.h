@@ -16,4 +16,7 @@ GHashTable *throttling_find(struct thread_match *match, const struct matched_thr
  */
 GArray *throttling_on(GHashTable *throttles, int64_t cpu);
 
+/* Whether the trace itself shows each throttling of this pause, so that nothing has to be inferred. */
+bool throttling_is_seen(const struct thread_match *match);
+
 #endif

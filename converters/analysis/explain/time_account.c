@@ -1,6 +1,7 @@
 #include "converters/analysis/explain/time_account.h"
 
 #include "converters/analysis/explain/throttling.h"
+#include "converters/base/name.h"
 
 static guint hash_entry(const void *data)
 {
@@ -34,7 +35,9 @@ void time_account_init(struct time_account *account, struct thread_match *match,
         .blames = create_tally(),
         .waits = create_tally(),
         .runs = create_tally(),
+        .sleeps = create_tally(),
     };
+    pause->throttles_seen = throttling_is_seen(match);
     pause->idle_cpu_ns = trace->system_wide ? 0 : UNKNOWN;
     pause->interrupt_ns = trace->has_interrupts ? 0 : UNKNOWN;
 }
@@ -154,6 +157,14 @@ void time_account_book_waiting(struct time_account *account, struct span span,
     book_runqueue(account, span, matched, cpu);
 }
 
+void time_account_book_blocked(struct time_account *account, struct span span,
+                               const struct matched_thread *matched, uint16_t stack)
+{
+    time_account_book(account, span, matched, UNKNOWN, PART_BLOCKED);
+    if (stack && span_length(span))
+        tally(account->sleeps, stack, UNKNOWN, span_length(span));
+}
+
 int64_t time_account_running_ns(const struct time_account *account, const struct matched_thread *matched)
 {
     const struct culprit *run =
@@ -199,7 +210,10 @@ static void add_culprits(struct time_account *account)
         }
 
         struct culprit *culprit = LIST_ADD(pause->culprits, struct culprit);
+        const struct task *task = sched_log_task(account->match->schedule.log, blame->tid);
         *culprit = *blame;
+        culprit->cgroup = task ? task->cgroup : NULL;
+        culprit->container = task ? task->container : NULL;
         culprit->comm = thread_match_comm_of(account->match, blame->tid);
         culprit->pid = thread_match_pid_of(account->match, blame->tid);
         culprit->kind = thread_match_kind_of(account->match, blame->tid);
@@ -208,11 +222,29 @@ static void add_culprits(struct time_account *account)
     list_sort(pause->culprits, compare_largest_first);
 }
 
+static void add_blocked_stacks(struct time_account *account)
+{
+    const struct sched_log *log = account->match->schedule.log;
+    g_autoptr(GArray) sleeps = list_largest_first(account->sleeps);
+
+    if (log->trace->has_stacks)
+        list_ensure(&account->pause->blocked_stacks, sizeof(struct blocked_stack));
+    LIST_EACH(const struct culprit, sleep, sleeps) {
+        g_auto(GStrv) frames = g_strsplit(sched_log_stack(log, (uint16_t)sleep->tid), ";", -1);
+        struct blocked_stack *blocked = LIST_ADD(account->pause->blocked_stacks, struct blocked_stack);
+        for (char **frame = frames; *frame; frame++)
+            *LIST_ADD(blocked->stack, const char *) = name_intern(*frame);
+        blocked->ns = sleep->ns;
+        blocked->reason = sleep_reason_of(blocked->stack);
+    }
+}
+
 void time_account_finish(struct time_account *account)
 {
     g_autoptr(GArray) waits = list_largest_first(account->waits);
 
     add_culprits(account);
+    add_blocked_stacks(account);
     if (waits)
         account->pause->wait_cpu = LIST_AT(waits, struct culprit, 0)->cpu;
 
@@ -220,6 +252,7 @@ void time_account_finish(struct time_account *account)
     g_hash_table_unref(account->blames);
     g_hash_table_unref(account->waits);
     g_hash_table_unref(account->runs);
+    g_hash_table_unref(account->sleeps);
     list_clear(&account->idle);
     list_clear(&account->consensus);
 }

@@ -11,6 +11,7 @@ struct time_account {
     GHashTable *blames;    /* A set of struct culprit, one for each thread and CPU */
     GHashTable *waits;     /* The same, one for each CPU that was waited for */
     GHashTable *runs;      /* The same, one for each thread that ran on the path */
+    GHashTable *sleeps;    /* The same, with the number of a kernel stack as `tid` */
     GArray *idle;          /* struct span: when any CPU was idle. Found on first need, as is the next. */
     GArray *consensus;     /* From consensus_find(). */
 };
@@ -31,6 +32,10 @@ void time_account_book_running(struct time_account *account, struct span span,
 /* Time waiting for a CPU: throttled, or else the fault of whoever ran there. */
 void time_account_book_waiting(struct time_account *account, struct span span,
                                const struct matched_thread *matched, int64_t cpu);
+
+/* Time asleep, at a stack that is numbered as in a struct state_span. */
+void time_account_book_blocked(struct time_account *account, struct span span,
+                               const struct matched_thread *matched, uint16_t stack);
 
 /* How much of the path the thread ran. */
 int64_t time_account_running_ns(const struct time_account *account, const struct matched_thread *matched);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "converters/base/name.h"
+
 /* Bounds the memory that a pause with no end can hold on to, at 7 MB for each CPU and no less than 28. */
 #define ENTRIES_PER_CPU 250000
 #define LEAST_CPUS 4
@@ -14,6 +16,8 @@ struct sched_log *sched_log_create(const struct trace_facts *trace)
     log->entries = g_array_new(FALSE, FALSE, sizeof(struct sched_entry));
     log->tasks = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     log->running = g_hash_table_new(NULL, NULL);
+    log->stacks = g_ptr_array_new();
+    log->stack_numbers = g_hash_table_new(g_str_hash, g_str_equal);
     log->covered = (struct span){FOREVER, FOREVER};
     return log;
 }
@@ -29,6 +33,8 @@ void sched_log_destroy(struct sched_log *log)
     list_clear(&log->losses);
     g_hash_table_unref(log->tasks);
     g_hash_table_unref(log->running);
+    g_ptr_array_unref(log->stacks);
+    g_hash_table_unref(log->stack_numbers);
     g_free(log);
 }
 
@@ -80,14 +86,40 @@ static void index_entry(struct sched_log *log, guint index)
         *LIST_ADD(cpu->switches, guint) = index;
 }
 
-void sched_log_add(struct sched_log *log, const struct sched_event *event)
+static void learn_place(struct sched_log *log, const struct sched_event *event)
 {
-    learn_task(log, event->tid, event->pid, event->comm);
-    if (event->type == SCHED_TASK)
-        return;
-    if (event->type == SCHED_SWITCH)
-        learn_task(log, event->next_tid, UNKNOWN, event->next_comm);
+    struct task *task = g_hash_table_lookup(log->tasks, GINT_TO_POINTER(checked_tid(event->tid)));
 
+    if (!task || !event->cgroup)
+        return;
+    task->group = MAX(event->group, 0);
+    task->cgroup = name_intern(event->cgroup);
+    task->container = name_intern(event->container);
+    if (event->pid != event->tid)
+        learn_task(log, event->pid, event->pid, event->process_comm);
+}
+
+static uint16_t number_stack(struct sched_log *log, const char *stack)
+{
+    if (!stack || !*stack)
+        return 0;
+
+    guint number = GPOINTER_TO_UINT(g_hash_table_lookup(log->stack_numbers, stack));
+    if (!number && log->stacks->len < UINT16_MAX) {
+        char *kept = (char *)g_intern_string(stack);
+        g_ptr_array_add(log->stacks, kept);
+        g_hash_table_insert(log->stack_numbers, kept, GUINT_TO_POINTER(number = log->stacks->len));
+    }
+    return (uint16_t)number;
+}
+
+const char *sched_log_stack(const struct sched_log *log, uint16_t number)
+{
+    return number ? log->stacks->pdata[number - 1] : NULL;
+}
+
+static void add_entry(struct sched_log *log, const struct sched_event *event)
+{
     const struct sched_entry *last = LIST_LAST(log->entries, struct sched_entry);
     struct sched_entry entry = {
         .time_ns = last ? MAX(event->time_ns, last->time_ns) : event->time_ns,
@@ -97,9 +129,55 @@ void sched_log_add(struct sched_log *log, const struct sched_event *event)
         .to_cpu = checked_cpu(event->to_cpu),
         .type = (uint8_t)event->type,
         .departure = (uint8_t)event->departure,
+        .stack = number_stack(log, event->stack),
     };
+    if (event->type == SCHED_THROTTLE) {
+        entry.tid = checked_tid(event->group);
+        entry.other = event->throttled > 0;
+    }
     g_array_append_val(log->entries, entry);
     index_entry(log, log->entries->len - 1);
+}
+
+/* The time between two windows is a loss, and the occupant arrives as if by a switch from an unknown thread.
+ */
+static void move_window(struct sched_log *log, const struct sched_event *event)
+{
+    if (checked_cpu(event->cpu) == UNKNOWN)
+        return;
+
+    struct log_cpu *cpu = reach_cpu(log, checked_cpu(event->cpu));
+    const struct sched_entry *last = sched_log_switch_before(log, event->cpu, log->entries->len);
+    bool was_in_window = cpu->in_window;
+
+    cpu->in_window = event->type == SCHED_WINDOW_OPEN;
+    if (!cpu->in_window && was_in_window)
+        cpu->shut_ns = event->time_ns;
+    if (!cpu->in_window || (was_in_window && (last ? last->other : cpu->tid) == event->tid))
+        return;
+    if (!was_in_window)
+        sched_log_lose(log, event->cpu, (struct span){cpu->shut_ns, event->time_ns});
+
+    struct sched_event arrival = {.type = SCHED_SWITCH,
+                                  .time_ns = event->time_ns,
+                                  .cpu = event->cpu,
+                                  .tid = UNKNOWN,
+                                  .next_tid = event->tid};
+    add_entry(log, &arrival);
+}
+
+void sched_log_add(struct sched_log *log, const struct sched_event *event)
+{
+    learn_task(log, event->tid, event->pid, event->comm);
+    if (event->type == SCHED_SWITCH)
+        learn_task(log, event->next_tid, UNKNOWN, event->next_comm);
+
+    if (event->type == SCHED_TASK)
+        learn_place(log, event);
+    else if (event->type == SCHED_WINDOW_OPEN || event->type == SCHED_WINDOW_SHUT)
+        move_window(log, event);
+    else
+        add_entry(log, event);
 }
 
 guint sched_log_search(const struct sched_log *log, int64_t time_ns)

@@ -10,7 +10,7 @@
 
 #define IDLE_TID 0
 
-/* A struct sched_event, without the names. */
+/* A struct sched_event, without the names. A throttle has its group in `tid`, and `throttled` in `other`. */
 struct sched_entry {
     int64_t time_ns;
     int32_t tid;
@@ -19,11 +19,15 @@ struct sched_entry {
     int16_t to_cpu;
     uint8_t type;      /* enum sched_event_type */
     uint8_t departure; /* enum departure */
+    uint16_t stack;    /* For sched_log_stack(); 0 for none. */
 };
 
 struct task {
     int32_t pid;
     char comm[20];
+    int64_t group;      /* 0 if it is not known. */
+    const char *cgroup; /* Interned, as is the next; or NULL. */
+    const char *container;
 };
 
 struct log_cpu {
@@ -31,6 +35,8 @@ struct log_cpu {
     struct span covered;
     int64_t tid;      /* Who ran at the horizon, or UNKNOWN, */
     int64_t since_ns; /* and since when. */
+    bool in_window;   /* In a trace of windows. If not, */
+    int64_t shut_ns;  /* since when. */
     GArray *switches; /* guint: the indexes of its switches among the entries */
 };
 
@@ -47,6 +53,8 @@ struct sched_log {
     GArray *losses;            /* struct loss */
     int64_t first_loss_end_ns; /* No loss ends before this. */
     GHashTable *tasks;         /* tid to an owned struct task */
+    GPtrArray *stacks;         /* Interned, each once. */
+    GHashTable *stack_numbers; /* Each of those to 1 + its index. */
     GHashTable *running;       /* Where switches name no CPU: the tids that ran at the horizon. */
     struct span covered;       /* By any CPU. */
     int unstarted; /* For its reader to keep: streams that have not yet said which CPU they cover. */
@@ -71,6 +79,9 @@ guint sched_log_search(const struct sched_log *log, int64_t time_ns);
 /* The CPU's first switch at `index` or later, and its last before that; NULL if the log has none. */
 const struct sched_entry *sched_log_switch_from(const struct sched_log *log, int64_t cpu, guint index);
 const struct sched_entry *sched_log_switch_before(const struct sched_log *log, int64_t cpu, guint index);
+
+/* As in a struct sched_event, or NULL. */
+const char *sched_log_stack(const struct sched_log *log, uint16_t number);
 
 /* NULL if the trace has not named the thread. */
 const struct task *sched_log_task(const struct sched_log *log, int64_t tid);

@@ -69,6 +69,8 @@ static void find_holes(struct schedule *schedule)
         const struct log_cpu *cpu = LIST_AT(log->cpus, struct log_cpu, number);
         if (cpu->traced)
             add_holes_around(schedule, number, cpu->covered);
+        if (cpu->traced && log->trace->windowed && !cpu->in_window)
+            add_hole(schedule, number, (struct span){cpu->shut_ns, FOREVER});
     }
     LIST_EACH(const struct loss, loss, log->losses)
         if (loss->span.start_ns < schedule->window.end_ns)

@@ -28,6 +28,7 @@ struct state_span {
     bool preempted;          /* Runnable since it last ran, with no sleep between. */
     bool interruptible;      /* Blocked as on a futex or a timer, or since before the window. */
     bool moved;              /* Blocked, and moved to another CPU's queue meanwhile. */
+    uint16_t stack;          /* Where it went to sleep, for sched_log_stack(). */
     int64_t waker;           /* Who ended the blocking, or UNKNOWN. */
 };
 

@@ -86,6 +86,7 @@ static void switch_out(struct walk *walk, const struct sched_entry *entry)
         after.state = THREAD_UNKNOWN;
     }
     after.interruptible = entry->departure == DEPARTURE_SLEPT;
+    after.stack = entry->stack;
     walk->left_cpu = entry->cpu;
     change(walk, entry->time_ns, state_of(THREAD_RUNNING, entry->cpu), after);
 }

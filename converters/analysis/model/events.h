@@ -210,7 +210,11 @@ enum sched_event_type {
     SCHED_SIGNAL,  /* `tid` is sent the signal with which the runtime stops threads. */
     SCHED_INTERRUPT_ENTRY,
     SCHED_INTERRUPT_EXIT,
-    SCHED_TASK, /* Only tells the name or process of `tid`. */
+    SCHED_TASK,        /* Only tells the name, process or cgroup of `tid`. */
+    SCHED_WINDOW_OPEN, /* The trace covers `cpu` from now on, and `tid` is on it. It may be said again. */
+    SCHED_WINDOW_SHUT,
+    SCHED_THROTTLE, /* A quota begins or ceases to hold back `group` on `to_cpu`. */
+    SCHED_PLACE,    /* Process `pid` is in `cgroup` for `lasts_ms`. */
 };
 
 /* How a thread left its CPU. */
@@ -232,6 +236,14 @@ struct sched_event {
     const char *next_comm;
     int64_t from_cpu;
     int64_t to_cpu;
+    const char *stack; /* Where `tid` goes to sleep: the kernel's functions between semicolons, the innermost
+                          first. */
+    const char *process_comm;
+    const char *cgroup;
+    const char *container;
+    int64_t group; /* The scheduler's number for a cgroup. */
+    int64_t throttled;
+    int64_t lasts_ms;
 };
 
 /* An event of the runtime proves that its thread was on that CPU at that time. */
@@ -253,6 +265,9 @@ struct trace_facts {
     bool has_wakeups;
     bool has_signals;
     bool has_interrupts;
+    bool has_throttles;
+    bool has_stacks;
+    bool windowed;      /* It covers each CPU only in its windows. */
     bool has_gc_detail; /* It was recorded with the events that tell of the inside of a GC, */
     bool has_stalls;    /* and with those of stalls. */
 };

@@ -274,6 +274,7 @@ struct pause {
     int64_t quota_us;
     int64_t period_us;
     bool quota_possible; /* Some of `runqueue` may be a quota that could not be seen. */
+    bool throttles_seen; /* The kernel trace shows each throttling itself. Only the analysis has this. */
 
     int64_t tracer_estimated_ns; /* How much of the `tracer` part is an estimate, and was not measured. */
 

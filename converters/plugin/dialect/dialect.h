@@ -84,6 +84,7 @@ extern const struct dialect pausetrace_dialect;
 extern const struct dialect dotnet_dialect;
 extern const struct dialect lttng_kernel_dialect;
 extern const struct dialect perf_dialect;
+extern const struct dialect bpf_dialect;
 extern const struct dialect perf_switch_dialect;
 
 #endif

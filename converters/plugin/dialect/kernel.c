@@ -1,4 +1,4 @@
-/* The scheduler's events, as LTTng's kernel tracer and perf name them. */
+/* The scheduler's events, as LTTng's kernel tracer, perf and our BPF tracer name them. */
 #include "converters/plugin/dialect/dialect.h"
 
 /* SIGRTMIN, with which the runtime stops threads, under glibc and under musl. */
@@ -25,6 +25,7 @@
 #define SIGNAL BINDINGS(BIND("pid", sched.tid), BIND("sig", raw[0]))
 #define TASK(tid_, pid_, comm_) \
     BINDINGS(BIND(tid_, sched.tid), BIND(pid_, sched.pid), BIND_STRING(comm_, sched.comm))
+#define PLACE BIND_STRING("cgroup", sched.cgroup), BIND_STRING("container", sched.container)
 
 static void finish_switch(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
                           struct decoded *decoded)
@@ -59,6 +60,26 @@ static void finish_switch_record(G_GNUC_UNUSED struct dialect_state *state,
         event->next_tid = event->tid;
         event->tid = event->pid = UNKNOWN;
     }
+}
+
+/* Our own traces have a dash where they have no text. */
+static void clear_dash(const char **text)
+{
+    if (*text && g_str_equal(*text, "-"))
+        *text = "";
+}
+
+static void finish_place(G_GNUC_UNUSED struct dialect_state *state, G_GNUC_UNUSED const bt_field *payload,
+                         struct decoded *decoded)
+{
+    clear_dash(&decoded->sched.cgroup);
+    clear_dash(&decoded->sched.container);
+}
+
+static void finish_bpf_switch(struct dialect_state *state, const bt_field *payload, struct decoded *decoded)
+{
+    finish_switch(state, payload, decoded);
+    clear_dash(&decoded->sched.stack);
 }
 
 static const struct dialect_event lttng_events[] = {
@@ -107,6 +128,33 @@ static const struct dialect_event perf_switch_events[] = {
     {0},
 };
 
+static const struct dialect_event bpf_events[] = {
+    {"pausetrace_bpf:window_open", SCHED_WINDOW_OPEN, BINDINGS(BIND("tid", sched.tid)), NULL},
+    {"pausetrace_bpf:window_shut", SCHED_WINDOW_SHUT, NULL, NULL},
+    {"pausetrace_bpf:task", SCHED_TASK,
+     BINDINGS(BIND("tid", sched.tid), BIND("pid", sched.pid), BIND_STRING("comm", sched.comm),
+              BIND_STRING("process_comm", sched.process_comm), PLACE, BIND("group", sched.group)),
+     finish_place},
+    {"pausetrace_bpf:sched_switch", SCHED_SWITCH,
+     BINDINGS(BIND("prev_tid", sched.tid), BIND("prev_state", raw[0]), BIND("next_tid", sched.next_tid),
+              BIND_STRING("stack", sched.stack)),
+     finish_bpf_switch},
+    {"pausetrace_bpf:sched_waking", SCHED_WAKE, WAKE("tid"), NULL},
+    {"pausetrace_bpf:sched_migrate_task", SCHED_MIGRATE, MIGRATE("tid"), NULL},
+    {"pausetrace_bpf:signal_generate", SCHED_SIGNAL, BINDINGS(BIND("tid", sched.tid), BIND("sig", raw[0])),
+     finish_signal},
+    {"pausetrace_bpf:throttle", SCHED_THROTTLE,
+     BINDINGS(BIND("group", sched.group), BIND("cpu", sched.to_cpu), BIND("throttled", sched.throttled)),
+     NULL},
+    {"pausetrace_bpf:interrupt_entry", SCHED_INTERRUPT_ENTRY, NULL, NULL},
+    {"pausetrace_bpf:interrupt_exit", SCHED_INTERRUPT_EXIT, NULL, NULL},
+    /* The recorder writes this beside the other tracers. */
+    {"pausetrace_host:process_cgroup", SCHED_PLACE,
+     BINDINGS(BIND("pid", sched.pid), PLACE, BIND("lasts_ms", sched.lasts_ms)), finish_place},
+    {0},
+};
+
+const struct dialect bpf_dialect = {DECODED_SCHED, bpf_events, NULL};
 const struct dialect lttng_kernel_dialect = {DECODED_SCHED, lttng_events, NULL};
 const struct dialect perf_dialect = {DECODED_SCHED, perf_events, NULL};
 const struct dialect perf_switch_dialect = {DECODED_SCHED, perf_switch_events, "sched:sched_switch"};

@@ -3,7 +3,8 @@
 #include <string.h>
 
 static const struct dialect *const dialects[] = {
-    &pausetrace_dialect, &dotnet_dialect, &lttng_kernel_dialect, &perf_dialect, &perf_switch_dialect,
+    &pausetrace_dialect, &dotnet_dialect,      &lttng_kernel_dialect,
+    &perf_dialect,       &perf_switch_dialect, &bpf_dialect,
 };
 
 static bool names_match(const char *name, const char *listed)

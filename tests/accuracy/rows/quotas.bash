@@ -24,7 +24,7 @@ leave_containers() {
 
 # Judges one recording twice: by its scheduler trace, and by its counters alone.
 judge_both_ways() {
-    judge "($1) and .evidence == \"perf\" and (${2:-true})"
+    judge "($1) and .evidence == \$tracer and (${2:-true})"
     pausetrace report --format json --evidence counters capture >report.json
     judge "($1) and .evidence == \"counters\""
 }
@@ -40,8 +40,7 @@ parent_quota() {
     workstation steady
     contain 5000
     neighbour_on "$CPU"
-    [[ $1 == none ]] || needs_perf
-    record --kernel "$1" -- "${PROGRAM[@]}"
+    if [[ $1 == none ]]; then record --kernel none -- "${PROGRAM[@]}"; else record_with_perf; fi
     given throttled
     judge "verdict(\"throttled\") and .quota_us == 5000 and .period_us == 25000 and fits_quota and $NOT_OVERCHARGED"
 }
@@ -77,7 +76,7 @@ row_parent_blind() {
     HIDE='recorder local' record_with_perf
     given throttled
     undecided '.quota_possible and fell_back'
-    judge_both_ways '.quota_possible and .quota_us == null'
+    judge_both_ways '(.quota_possible or (.evidence == "bpf" and verdict("throttled"))) and .quota_us == null'
 }
 
 row parent-shared "a looser parent's quota that a sibling uses up" "\`throttled\`, with the parent's quota"

@@ -142,7 +142,7 @@ row_disk_faults() {
     record_with_perf
     [[ -s gcs.json ]] || skip "needs a folder whose pages can be evicted"
     judge '.parts_ns.blocked > 0 and .major_faults > .witness.major_faults / 2 and
-        .major_faults <= .witness.major_faults'
+        .major_faults <= .witness.major_faults and '"(${1:-true})"
 }
 
 row third-pause "a background GC's third pause" '`tracer`'
@@ -269,6 +269,7 @@ row_schedstat() {
 
 row timehist 'a neighbour' '`runqueue` within 1% of `perf sched timehist`'
 row_timehist() {
+    [[ $KERNEL != bpf ]] || KERNEL=bpf,perf
     neighbour_on "$CPU"
     workstation steady
     record_with_perf
