@@ -7,6 +7,7 @@
 
 #include "cli/commands/commands.h"
 #include "cli/message.h"
+#include "cli/suggest.h"
 
 static const struct command {
     const char *name;
@@ -36,7 +37,22 @@ static void print_help(FILE *file)
           file);
     for (const struct command *command = commands; command->name; command++)
         fprintf(file, "  %-10s%s\n", command->name, command->summary);
-    fputs("\n'pausetrace COMMAND --help' lists a command's options; --version prints the version.\n", file);
+    fputs("\n'pausetrace COMMAND --help' lists a command's options; --version prints the version.\n"
+          "The manual starts at docs/guide.md, in the source or under share/doc/pausetrace.\n",
+          file);
+}
+
+static int refuse(const char *typed)
+{
+    const char *names[G_N_ELEMENTS(commands) + 2] = {"--help", "--version"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+        names[i + 2] = commands[i].name;
+
+    g_autofree char *hint = suggest(typed, names, "");
+    message("unknown %s '%s'%s; try 'pausetrace --help'", typed[0] == '-' ? "option" : "command", typed,
+            hint);
+    return EXIT_USAGE;
 }
 
 /* A closed one would become our next file or socket, and get our output. To a child it is still closed. */
@@ -69,6 +85,5 @@ int main(int argc, char **argv)
     for (const struct command *command = commands; command->name; command++)
         if (!strcmp(argv[1], command->name))
             return command->run(argc - 1, argv + 1);
-    message("unknown %s '%s'; try 'pausetrace --help'", argv[1][0] == '-' ? "option" : "command", argv[1]);
-    return EXIT_USAGE;
+    return refuse(argv[1]);
 }

@@ -29,12 +29,16 @@ static char *join_choices(const struct option_spec *spec)
 }
 
 /* Returns NULL, or what the option expected. */
-static char *set_value(const struct option_spec *spec, const char *text)
+static char *set_value(const struct option_spec *spec, char *text)
 {
     switch (spec->type) {
     case OPTION_FLAG:
         *(bool *)spec->value = true;
         return NULL;
+    case OPTION_KEYWORD:
+        for (char *letter = text; *letter && *letter != ':'; letter++)
+            *letter = g_ascii_tolower(*letter);
+        G_GNUC_FALLTHROUGH;
     case OPTION_STRING:
         *(const char **)spec->value = text;
         return *text ? NULL : g_strdup("a value");

@@ -9,6 +9,7 @@
 enum option_type {
     OPTION_FLAG,     /* bool */
     OPTION_STRING,   /* const char *, borrowed from argv */
+    OPTION_KEYWORD,  /* The same, put in lower case up to any colon: a name, or a URL with its scheme. */
     OPTION_CHOICE,   /* An enum or int: the index of the value in `choices`. */
     OPTION_COUNT,    /* int64_t, 0 or more */
     OPTION_DURATION, /* int64_t nanoseconds, as in quantities.h */

@@ -95,7 +95,7 @@ struct settings {
     SETTINGS_PROFILER_OPTIONS(settings), \
     {"per-range", 0, OPTION_FLAG, &(settings).per_range, NULL, \
      "one tracepoint a range, in place of packed ones", NULL}, \
-    {"kernel", 0, OPTION_STRING, &(settings).kernel, kernel_choices, \
+    {"kernel", 0, OPTION_KEYWORD, &(settings).kernel, kernel_choices, \
      "scheduler evidence; auto takes the best that is allowed", NULL}, \
     {"interrupts", 0, OPTION_FLAG, &(settings).interrupts, NULL, "trace interrupts too", NULL}, \
     {"buffer-size", 0, OPTION_SIZE, &(settings).buffer_bytes, "SIZE", \

@@ -55,11 +55,31 @@ types survived it, and which method set it off. A _stall_ is an allocation that
 waited for a background GC, outside any pause. causes.md and types.md in the
 manual explain these.
 
-An _input_ is a capture, a folder of captures or of CTF traces, a .nettrace
-file (zipped or not), or a perf.data file (*-* for standard input). With none,
-the newest capture in the current folder is read. A _time_ is a number with *ns*, *us*, *ms*, *s*, *m* or *h*. A
-_size_ may end in *K*, *M* or *G*. Every command takes *-h* or *--help*. Data
-goes to standard output, and all else to standard error.
+Every command takes *-h* or *--help*. Data goes to standard output, and all else
+to standard error. A mistyped command, option or value is answered with the
+nearest one.
+
+# VALUES
+
+Letter case does not matter in a value, unless it is a path or a label.
+
+_input_
+	A capture, which is the folder that *record* writes; a folder of captures or
+	of CTF traces; a .nettrace file; or a perf.data file, with *-* for standard
+	input. Any of them may be in a zip file, or in a tar file that is plain or
+	compressed with gzip, zstd, xz or bzip2. With no _input_, the newest capture
+	in the current folder is read.
+
+_time_
+	A number with a unit, as in *50ms*, *0.1sec*, *2min* or *"100 ms"*. The units
+	are *ns*, *us*, *ms*, *s*, *m*, *h* and *d*, and may be spelled out. It can
+	also be written as .NET and dotnet-trace do, with days or without:
+	*00:00:00.1*, *1.02:00:00* or *00:00:01:30*. What could mean two things is
+	refused: a number with no unit, *01:30*, *1,500ms* and *5M*.
+
+_size_
+	A number of bytes, which may end in *K*, *M* or *G*, or in the same as *MB*
+	or *MiB*. All are powers of 1,024.
 
 # RECORD
 
@@ -191,7 +211,8 @@ Docker. It takes the PROFILER OPTIONS.
 
 # REPORT
 
-Prints the findings for the whole run, the most time first, with what to change.
+Prints the findings for the whole run, the most time first, with what to change
+and the section of the manual that says more.
 Then come a summary and the slowest pauses, each with a verdict and a next step.
 
 *--format* text|json|csv|html|perfetto|folded
@@ -200,7 +221,8 @@ Then come a summary and the slowest pauses, each with a verdict and a next step.
 	type, for flamegraph.pl or speedscope.
 
 *-o*, *--output* _file_
-	Write to _file_.
+	Write to _file_. With no *--format*, a name that ends in .html, .json or .csv
+	chooses the format.
 
 *--gc* _n_
 	Explain that GC in full.

@@ -149,7 +149,7 @@ test("the lanes are to scale, with the critical path and the culprit marked", as
 test("the findings, phases, stalls and types are those of the JSON, and to scale", async () => {
   const page = await open();
   const [pause] = slowest;
-  const texts = truth.findings.map(({ text, advice }) => text + (advice ?? ""));
+  const texts = truth.findings.map(({ text, advice, manual }) => `${text}${advice ?? ""}Manual: ${manual}`);
   assert.ok(texts.length > 1);
   assert.deepEqual(await page.locator("#findings li").allTextContents(), texts);
   assert.ok((await page.textContent("#stalls")).includes(truth.stalls[0].explanation));

@@ -104,11 +104,20 @@ says() {
 @test "a mistake is answered with the nearest word, and a doubt with its reason" {
     says "did you mean '--baseline'" report --basline=x
     says "did you mean 'json'" report --format jsno
+    says "did you mean 'report'" reprot
+    says "did you mean '--version'" --verison
+    says "did you mean 'perf'" record --kernel pref -- true
+    says "did you mean 'none'" watch --kernel NOEN -- true
     run -2 pausetrace report --zzzzzz
     [[ $output != *'did you mean'* ]]
     says 'no unit' report --slower-than 100
     says 'hours and minutes, or minutes and seconds' record --duration 01:30 -- true
     says 'decimals or thousands' report --fail-over 1,500ms
+}
+
+@test "a tracer's name and a relay's scheme ignore letter case" {
+    says '--kernel none has none' record --kernel None --interrupts -- true
+    says '--before' record --kernel PERF,LTTng --relay NET://localhost --before 1s -- true
 }
 
 @test "follow says so when it is given no address" {

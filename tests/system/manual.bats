@@ -77,3 +77,17 @@ offered() {
     diff /dev/null <(comm -23 written documented)
     diff <(cut -d ' ' -f 2 written | sort -u) <(cut -d ' ' -f 2 documented | sort -u)
 }
+
+# The strings in a C array of names.
+names_in() { cat "$ROOT"/converters/analysis/model/{cause,pause}.c | tr -d '\n' | grep -oP "const $1\[\] = \{\K[^}]*" | grep -oP '"\K[a-z_]+(?=")'; }
+
+@test "docs/causes.md has a section with an example for each verdict, cause, why and kind of finding" {
+    local kind kinds
+    kinds=$(names_in part_names && names_in cause_names && names_in why_names &&
+        grep -E '\.kind = ' "$ROOT/converters/output/words/findings.c" | grep -oP '"\K[a-z_]+(?=")')
+    (($(sort -u <<<"$kinds" | wc -l) >= 29))
+    for kind in $kinds; do
+        echo "$kind"
+        awk -v kind="$kind" '/^#/ { inside = tolower($2) == kind && NF == 2 } inside' "$ROOT/docs/causes.md" | grep -x '```text'
+    done
+}

@@ -2,6 +2,7 @@
 # The README's commands run, its reports are real ones, and the docs' links lead somewhere.
 
 load ../support/common
+load ../support/quotes
 
 setup() { cd "$BATS_TEST_TMPDIR" || return; }
 
@@ -27,21 +28,12 @@ blocks() { awk -v open="\`\`\`$1" '$0 == open { inside = 1; next } /^```/ { insi
     [ -s gc.html ]
 }
 
-# Times and sizes differ from run to run, and with them the places where lines wrap.
-without_figures() { sed -E 's/[<>]?[0-9][0-9.,]*( (ns|us|ms|s|B|KiB|MiB|GiB)\b)?/N/g; s/ +/ /g; s/^ //'; }
-
 @test "the README's findings are those of the workload, but for their figures" {
     needs_dotnet
     start_sessiond
     pausetrace record --kernel none --allocations -o capture -- "$(workload)" sites
-    pausetrace report capture | tr '\n' ' ' | without_figures >report.txt
-    cat report.txt
-    blocks console | grep -v '^\(\.\.\.\)\?$' | without_figures >quoted
-    [ "$(wc -l <quoted)" -gt 5 ]
-    while read -r line; do
-        echo "$line"
-        grep -qF -- "$line" report.txt
-    done <quoted
+    pausetrace report capture >report.txt
+    blocks console | is_quoted_from report.txt
 }
 
 @test "the README's pause is that of the fixture" {

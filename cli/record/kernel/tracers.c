@@ -4,6 +4,7 @@
 
 #include "cli/record/kernel/lttng_modules.h"
 #include "cli/record/kernel/perf.h"
+#include "cli/suggest.h"
 #include "converters/base/list.h"
 
 const struct tracer *const tracer_table[] = {
@@ -45,8 +46,12 @@ bool tracers_check_choice(const char *choice, GError **error)
 
     for (const struct tracer *const *row = tracer_table; *row; row++)
         known += names(choice, *row);
-    return !strcmp(choice, "auto") || !strcmp(choice, "none") || (known && known == g_strv_length(words)) ||
-           FAIL(error, "--kernel: expected %s, not '%s'", tracers_usual_choices(), choice);
+    if (!strcmp(choice, "auto") || !strcmp(choice, "none") || (known && known == g_strv_length(words)))
+        return true;
+
+    g_auto(GStrv) usual = g_strsplit(tracers_usual_choices(), "|", -1);
+    g_autofree char *hint = suggest(choice, (const char *const *)usual, "");
+    return FAIL(error, "--kernel: expected %s, not '%s'%s", tracers_usual_choices(), choice, hint);
 }
 
 bool tracers_need_folder(const char *choice)

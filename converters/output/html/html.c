@@ -42,7 +42,7 @@ static void put_findings(FILE *file, const GArray *findings)
             fputs("</p><p class=\"remedy\">", file);
             put_text(file, g_strdup(finding->advice));
         }
-        fputs("</p></li>", file);
+        fprintf(file, "</p><p class=\"note\">Manual: " FINDING_SECTION "%s</p></li>", finding->kind);
     }
 }
 

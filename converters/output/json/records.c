@@ -243,6 +243,8 @@ static void emit_findings(struct json_stream *json, const struct report *report,
         emit_number(json, "pauses", finding->pauses);
         emit_string(json, "text", finding->text);
         emit_string(json, "advice", finding->advice);
+        g_autofree char *section = g_strconcat(FINDING_SECTION, finding->kind, NULL);
+        emit_string(json, "manual", section);
         emit_close(json, '}');
     }
     emit_close(json, ']');

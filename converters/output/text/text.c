@@ -21,6 +21,7 @@ static void say_findings(const struct terminal *terminal, const GArray *findings
         terminal_say(terminal, STYLE_PLAIN, number, "%s", finding->text);
         if (finding->advice)
             terminal_say(terminal, STYLE_BOLD, "   ", "%s", finding->advice);
+        terminal_say(terminal, STYLE_FAINT, "   ", "Manual: " FINDING_SECTION "%s", finding->kind);
     }
     if (findings->len > MAX_FINDINGS)
         terminal_say(terminal, STYLE_FAINT, "   ", "and %u more, in --format json",

@@ -56,8 +56,8 @@ static void advise_gc(GString *text, const struct pause *pause, const struct rep
                     MAX(MAX(pause->steal_ns, 0) + MAX(pause->interrupt_ns, 0), untold_ns);
 
     if (takes_a_fifth(pause, pause->steal_ns)) {
-        SAY("For %s of its time on a CPU the collector got no CPU time, as when a hypervisor runs another "
-            "guest: move to dedicated CPUs or a quieter host.",
+        SAY("For %s the collector had a CPU but did not run, as when a hypervisor gives that CPU to another "
+            "virtual machine: move to dedicated CPUs or a quieter host.",
             units_time(pause->steal_ns).text);
     } else if (takes_a_fifth(pause, pause->interrupt_ns)) {
         SAY("Interrupts took %s of the collector's time: steer them to other CPUs "
@@ -84,7 +84,8 @@ static void advise_gc(GString *text, const struct pause *pause, const struct rep
         if (pause->cause != CAUSE_UNRECORDED)
             say_on_collecting(text, pause, process);
         else if (list_length(pause->gcs) && parts[PART_GC] >= TELLING_WAIT_NS)
-            SAY(" This trace does not show the inside of the GC; a new one by 'pausetrace record' would.");
+            SAY(" This trace does not show the inside of the GC. Record again with 'pausetrace record' to "
+                "see it.");
     }
 }
 
@@ -105,10 +106,10 @@ char *advice_on_tracing(const struct pause *pause, const struct report_process *
         return g_strdup("To avoid the pauses that tracing ranges adds, record with --ranges off.");
     if (has_ranges && traces_ranges(process))
         return g_strdup_printf(
-            "To disturb it less, record with --ranges off%s. With --range-cost low, only some GCs "
-            "pay for ranges.",
+            "To disturb the process less, record with --ranges off%s, and do without the surviving types. Or "
+            "record with --range-cost low, which takes them from only some GCs.",
             has_joins && gc->pinned_objects >= MANY_PINS ? " and --joins off" : "");
-    return has_joins ? g_strdup("To disturb it less, record with --joins off.") : NULL;
+    return has_joins ? g_strdup("To disturb the process less, record with --joins off.") : NULL;
 }
 
 static void advise_tracer(GString *text, const struct pause *pause, const struct report_process *process)
@@ -180,7 +181,8 @@ static void advise_blocked(GString *text, const struct pause *pause,
             say_last_thread(text, &pause->last_to_stop);
         SAY("%s was %s: %s.", by_last_thread ? "" : "The collector", activity, blocked_remedy(blocked));
     } else if (blocked && !by_last_thread) {
-        SAY("The collector was %s: 'pausetrace report --gc N' shows its kernel stack.", activity);
+        SAY("The collector was %s: 'pausetrace report --gc' with this GC's number shows its kernel stack.",
+            activity);
     } else if (by_last_thread) {
         say_last_thread(text, &pause->last_to_stop);
         SAY(" slept in the kernel before it could stop: look in it for page faults, or a "
@@ -199,14 +201,14 @@ static void advise_blocked(GString *text, const struct pause *pause,
 static void advise_unknown(GString *text, const struct pause *pause, const struct report_process *process)
 {
     if (pause->evidence == EVIDENCE_NONE && !trace_missed(pause))
-        SAY("Neither a scheduler trace nor counters cover this pause: record with 'pausetrace record', which "
-            "takes both.");
+        SAY("This trace does not show whether the pause waited for a CPU. To find out, record with "
+            "'pausetrace record'; 'pausetrace doctor' says what that needs.");
     else if (pause->evidence != EVIDENCE_NONE && is_server(process) && process->joins == 0)
-        SAY("Without Server GC's joins it is not certain which thread the others waited for: record with "
-            "--joins on.");
+        SAY("The trace does not show which of Server GC's threads the others waited for: record with --joins "
+            "on.");
     else if (pause->evidence == EVIDENCE_COUNTERS && !trace_missed(pause))
-        SAY("Counters cannot show this time: a scheduler trace can, and 'pausetrace doctor' says what one "
-            "needs.");
+        SAY("Only a trace of the kernel's scheduler can explain this time. Recording one usually needs root: "
+            "see 'pausetrace doctor'.");
     else
         SAY("The scheduler's trace does not show what held the pause up, as when events are lost: record "
             "again%s.",
@@ -261,7 +263,7 @@ char *advice_for(const struct pause *pause, const struct report_process *process
         pause->cause != CAUSE_NONE) {
         g_autofree char *advice = advice_on_collecting(pause, process);
         if (advice)
-            SAY(" As for the collecting: %c%s",
+            SAY(" As for the %s: %c%s", pause->cause == CAUSE_NO_GC ? "pause itself" : "collecting",
                 g_ascii_isupper(advice[1]) ? advice[0] : g_ascii_tolower(advice[0]), advice + 1);
     }
     return g_string_free(text, !text->len);

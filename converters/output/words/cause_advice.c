@@ -20,14 +20,14 @@ char *advice_join(char *first, char *second)
 static char *advise_on_survivors(const struct gc *gc, const struct report_process *process)
 {
     if (!gc || gc->generation < 2)
-        return g_strdup("Keep fewer new objects alive, or reuse them instead of replacing them: the GC works "
-                        "on an object until it is old.");
+        return g_strdup("Keep fewer new objects alive, or reuse them instead of replacing them: the GC "
+                        "copies a live object again until it reaches gen2.");
 
     bool need_not_block =
         gc->why == WHY_BUDGET && gc->kind == GC_BLOCKING && gc->heap_bytes >= LEAST_BACKGROUND_BYTES;
     if (need_not_block && process->background_gc_forced_off == 1)
-        return g_strdup(
-            "With background GC on, this GC might not have blocked: record with --ranges auto to see.");
+        return g_strdup("This recording turned background GC off, so this GC may have blocked only for that "
+                        "reason: record with --ranges auto to see.");
 
     g_autofree char *setting = cause_setting(process, "gcConcurrent", "Concurrent", NULL);
     if (need_not_block && process->background_gc == 0 && setting)
@@ -98,11 +98,11 @@ char *advice_on_why(enum why why, enum requester request, const struct report_pr
 {
     static const char *const on_request[REQUEST_COUNT] = {
         [REQUEST_COLLECT] = "Remove the call to GC.Collect.",
-        [REQUEST_COLLECT_OR_PRESSURE] = "Remove the call. If it reports memory pressure, keep it only for "
-                                        "large native allocations that live long.",
+        [REQUEST_COLLECT_OR_PRESSURE] = "Remove the call. If it is GC.AddMemoryPressure, report memory "
+                                        "pressure only for large native allocations that live long.",
         [REQUEST_NO_GC_REGION] =
             "Start no-GC regions less often, since starting one stops every thread and can take a full GC.",
-        [REQUEST_DIAGNOSTIC_TOOL] = "Take heap dumps less often, or of a process that is out of service.",
+        [REQUEST_DIAGNOSTIC_TOOL] = "Take heap dumps less often, or take the process out of service first.",
     };
 
     if (why == WHY_LARGE_OBJECTS)
@@ -121,7 +121,7 @@ char *advice_on_suspender(enum requester request)
         [REQUEST_SAMPLING_PROFILER] =
             "Stop the profiler, or have it take no CPU samples (dotnet-trace collect --profile gc-collect).",
         [REQUEST_TIERED_COMPILATION] = "They end once the program has warmed up. DOTNET_TieredCompilation=0 "
-                                       "avoids them, but starts slower.",
+                                       "avoids them, but makes the program start more slowly.",
         [REQUEST_HEAP_COUNT] =
             "DOTNET_GCDynamicAdaptationMode=0 keeps the number of heaps fixed, at the price of more memory.",
     };

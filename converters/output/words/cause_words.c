@@ -19,7 +19,7 @@ const char *const cause_activities[] = {
     [CAUSE_PINNING] = "working around pinned objects",
     [CAUSE_IMBALANCE] = "one heap working alone on objects that survive",
     [CAUSE_PAGE_FAULTS] = "page faults in the collector",
-    [CAUSE_NO_GC] = "suspensions with no collection",
+    [CAUSE_NO_GC] = "pauses that collected nothing",
     [CAUSE_UNKNOWN] = "collecting whose cause the trace does not show",
     [CAUSE_NONE] = "collecting",
 };

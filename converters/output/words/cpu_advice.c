@@ -83,7 +83,8 @@ static void advise_on_tracer(GString *text, const struct pause *pause, const str
 {
     const struct gc *gc = summary_main_gc(pause);
 
-    SAY("%s is a tracer's, so tracing caused this wait: give the recording a CPU to spare, or record less "
+    SAY("%s is a tracing tool's thread, so tracing itself caused this wait: give the recording a CPU to "
+        "spare, or record less "
         "(--kernel none%s).",
         name, process->ranges && gc && gc->moved_ranges != UNKNOWN ? ", --ranges off" : "");
 }
@@ -130,14 +131,15 @@ static void advise_on_wait(GString *text, const struct pause *pause, const struc
     LIST_EACH(const struct culprit, each, pause->culprits)
         named_ns += each->ns;
     if (trace_missed(pause))
-        SAY("The scheduler's trace misses this wait, and counters cannot name what had the CPU: look at the "
+        SAY("The scheduler's trace misses this wait, so it does not show what had the CPU: look at the "
             "culprits of other pauses, or record again.");
     else if (pause->evidence < EVIDENCE_PERF)
-        SAY("Counters cannot name what had the CPU: a scheduler trace can, and 'pausetrace doctor' says what "
-            "one needs.");
+        SAY("To learn what had the CPU, record the kernel's scheduler too. That usually needs root: see "
+            "'pausetrace doctor'.");
     else if (!culprit_groups_main(pause, &group) || !at_least(named_ns, pause->parts_ns[PART_RUNQUEUE], 50))
-        SAY("The trace shows no other thread on that CPU for most of the wait: if it covers all processes, "
-            "the CPU was slow to wake, so check its idle states or the hypervisor; if not, record as root.");
+        SAY("The trace shows no other thread on that CPU for most of the wait. If it was not recorded as "
+            "root, do that, so that it covers all processes. Otherwise the CPU was slow to wake: check its "
+            "idle states or the hypervisor.");
     else if (!at_least(group.culprit.ns, pause->parts_ns[PART_RUNQUEUE], 33))
         SAY("Many processes shared the CPU, and none stands out: give this one CPUs of its own (cpuset), or "
             "a higher CPU weight.");
@@ -163,7 +165,8 @@ void advise_throttled(GString *text, const struct pause *pause, const struct rep
         SAY("Raise the CPU quota of the pod, task or slice that holds the process.");
         return;
     }
-    SAY("Raise the CPU quota, now %s: it is the container's CPU limit, or the cgroup's cpu.max or "
+    SAY("Raise the CPU quota, which is now %s. It is set by the container's CPU limit, or by the cgroup's "
+        "cpu.max or "
         "cpu.cfs_quota_us.",
         units_quota(pause->quota_us, pause->period_us).text);
 

@@ -110,7 +110,7 @@ static GPtrArray *timed_facts(const struct pause *pause, int64_t least_ns)
         ADD_FACT(facts, "Interrupts took %s.", units_time(pause->interrupt_ns).text);
     /* A sliver of steal is only the error between two clocks. */
     if (pause->steal_ns >= MAX(least_ns, pause->duration_ns / SLIVER))
-        ADD_FACT(facts, "CPU time fell %s short of the time on a CPU (steal).",
+        ADD_FACT(facts, "A hypervisor took %s of the time on a CPU (steal).",
                  units_time(pause->steal_ns).text);
     if (explain_untold_off_clock_ns(pause) >= MAX(least_ns, pause->duration_ns / SLIVER))
         ADD_FACT(facts, "Interrupts or a hypervisor took %s.", units_time(pause->off_clock_ns).text);
@@ -136,7 +136,7 @@ GPtrArray *explain_facts(const struct pause *pause)
         ADD_FACT(facts, "Page faults: %s major, %s minor.", units_count(pause->major_faults).text,
                  units_count(pause->minor_faults).text);
     if (pause->kernel_ns > 0)
-        ADD_FACT(facts, "The collecting threads ran for about %s in the kernel, by its ticks.",
+        ADD_FACT(facts, "The collecting threads ran for about %s in the kernel.",
                  units_time(pause->kernel_ns).text);
     if (pause->quota_us > 0 && pause->period_us > 0)
         ADD_FACT(facts, "The CPU quota is %s.", units_quota(pause->quota_us, pause->period_us).text);
@@ -222,16 +222,16 @@ char *explain_cause(const struct summary *summary)
 static const char *range_source(const struct report_process *process)
 {
     if (!g_strcmp0(process->ranges, "off"))
-        return "Ranges were not traced.";
+        return "Ranges of survivors were not traced.";
     if (!g_strcmp0(process->ranges, "events"))
-        return "Ranges came from the runtime's events, which left the GC mode alone.";
+        return "Ranges of survivors came from the runtime's events, which left the GC mode alone.";
     if (g_strcmp0(process->ranges, "callbacks") != 0)
-        return "The trace does not say where ranges came from.";
+        return "The trace does not say where ranges of survivors came from.";
     if (process->background_gc_forced_off == 1)
-        return "Ranges came from MovedReferences2 callbacks, which turned background GC off.";
+        return "Ranges of survivors came from MovedReferences2 callbacks, which turned background GC off.";
     if (process->background_gc_forced_off == 0)
-        return "Ranges came from MovedReferences2 callbacks; background GC was off already.";
-    return "Ranges came from MovedReferences2 callbacks, which keep background GC off.";
+        return "Ranges of survivors came from MovedReferences2 callbacks; background GC was off already.";
+    return "Ranges of survivors came from MovedReferences2 callbacks, which keep background GC off.";
 }
 
 char *explain_process(const struct report_process *process)
@@ -253,11 +253,12 @@ char *explain_process(const struct report_process *process)
 const char *explain_evidence(enum evidence evidence)
 {
     static const char *const meanings[] = {
-        [EVIDENCE_NONE] = "none (no scheduler trace and no counters)",
-        [EVIDENCE_COUNTERS] = "counters (they time the waits, but name no culprit)",
-        [EVIDENCE_PERF] = "perf (the scheduler's context switches)",
-        [EVIDENCE_LTTNG] = "lttng (the kernel tracer's context switches)",
-        [EVIDENCE_BPF] = "bpf (the scheduler's context switches during the pauses)",
+        [EVIDENCE_NONE] = "none (the trace does not show whether a pause waited for a CPU)",
+        [EVIDENCE_COUNTERS] =
+            "counters (they show how long a pause waited for a CPU, but not what ran there instead)",
+        [EVIDENCE_PERF] = "perf (a trace of what ran on each CPU)",
+        [EVIDENCE_LTTNG] = "lttng (a trace of what ran on each CPU)",
+        [EVIDENCE_BPF] = "bpf (a trace of what ran on each CPU during the pauses)",
     };
     return meanings[evidence];
 }

@@ -95,7 +95,7 @@ static void say_extent(struct writing *writing, enum cause cause)
         SAY(" GC %" PRId64 " took %s", gc->number,
             units_plural(writing->topic->worst->minor_faults, "fault").text);
     else if (cause != CAUSE_UNKNOWN && gc->promoted_bytes != UNKNOWN)
-        SAY(" In GC %" PRId64 " that took %s, and %s survived", gc->number,
+        SAY(" GC %" PRId64 " spent %s on that, and %s survived it", gc->number,
             units_time(writing->topic->worst_ns).text, units_bytes(gc->promoted_bytes).text);
     else
         return;
@@ -202,8 +202,8 @@ static void write_small_budget(struct writing *writing)
             setting);
     else if (!g_strcmp0(writing->process->gc_mode, "workstation") &&
              topics_heap_limit(writing->process) == UNKNOWN)
-        writing->finding.advice = g_strdup(
-            "If there is memory to spare, set DOTNET_GCgen0size=4000000, which is 64 MiB in hexadecimal.");
+        writing->finding.advice = g_strdup("If there is memory to spare, set DOTNET_GCgen0size=4000000, "
+                                           "which means 64 MiB, as the value is hexadecimal.");
     add_main_cause(writing);
 }
 
@@ -250,9 +250,9 @@ static void write_suspensions(struct writing *writing)
     const char *suspender = cause_suspender(topic->request);
 
     writing->finding.kind = topic->request == REQUEST_HEAP_COUNT ? "heap_count" : cause_names[CAUSE_NO_GC];
-    SAY("%s with no collection", units_plural(topic->pauses, "suspension").text);
+    SAY("%s that collected nothing", units_plural(topic->pauses, "pause").text);
     if (suspender)
-        SAY(", for %s", suspender);
+        SAY(", caused by %s", suspender);
     SAY(".");
     writing->finding.advice = advice_on_suspender(topic->request);
     if (topic->request != REQUEST_HEAP_COUNT)
@@ -275,8 +275,8 @@ static void say_culprit(struct writing *writing)
     if (!culprit || culprit->ns <= writing->topic->ns / 3)
         return;
     g_autofree char *name = name_culprit_group(group);
-    SAY(", %s of it behind %s", units_share(MIN(culprit->ns, writing->topic->ns), writing->topic->ns).text,
-        name);
+    SAY(". For %s of that time, the CPU was running %s",
+        units_share(MIN(culprit->ns, writing->topic->ns), writing->topic->ns).text, name);
     if (culprit->kind != CULPRIT_PROCESS)
         SAY(" (%s)", culprit_kind_meanings[culprit->kind]);
 }
@@ -289,7 +289,7 @@ static void say_straggler(struct writing *writing)
     if (last->tid == UNKNOWN)
         return;
     g_autofree char *name = name_task(last->name, last->tid);
-    SAY(", at worst for thread %s%s%s", name, frame ? " in " : "", frame ? frame : "");
+    SAY(". The longest wait was for thread %s%s%s", name, frame ? " in " : "", frame ? frame : "");
 }
 
 static void say_sleep(struct writing *writing)
@@ -298,13 +298,13 @@ static void say_sleep(struct writing *writing)
     g_autofree char *activity = blocked ? blocked_activity(blocked) : NULL;
 
     if (activity)
-        SAY(", at worst %s", activity);
+        SAY(". In the longest wait, the thread was %s", activity);
 }
 
 static void write_part(struct writing *writing)
 {
     static const char *const activities[PART_COUNT] = {
-        [PART_TRACER] = "tracing, and is not there when the process is not traced",
+        [PART_TRACER] = "tracing itself, which costs that only while you record",
         [PART_STRAGGLER] = "waiting for threads to stop",
         [PART_RUNQUEUE] = "waiting for a CPU",
         [PART_THROTTLED] = "waiting for the CPU quota to be renewed",
@@ -326,7 +326,7 @@ static void write_part(struct writing *writing)
         say_sleep(writing);
     SAY(".");
     if (worst.verdict == PART_RUNQUEUE && writing->summary->quota_possible_ns > writing->topic->ns / 2)
-        SAY(" That may also have been a CPU quota that could not be seen.");
+        SAY(" The wait may also have been for a CPU quota that cannot be seen from inside the container.");
     if (writing->topic->worst_ns * 5 < worst.duration_ns || writing->topic->worst_ns < LEAST_ADVISED_NS)
         return;
     writing->finding.advice = worst.verdict == PART_TRACER ? advice_on_tracing(&worst, writing->process)

@@ -13,6 +13,9 @@ struct finding {
     char *advice;   /* Or NULL. */
 };
 
+/* Followed by a finding's kind, this is its section of the manual. */
+#define FINDING_SECTION "docs/causes.md#"
+
 /*
  * A list of struct finding, the most time first, which frees its texts with it. Those that took too little
  * to matter are left out. NULL for a trace of a kind that does not tell of the inside of a GC.

@@ -38,7 +38,7 @@ const char *const cause_meanings[] = {
     [CAUSE_PINNING] = "pinned objects",
     [CAUSE_IMBALANCE] = "one heap working alone",
     [CAUSE_PAGE_FAULTS] = "getting fresh memory from the kernel",
-    [CAUSE_NO_GC] = "suspensions with no collection",
+    [CAUSE_NO_GC] = "pauses that collected nothing",
     [CAUSE_UNKNOWN] = "the evidence does not show",
     [CAUSE_NONE] = "under a millisecond of collecting",
 };

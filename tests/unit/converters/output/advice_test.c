@@ -99,7 +99,7 @@ static void each_kind_of_culprit_has_its_own_remedy(G_GNUC_UNUSED void **state)
         {".NET EventPipe", CULPRIT_OWN, 50 * MS, "end its session"},
         {"spinner", CULPRIT_OWN, 50 * MS, "own threads, such as spinner (977)"},
         {"kworker/1:0", CULPRIT_PROCESS, 50 * MS, "kernel thread"},
-        {"perf", CULPRIT_TRACER, 50 * MS, "is a tracer"},
+        {"perf", CULPRIT_TRACER, 50 * MS, "is a tracing tool"},
         {"bystander", CULPRIT_PROCESS, MS, "no other thread"},
     };
 
@@ -124,7 +124,7 @@ static void counters_say_how_to_get_a_name(G_GNUC_UNUSED void **state)
 
     pause->evidence = EVIDENCE_COUNTERS;
     expect_text(explain_pause(pause), "100 ms: 50 collecting, 50 waiting for a CPU");
-    expect_advice(pause, "Counters cannot name what had the CPU: a scheduler trace can", NULL);
+    expect_advice(pause, "To learn what had the CPU, record the kernel's scheduler too", NULL);
 }
 
 static void who_has_a_scheduler_trace_is_not_told_to_get_one(G_GNUC_UNUSED void **state)
@@ -285,7 +285,7 @@ static void the_tracers_threads_are_not_the_applications(G_GNUC_UNUSED void **st
     sample_culprit(pause, "pausetrace-pipe", pause->pid, CULPRIT_TRACER, 50 * MS);
     expect_text(explain_pause(pause),
                 "100 ms: 50 collecting, 50 waiting for CPU 1, which ran the tracer's pausetrace-pipe (4013)");
-    expect_advice(pause, "tracing caused this wait", "own");
+    expect_advice(pause, "tracing itself caused this wait", "own");
     expect_advice(pause, "--kernel none", "--ranges");
     summary_init(&summary, report);
     expect_text(explain_cause(&summary), "50% of that was collecting, and 50% was waiting for a CPU, mostly "
@@ -348,7 +348,7 @@ static void what_cannot_be_told_apart_is_said_so(G_GNUC_UNUSED void **state)
     struct summary summary;
 
     pause->evidence = EVIDENCE_COUNTERS;
-    expect_advice(pause, "Counters", "quota");
+    expect_advice(pause, "what had the CPU", "quota");
     pause->quota_possible = true;
     expect_advice(pause, "A CPU quota on a parent cgroup cannot be ruled out.", NULL);
     summary_init(&summary, report);
@@ -371,12 +371,12 @@ static void the_unknown_says_what_is_missing(G_GNUC_UNUSED void **state)
 
     expect_advice(pause, "lost", NULL);
     pause->evidence = EVIDENCE_COUNTERS;
-    expect_advice(pause, "Counters cannot show", NULL);
+    expect_advice(pause, "Only a trace of the kernel's scheduler", NULL);
     process->gc_mode = "server";
     process->joins = 0;
     expect_advice(pause, "--joins on", NULL);
     pause->evidence = EVIDENCE_NONE;
-    expect_advice(pause, "Neither a scheduler trace nor counters", NULL);
+    expect_advice(pause, "does not show whether the pause waited", NULL);
     pause->best_evidence = EVIDENCE_PERF;
     expect_advice(pause, "record again", "Neither");
     pause->unfinished = true;
@@ -389,11 +389,13 @@ static void the_source_of_ranges_is_told(G_GNUC_UNUSED void **state)
     process->ranges = "callbacks";
     process->background_gc = 0;
     process->background_gc_forced_off = 1;
-    expect_text(explain_process(process), ".NET, workstation GC, background GC off. Ranges came from "
-                                          "MovedReferences2 callbacks, which turned background GC off.");
+    expect_text(explain_process(process),
+                ".NET, workstation GC, background GC off. Ranges of survivors came from "
+                "MovedReferences2 callbacks, which turned background GC off.");
     process->background_gc_forced_off = 0;
-    expect_text(explain_process(process), ".NET, workstation GC, background GC off. Ranges came from "
-                                          "MovedReferences2 callbacks; background GC was off already.");
+    expect_text(explain_process(process),
+                ".NET, workstation GC, background GC off. Ranges of survivors came from "
+                "MovedReferences2 callbacks; background GC was off already.");
 }
 
 static void missing_ranges_are_not_called_none(G_GNUC_UNUSED void **state)

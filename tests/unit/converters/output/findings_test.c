@@ -113,9 +113,9 @@ static void advice_fits_the_generation_that_took_the_more_time(G_GNUC_UNUSED voi
 {
     collect(50 * MS, PHASE_PLAN, CAUSE_SURVIVORS, WHY_BUDGET)->generation = 2;
     collect(30 * MS, PHASE_PLAN, CAUSE_SURVIVORS, WHY_BUDGET)->generation = 0;
-    expect(0, "survivors", "In GC 1 ", "Keep fewer objects");
+    expect(0, "survivors", "GC 1 spent", "Keep fewer objects");
     collect(29 * MS, PHASE_PLAN, CAUSE_SURVIVORS, WHY_BUDGET)->generation = 1;
-    expect(0, "survivors", "In GC 2 ", "Keep fewer new objects");
+    expect(0, "survivors", "GC 2 spent", "Keep fewer new objects");
 }
 
 static void a_heap_near_its_limit_names_the_setting(G_GNUC_UNUSED void **state)

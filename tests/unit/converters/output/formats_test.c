@@ -118,6 +118,8 @@ static void the_findings_come_first(G_GNUC_UNUSED void **state)
     expect_phrase(SAMPLE_OPTIONS(OUTPUT_TEXT), "\n\n2. 25.0 ms (25%) ", NULL);
     expect_phrase(SAMPLE_OPTIONS(OUTPUT_HTML), "<li class=\"gc\"><p>75.0 ms (75%) ", "of that was");
     expect_json("/findings/0/kind", "\"cards\"");
+    expect_phrase(SAMPLE_OPTIONS(OUTPUT_TEXT), "\n   Manual: docs/causes.md#cards\n\n2. ", NULL);
+    expect_json("/findings/1/manual", "\"docs\\/causes.md#stacks\"");
     expect_json("/findings/1/ns", "25000000");
 }
 
