@@ -33,6 +33,9 @@ record_order() {
     holds report.json "[.pauses[].gcs[].number] | unique == [range($before + 1; $(answer gcs) + 1)]"
 }
 
+# Until the runtime's thread for background GCs runs, they block instead.
+start_background_thread() { for _ in 1 2 3; do order background; done; }
+
 # The runtime has one such thread for its socket, and one for each session.
 eventpipe_threads() { cat "/proc/$1"/task/*/comm | grep -c '^.NET EventPipe'; }
 has_no_eventpipe_session() { (($(eventpipe_threads "$1") == 1)); }
@@ -50,6 +53,7 @@ profiler_folder() { dirname "$(find "$BUILD"/lib* -name libpausetrace-profiler.s
 
 @test "a running process is recorded with nothing loaded into it, and no ranges unless they are asked for" {
     start_service "$(workload)" obey
+    start_background_thread
     record_order plain 'full 3'
     holds report.json '.warnings == [] and .stalls == [] and all(.pauses[].gcs[]; .why == "requested" and .moved_ranges == null)'
     holds report.json '.pauses[-1].cause == "survivors" and .processes[0].gc_mode == "workstation"'
@@ -181,6 +185,7 @@ list_own_processes() {
 
 @test "watch gives each pause once, and the last of an idle process without waiting for another" {
     start_service "$(workload)" obey
+    start_background_thread
     start_eventpipe watch --format json
     for lines in 5 10; do
         order young 5

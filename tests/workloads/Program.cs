@@ -5,6 +5,7 @@ namespace Workloads;
 /// <summary>
 /// Runs <c>workload NAME [SETTING=VALUE...]</c>: the static <c>Run(Settings)</c> of the class of that name.
 /// The GC mode comes from the environment (DOTNET_gcServer, DOTNET_gcConcurrent).
+/// With <c>await=1</c> it begins only once stdin has a byte or has ended.
 /// </summary>
 internal static class Program
 {
@@ -19,7 +20,10 @@ internal static class Program
             Console.Error.WriteLine($"usage: workload {string.Join('|', workloads.Keys)} [SETTING=VALUE...]");
             return 2;
         }
-        chosen.CreateDelegate<Action<Settings>>()(new Settings(args.Skip(1)));
+        var settings = new Settings(args.Skip(1));
+        if (settings.Number("await", 0) != 0)
+            Console.OpenStandardInput().ReadByte();
+        chosen.CreateDelegate<Action<Settings>>()(settings);
         return 0;
     }
 }

@@ -342,6 +342,9 @@ void pump_run(const struct pump_plan *plan, int control_fd)
     else if (!open_first_session(pump, plan->pid, &error))
         fail(pump, error->message);
 
+    /* A throttled runtime is slow to answer, and the cgroup was not read meanwhile. */
+    if (!plan->is_command)
+        pump->served.start_ns = clock_now_ns();
     while (pump->session.fd >= 0)
         read_session(pump);
     if (pump->pid)
