@@ -65,7 +65,7 @@ refused() {
     pausetrace report --format json torn.zip >torn.json
     holds torn.json '.inputs[0].events > 0 and any(.warnings[]; test("torn.zip.*all before"))'
     zip -qj other.zip "$TRUTH"
-    refused "other.zip is not a perf.data file or a .nettrace file" other.zip
+    refused "other.zip holds no trace" other.zip
 }
 
 @test "a file that is cut short gives the pauses before the cut, and a warning" {
@@ -137,6 +137,7 @@ refused() {
 
 # TraceEvent ends a pause once the threads have been restarted, and gives a background GC the sum of its pauses.
 # It also believes a GC that is announced as a background one and then compacts, which .NET 6 can do.
+# .NET 8's time for compacting is not a length at all, and TraceEvent shows it as negative.
 agrees_with_traceevent() {
     traceevent-gcs "$1" >truth.json
     traceevent-gcs --events "$1" >counts.json
@@ -151,7 +152,7 @@ agrees_with_traceevent() {
              | all(.truth as $truth | .pause.duration_ns + .pause.resume_ns | near($truth.pause_ns; 1000)))
         and (pairs | all((.truth.phases_us // empty | map_values(. * 1000)) as $wall | .pause.wall_phases_ns
             | (.plan | near($wall.Plan; 50000)) and (.relocate | near($wall.Relocate // 0; 50000))
-              and (.compact | near($wall.Compact // 0; 50000)) and (.sweep | near($wall.Sweep // 0; 50000))))'
+              and (if ($wall.Compact // 0) < 0 then .compact > 0 else .compact | near($wall.Compact // 0; 50000) end) and (.sweep | near($wall.Sweep // 0; 50000))))'
 }
 
 @test "GCs and their pauses are TraceEvent's, on .NET 6, 8 and 10 and in both GC modes" {

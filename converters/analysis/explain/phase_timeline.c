@@ -141,8 +141,12 @@ static void count_promoted(struct builder *builder, enum phase richest)
 static int64_t relocating_from_ns(const struct builder *builder)
 {
     const struct gc_log *log = builder->log;
-    int64_t latest_ns =
-        log->history_ns - from_us(log->history.relocate_us) - from_us(log->history.compact_us);
+    int64_t latest_ns = log->history_ns - from_us(log->history.relocate_us);
+
+    /* .NET 8 and earlier give a time for compacting that is longer than the GC. That phase then takes what is
+     * left. */
+    if (from_us(log->history.compact_us) <= log->history_ns - log->begin_ns)
+        latest_ns -= from_us(log->history.compact_us);
     struct span gap = {builder->now_ns, latest_ns};
     int64_t from_ns = MIN(log->last_range_ns, latest_ns);
 
