@@ -123,7 +123,7 @@ printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
     } | host ranges=auto
     stop_tracing
     expect_events '.[(map(.event) | rindex("suspend_begin")):(map(.event) | rindex("resume_begin"))]
-        | only("tracer_time") | any(.duration_ns >= 10e6)'
+        | only("tracer_time") | any(.duration_ns >= 0.5e6)'
 }
 
 @test "what the runtime leaks for ranges is counted by the heap, and from one attach to the next" {

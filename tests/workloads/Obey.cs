@@ -106,8 +106,10 @@ internal static class Obey
     private static void Background()
     {
         long before = GC.GetGCMemoryInfo(GCKind.Any).Index;
+        long lastBackground = LastBackgroundGc();
         GC.Collect(2, GCCollectionMode.Forced, blocking: false);
-        while (Math.Max(LastBackgroundGc(), GC.GetGCMemoryInfo(GCKind.FullBlocking).Index) <= before)
+        // The runtime drops the request if one is under way, whose number may be lower than that of a young GC.
+        while (LastBackgroundGc() == lastBackground && GC.GetGCMemoryInfo(GCKind.FullBlocking).Index <= before)
             Thread.Sleep(5);
     }
 
