@@ -120,10 +120,10 @@ static char *check_plugin_path(G_GNUC_UNUSED struct findings *findings, GError *
     if (plugins && strstr(plugins, "source.pausetrace.perf"))
         return g_strdup("finds the plugin");
     if (plugins)
-        g_set_error(
-            error, PAUSETRACE_ERROR, 0,
-            "does not find the plugin, which only its own use needs:\nexport BABELTRACE_PLUGIN_PATH=%s",
-            folder);
+        g_set_error(error, PAUSETRACE_ERROR, 0,
+                    "does not find the plugin. That matters only if you run babeltrace2 yourself:\nexport "
+                    "BABELTRACE_PLUGIN_PATH=%s",
+                    folder);
     else
         g_set_error(error, PAUSETRACE_ERROR, 0,
                     "does not run, which pausetrace does not need: sudo apt install babeltrace2");

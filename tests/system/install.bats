@@ -2,6 +2,7 @@
 # Installs outside the checkout, and records and reports with what was installed.
 
 load ../support/common
+load ../support/nettrace
 
 setup() {
     cd "$BATS_TEST_TMPDIR" || return
@@ -19,6 +20,41 @@ records_and_reports() {
     "$1" report --format html capture | grep -c '<h1 id="cost">[0-9]* pauses took'
 }
 
+# reads_all_inputs PREFIX WORKLOAD, after records_and_reports.
+reads_all_inputs() {
+    local pausetrace=$1/bin/pausetrace section
+    holds report.json '.summary.survivor_samples > 0 and any(.summary.survivors[]; .type != null)'
+    section=$(jq -r '.findings[0].manual' report.json)
+    grep -ix "#* ${section#*#}" "$1/share/doc/pausetrace/${section%#*}"
+
+    tar -czf 'sent capture.tar.gz' capture
+    cmp <("$pausetrace" report --format csv capture) <("$pausetrace" report --format csv 'sent capture.tar.gz')
+
+    eventpipe app.nettrace Microsoft-Windows-DotNETRuntime:0x1:4 "$2" collect gcs=3 ranges=10 >counted.txt
+    "$pausetrace" report -o nettrace.json app.nettrace
+    holds nettrace.json --argjson counted "$(tail -n 1 counted.txt)" '[.pauses[].gcs[]] | length == $counted.gcs'
+
+    # shellcheck source=../../packaging/completion.bash
+    source "$1/share/bash-completion/completions/pausetrace"
+    COMP_WORDS=(pausetrace report --format ht) COMP_CWORD=3
+    PATH=$1/bin:$PATH _pausetrace
+    [[ ${COMPREPLY[*]} == html ]]
+}
+
+# Whether needs_bpf would pass, with the build tree's command.
+has_bpf() (
+    # shellcheck disable=SC2317 # needs_bpf calls it
+    skip() { exit 1; }
+    PATH=$BUILD/bin:$PATH needs_bpf
+)
+
+# traces_with_bpf PAUSETRACE WORKLOAD
+traces_with_bpf() {
+    "$1" record --kernel bpf -o with-bpf -- "$2" collect gcs=3 ranges=1000
+    "$1" report -o bpf.json with-bpf
+    holds bpf.json '.evidence == "bpf"'
+}
+
 # Runs as root with its own mounts, where all that dpkg changes goes to overlays, and the build tree is hidden.
 use_package() {
     local folder
@@ -32,6 +68,8 @@ use_package() {
 
     dpkg --log=/dev/null --no-triggers --path-include='/usr/share/*' --install pausetrace_*.deb
     records_and_reports /usr/bin/pausetrace "$1"
+    reads_all_inputs /usr "$1"
+    [[ -z $2 ]] || traces_with_bpf /usr/bin/pausetrace "$1"
     babeltrace2 capture -c filter.pausetrace.correlate | grep -c 'pausetrace:pause:'
     zgrep -c 'SYNOPSIS' /usr/share/man/man1/pausetrace.1.gz
     dpkg --log=/dev/null --no-triggers --purge pausetrace
@@ -42,7 +80,7 @@ use_package() {
     needs_command dpkg-shlibdeps
     (umask 077 && cpack -G DEB --config "$BUILD/CPackConfig.cmake" -B .)
     depends=$(dpkg-deb --field pausetrace_*.deb Depends)
-    for package in lttng-tools libbabeltrace2 libglib2.0 liblttng-ctl liblttng-ust libtraceevent libzstd; do
+    for package in lttng-tools libbabeltrace2 libglib2.0 liblttng-ctl liblttng-ust libarchive libtraceevent libzstd; do
         [[ $depends == *"$package"* ]]
     done
     dpkg-deb --contents pausetrace_*.deb >contents
@@ -54,8 +92,10 @@ use_package() {
     needs_dotnet
     unshare --mount true || skip "needs leave to mount"
     grep -qw overlay /proc/filesystems || skip "needs overlayfs"
-    export -f use_package records_and_reports holds
-    unshare --mount bash -euo pipefail -c "use_package '$(workload)'"
+    export -f use_package records_and_reports reads_all_inputs traces_with_bpf eventpipe holds
+    has_bpf && bpf=yes || bpf=''
+    unshare --mount bash -euo pipefail -c "use_package '$(workload)' '$bpf'"
+    [[ -n $bpf ]] || skip "needs BPF for its last part"
 }
 
 @test "a clone builds and installs under any prefix, and needs its source no more" {
@@ -70,6 +110,9 @@ use_package() {
     rm -rf clone
 
     records_and_reports "my prefix/bin/pausetrace" "$(workload)"
+    reads_all_inputs "$PWD/my prefix" "$(workload)"
     babeltrace2 --plugin-path="my prefix/lib64/babeltrace2/plugins" help source.pausetrace.perf
     [[ -s "my prefix/share/man/man1/pausetrace.1" ]]
+    has_bpf || skip "needs BPF for its last part"
+    traces_with_bpf "my prefix/bin/pausetrace" "$(workload)"
 }

@@ -244,6 +244,6 @@ void sites_report(const struct sites *sites, const struct name_table *names, int
     if (sites->missed_gcs)
         report_warn(report,
                     "allocations could not be followed through %" PRId64
-                    " GC%s without ranges, so sites kept more than they are said to",
+                    " GC%s without ranges, so the bytes that survived from each method are too low",
                     sites->missed_gcs, sites->missed_gcs == 1 ? "" : "s");
 }

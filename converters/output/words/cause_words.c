@@ -76,8 +76,7 @@ static char *request_clause(enum requester request, const char *caller)
         return g_strconcat(who, " called GC.Collect", NULL);
     case REQUEST_COLLECT_OR_PRESSURE:
         return g_strconcat(
-            who, " called GC.AddMemoryPressure, or else a GC.Collect that is optimized or does not block",
-            NULL);
+            who, " called GC.AddMemoryPressure (or GC.Collect, in its optimized or non-blocking form)", NULL);
     case REQUEST_NO_GC_REGION:
         return g_strconcat(who, " started a no-GC region (GC.TryStartNoGCRegion)", NULL);
     case REQUEST_TRACER:

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "converters/analysis/model/summary.h"
+#include "converters/output/words/advice.h"
 #include "converters/output/words/advisers.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
@@ -121,6 +122,15 @@ static void advise_on_culprit(GString *text, const struct pause *pause, const st
         SAY("%s is a kernel thread: find the I/O, interrupts or memory pressure that keep it busy.", name);
     else
         advise_on_neighbour(text, pause, process, name, group->processes > 1);
+}
+
+char *advice_on_culprit(const struct pause *pause, const struct report_process *process,
+                        const struct culprit_group *group)
+{
+    GString *text = g_string_new(NULL);
+
+    advise_on_culprit(text, pause, process, group);
+    return g_string_free(text, FALSE);
 }
 
 static void advise_on_wait(GString *text, const struct pause *pause, const struct report_process *process)

@@ -70,8 +70,8 @@ static bool say_site(struct writing *writing)
 
     const char *first = ranking_first(&sites, NULL, &bytes);
     if (first && bytes)
-        SAY(" Of the %s that survived, %s was allocated in %s.", type, units_share(bytes, sites.total).text,
-            first);
+        SAY(" Of the %s objects that survived, %s were allocated in %s.", type,
+            units_share(bytes, sites.total).text, first);
     ranking_finish(&sites);
     return first && bytes;
 }
@@ -266,19 +266,36 @@ static void write_suspensions(struct writing *writing)
         g_clear_pointer(&writing->finding.advice, g_free);
 }
 
-static void say_culprit(struct writing *writing)
+/* The group that it names, or NULL if none stands out. */
+static const struct culprit_group *say_culprit(struct writing *writing)
 {
     GArray *groups = writing->summary->culprit_groups;
     const struct culprit_group *group = list_length(groups) ? LIST_AT(groups, struct culprit_group, 0) : NULL;
     const struct culprit *culprit = group ? &group->culprit : NULL;
 
     if (!culprit || culprit->ns <= writing->topic->ns / 3)
-        return;
+        return NULL;
     g_autofree char *name = name_culprit_group(group);
     SAY(". For %s of that time, the CPU was running %s",
         units_share(MIN(culprit->ns, writing->topic->ns), writing->topic->ns).text, name);
     if (culprit->kind != CULPRIT_PROCESS)
         SAY(" (%s)", culprit_kind_meanings[culprit->kind]);
+    return group;
+}
+
+/* The worst pause may have waited for someone else, so this goes by the one that they held up longest. */
+static char *advise_on_group(const struct writing *writing, const struct culprit_group *group)
+{
+    const struct pause *example = writing->topic->worst;
+    int64_t most_ns = 0;
+
+    LIST_EACH(const struct pause, pause, writing->report->pauses)
+        LIST_EACH(const struct culprit, each, pause->culprits)
+            if (each->pid == group->culprit.pid && each->kind == group->culprit.kind && each->ns > most_ns) {
+                example = pause;
+                most_ns = each->ns;
+            }
+    return advice_on_culprit(example, report_process_of(writing->report, example), group);
 }
 
 static void say_straggler(struct writing *writing)
@@ -313,13 +330,14 @@ static void write_part(struct writing *writing)
     };
     /* The advice is that for the worst pause, had this part been its verdict. */
     struct pause worst = *writing->topic->worst;
+    const struct culprit_group *named = NULL;
 
     worst.verdict = (enum part)writing->topic->value;
     /* The plain name is that of the cause. */
     writing->finding.kind = worst.verdict == PART_UNKNOWN ? "unexplained" : part_names[worst.verdict];
     SAY("%s", activities[worst.verdict]);
     if (worst.verdict == PART_RUNQUEUE)
-        say_culprit(writing);
+        named = say_culprit(writing);
     else if (worst.verdict == PART_STRAGGLER)
         say_straggler(writing);
     else if (worst.verdict == PART_BLOCKED)
@@ -329,8 +347,12 @@ static void write_part(struct writing *writing)
         SAY(" The wait may also have been for a CPU quota that cannot be seen from inside the container.");
     if (writing->topic->worst_ns * 5 < worst.duration_ns || writing->topic->worst_ns < LEAST_ADVISED_NS)
         return;
-    writing->finding.advice = worst.verdict == PART_TRACER ? advice_on_tracing(&worst, writing->process)
-                                                           : advice_on_verdict(&worst, writing->process);
+    if (named)
+        writing->finding.advice = advise_on_group(writing, named);
+    else if (worst.verdict == PART_TRACER)
+        writing->finding.advice = advice_on_tracing(&worst, writing->process);
+    else
+        writing->finding.advice = advice_on_verdict(&worst, writing->process);
 }
 
 static struct finding write_topic(const struct report *report, const struct summary *summary,

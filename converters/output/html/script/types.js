@@ -4,6 +4,8 @@ import { byId, fill, html, lengthBar, simpleTable } from "./dom.js";
 import { flameBlock } from "./flame.js";
 import { formatBytes, formatCount, formatShare, nameOrUnnamed, typeTone } from "./format.js";
 
+// Past the first few, a type is listed only if it has more than a sliver of the bytes.
+const MIN_TYPES = 2;
 const MAX_TYPES = 8;
 const MAX_FRAMES = 16;
 
@@ -31,6 +33,7 @@ export function survivorsTable({ survivors, survivor_samples: samples }, samples
   ];
   const count = shares ? heads.length : 1;
   const rows = survivors
+    .filter(({ bytes }, place) => place < MIN_TYPES || !shares || bytes > whole / 200)
     .slice(0, MAX_TYPES)
     .map(({ type, bytes }) => [
       type ?? "[other types]",

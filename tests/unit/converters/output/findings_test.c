@@ -92,8 +92,8 @@ static void a_type_goes_with_a_site_that_allocates_it(G_GNUC_UNUSED void **state
     sample_survivor(LIST_LAST(report->pauses, struct pause), "Shop.Order", 4 << 20);
     sample_site(report, "Shop.Cache.Fill", "Shop.Order", 9 << 20);
     sample_site(report, "Shop.Login.Run", "Shop.Customer", 6 << 20);
-    expect(0, "survivors", "Of the Shop.Customer that survived, 100% was allocated in Shop.Login.Run",
-           "Keep fewer");
+    expect(0, "survivors",
+           "Of the Shop.Customer objects that survived, 100% were allocated in Shop.Login.Run", "Keep fewer");
 }
 
 static void background_gc_is_advised_only_for_a_heap_that_would_get_it(G_GNUC_UNUSED void **state)
@@ -128,6 +128,22 @@ static void a_heap_near_its_limit_names_the_setting(G_GNUC_UNUSED void **state)
     expect(0, "heap_limit", "90.0 MiB of 100 MiB", "Raise System.GC.HeapHardLimit=104857600");
 }
 
+static void the_advice_is_about_the_culprit_that_the_finding_names(G_GNUC_UNUSED void **state)
+{
+    static const struct {
+        const char *comm;
+        int64_t pid;
+        int64_t ns;
+    } waits[] = {{"backup", 70, 30 * MS}, {"indexer", 80, 40 * MS}, {"backup", 70, 30 * MS}};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(waits); i++) {
+        struct pause *pause = sample_pause(report, 2 * MS, PART_RUNQUEUE, waits[i].ns);
+        sample_inside(pause, PHASE_PLAN, CAUSE_SURVIVORS, WHY_BUDGET);
+        sample_culprit(pause, waits[i].comm, waits[i].pid, CULPRIT_PROCESS, waits[i].ns);
+    }
+    expect(0, "runqueue", "60% of that time, the CPU was running backup (70)", "Move backup (70)");
+}
+
 static void change_heaps(int64_t heaps)
 {
     struct pause *pause = sample_pause(report, 2 * MS, PART_TRACER, 0);
@@ -160,6 +176,7 @@ int main(void)
         TEST(background_gc_is_advised_only_for_a_heap_that_would_get_it),
         TEST(advice_fits_the_generation_that_took_the_more_time),
         TEST(a_heap_near_its_limit_names_the_setting),
+        TEST(the_advice_is_about_the_culprit_that_the_finding_names),
         TEST(only_a_restless_heap_count_gets_advice),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
