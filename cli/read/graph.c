@@ -87,7 +87,7 @@ uint64_t graph_output_count(const struct graph *graph, const struct node *node)
     return bt_component_filter_get_output_port_count((const void *)node->component);
 }
 
-const bt_port_output *graph_output(const struct node *node, uint64_t index)
+static const bt_port_output *graph_output(const struct node *node, uint64_t index)
 {
     if (bt_component_is_source(node->component))
         return bt_component_source_borrow_output_port_by_index_const((const void *)node->component, index);

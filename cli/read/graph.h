@@ -31,7 +31,6 @@ bool graph_build(struct graph *graph);
 
 /* A source's or filter's output ports. There are none after a failure. */
 uint64_t graph_output_count(const struct graph *graph, const struct node *node);
-const bt_port_output *graph_output(const struct node *node, uint64_t index);
 
 /* Connects an output to the last input of a filter or sink: a muxer adds one whenever that is taken. */
 void graph_connect(struct graph *graph, const struct node *from, uint64_t output, const struct node *to);

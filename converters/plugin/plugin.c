@@ -1,6 +1,7 @@
 /* Registers the component classes. */
 #include "converters/plugin/components.h"
 #include "converters/plugin/filter.h"
+#include "converters/plugin/mip.h"
 #include "converters/plugin/nettrace/source.h"
 #include "converters/plugin/perf/source.h"
 #include "converters/plugin/sinks/sink.h"
@@ -22,8 +23,7 @@ BT_PLUGIN_LICENSE("MIT");
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_DESCRIPTION(name, description);                                         \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_HELP(name, "See the manual page babeltrace2-source.pausetrace." #name   \
                                                 "(7).");                                                     \
-    BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name,                                 \
-                                                                       name##_source_get_mip_versions);      \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name, mip_source_get_versions);       \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_INITIALIZE_METHOD(name, name##_source_initialize);                      \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(name, name##_source_finalize);                          \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_QUERY_METHOD(name, name##_source_query);                                \

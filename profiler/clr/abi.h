@@ -10,7 +10,6 @@ typedef int32_t hresult;
 #define S_OK ((hresult)0)
 #define E_NOINTERFACE ((hresult)0x80004002)
 #define E_FAIL ((hresult)0x80004005)
-#define E_INVALIDARG ((hresult)0x80070057)
 #define CLASS_E_CLASSNOTAVAILABLE ((hresult)0x80040111)
 #define CORPROF_E_NOT_MANAGED_THREAD ((hresult)0x80131355)
 #define CORPROF_E_PROFILER_CANCEL_ACTIVATION ((hresult)0x80131375)

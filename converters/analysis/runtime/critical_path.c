@@ -6,14 +6,6 @@
 /* Arrivals count as together if they span no more than this fraction of the work before them. */
 #define TOGETHER_DIVISOR 8
 
-bool runtime_thread_is_joining(const struct runtime_thread *thread, int64_t time_ns)
-{
-    guint index = span_search(thread->waits, time_ns);
-
-    return index < list_length(thread->waits) &&
-           span_holds(LIST_AT(thread->waits, struct join_wait, index)->span, time_ns);
-}
-
 /* The thread's last wait that began before `time_ns`. */
 static const struct join_wait *wait_before(const struct runtime_thread *thread, int64_t time_ns)
 {

@@ -23,7 +23,4 @@ struct leg {
 GArray *critical_path(const struct suspension *suspension, const struct runtime_thread *thread,
                       struct span span);
 
-/* Whether the thread was waiting in a join. */
-bool runtime_thread_is_joining(const struct runtime_thread *thread, int64_t time_ns);
-
 #endif

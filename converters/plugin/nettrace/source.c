@@ -4,7 +4,6 @@
 
 #include "converters/plugin/api/recognise.h"
 #include "converters/plugin/api/source_hooks.h"
-#include "converters/plugin/mip.h"
 #include "converters/plugin/nettrace/trace.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/query.h"
@@ -40,15 +39,6 @@ static bool open_input(struct nettrace_source *source, const bt_value *params,
     if (source->file && !bt_value_map_has_entry(params, "clock-offset-ns"))
         source->clock_offset_ns = source->file->header.clock_offset_ns;
     return source->file;
-}
-
-bt_component_class_get_supported_mip_versions_method_status
-nettrace_source_get_mip_versions(bt_self_component_class_source *class G_GNUC_UNUSED,
-                                 const bt_value *params G_GNUC_UNUSED, void *hooks G_GNUC_UNUSED,
-                                 bt_logging_level log_level G_GNUC_UNUSED,
-                                 bt_integer_range_set_unsigned *versions)
-{
-    return mip_add_supported_versions(versions);
 }
 
 bt_component_class_initialize_method_status

@@ -1,19 +1,9 @@
 #include "converters/plugin/perf/source.h"
 
-#include "converters/plugin/mip.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/perf/trace.h"
 
 #include <stdio.h>
-
-bt_component_class_get_supported_mip_versions_method_status
-perf_source_get_mip_versions(bt_self_component_class_source *class G_GNUC_UNUSED,
-                             const bt_value *params G_GNUC_UNUSED, void *hooks G_GNUC_UNUSED,
-                             bt_logging_level log_level G_GNUC_UNUSED,
-                             bt_integer_range_set_unsigned *versions)
-{
-    return mip_add_supported_versions(versions);
-}
 
 bt_component_class_initialize_method_status
 perf_source_initialize(bt_self_component_source *self,

@@ -6,10 +6,6 @@
 
 #define PERF_SOURCE_PORT "out"
 
-bt_component_class_get_supported_mip_versions_method_status
-perf_source_get_mip_versions(bt_self_component_class_source *class, const bt_value *params, void *hooks,
-                             bt_logging_level log_level, bt_integer_range_set_unsigned *versions);
-
 /* `hooks` is NULL or a struct source_hooks. */
 bt_component_class_initialize_method_status
 perf_source_initialize(bt_self_component_source *self, bt_self_component_source_configuration *configuration,
