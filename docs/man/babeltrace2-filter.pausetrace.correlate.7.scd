@@ -27,7 +27,7 @@ its old pauses and summary replaced.
 *forward*=no (optional boolean)
 	Give only the added pauses and summary, which is faster.
 
-*evidence*="none"|"counters"|"perf"|"lttng" (optional string)
+*evidence*="none"|"counters"|"perf"|"lttng"|"bpf" (optional string)
 	Use no better evidence than this.
 
 *detail*=_n_ (optional integer)

@@ -157,9 +157,10 @@ Docker. It takes the PROFILER OPTIONS.
 	.NET process. *auto*, the default, uses the profiler where that can load, and
 	otherwise says why and uses EventPipe.
 
-*--kernel* auto|lttng|perf|lttng,perf|none
+*--kernel* auto|bpf|lttng|perf|bpf,perf|lttng,perf|none
 	What traces the scheduler: one tracer, or a list of them in any order.
-	*auto* takes the best that is allowed. With
+	*bpf* traces only during pauses, and so costs least. *auto* takes the best
+	that is allowed, which for *watch* and *--slower-than* is *bpf*. With
 	*none*, the profiler's counters still give the verdict, but name no culprit.
 
 *--interrupts*
@@ -245,7 +246,7 @@ Then come a summary and the slowest pauses, each with a verdict and a next step.
 *--fail-over* _time_
 	Exit with 3 if a pause took longer.
 
-*--evidence* counters|perf|lttng
+*--evidence* counters|perf|lttng|bpf
 	Use no better evidence than this, to check one kind against another.
 
 # TIMELINE

@@ -68,7 +68,7 @@ needs_real_runtime() {
 	--prometheus prom true => needs --slower-than
 	--slower-than 1s --prometheus prom --relay net://127.0.0.1 true => not both
 	--types maybe true => expected on|off
-	--kernel perf,ebpf true => expected auto|lttng|perf|lttng,perf|none, not 'perf,ebpf'
+	--kernel perf,ebpf true => expected auto|bpf|lttng|perf|bpf,perf|lttng,perf|none, not 'perf,ebpf'
 	--kernel perf,none true => --kernel
 	--kernel perf, true => --kernel
 	--before 1s true => need --slower-than

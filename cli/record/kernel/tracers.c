@@ -2,12 +2,16 @@
 
 #include <string.h>
 
+#include "cli/message.h"
+#include "cli/record/kernel/bpf/bpf.h"
+#include "cli/record/kernel/cgroups.h"
 #include "cli/record/kernel/lttng_modules.h"
 #include "cli/record/kernel/perf.h"
 #include "cli/suggest.h"
 #include "converters/base/list.h"
 
 const struct tracer *const tracer_table[] = {
+    &bpf_tracer,
     &lttng_modules_tracer,
     &perf_tracer,
     NULL,
@@ -27,8 +31,7 @@ const char *tracers_usual_choices(void)
         for (const struct tracer *const *row = tracer_table; *row; row++)
             g_string_append_printf(each, "%s%s", each->len ? "|" : "", (*row)->name);
 
-        g_autofree char *all = g_strdelimit(g_strdup(each->str), "|", ',');
-        choices = g_strdup_printf("auto|%s|%s|none", each->str, all);
+        choices = g_strdup_printf("auto|%s|bpf,perf|lttng,perf|none", each->str);
     }
     return choices;
 }
@@ -83,6 +86,25 @@ static char *join_names(const struct tracers *tracers)
     return g_string_free(list, FALSE);
 }
 
+static bool suits(const struct tracer *tracer, bool session_only, const struct tracer_request *request)
+{
+    return (!session_only || !tracer->folder) && (!tracer->pauses_only || request->stays_on);
+}
+
+/* Where it cannot run, culprits only lack their cgroups. */
+static void start_companion(struct tracers *tracers, const struct tracer_request *request)
+{
+    bool needed = false;
+
+    LIST_EACH(const struct running, running, tracers->running)
+        needed |= !running->tracer->pauses_only;
+
+    void *state =
+        needed && (request->capture || request->stays_on) ? cgroups_companion.start(request, NULL) : NULL;
+    if (state)
+        *LIST_ADD(tracers->running, struct running) = (struct running){&cgroups_companion, state};
+}
+
 void tracers_start(struct tracers *tracers, const char *choice, bool session_only,
                    const struct tracer_request *request)
 {
@@ -90,13 +112,15 @@ void tracers_start(struct tracers *tracers, const char *choice, bool session_onl
     bool automatic = !strcmp(choice, "auto");
 
     for (const struct tracer *const *row = tracer_table; *row; row++) {
-        if (automatic ? tracers->running || (session_only && (*row)->folder) : !names(choice, *row))
+        if (automatic ? tracers->running || !suits(*row, session_only, request) : !names(choice, *row))
             continue;
 
         /* Nobody asked for the better ones, and the last is the easiest to get. */
         if (automatic)
             g_ptr_array_set_size(failures, 0);
         start_one(tracers, *row, request, failures);
+        if (automatic && request->stays_on && tracers->running && (*row)->cost)
+            message("BPF cannot run, so %s does: %s; --kernel none avoids that", (*row)->name, (*row)->cost);
     }
     for (guint i = 0; i < failures->len; i++) {
         g_autofree char *text =
@@ -105,6 +129,7 @@ void tracers_start(struct tracers *tracers, const char *choice, bool session_onl
         tracers->warn(tracers->context, text);
     }
     tracers->names = join_names(tracers);
+    start_companion(tracers, request);
 }
 
 void tracers_finish(struct tracers *tracers)

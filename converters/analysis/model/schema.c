@@ -92,8 +92,14 @@ static const struct schema phase_span_schema =
 #undef RECORD
 
 #define RECORD struct culprit
-static const struct schema culprit_schema = SCHEMA(STRING(comm), INTEGER(pid), INTEGER(tid),
-                                                   ENUM(kind, culprit_kind_names), INTEGER(ns), INTEGER(cpu));
+static const struct schema culprit_schema =
+    SCHEMA(STRING(comm), INTEGER(pid), INTEGER(tid), ENUM(kind, culprit_kind_names), INTEGER(ns),
+           INTEGER(cpu), STRING(cgroup), STRING(container));
+#undef RECORD
+
+#define RECORD struct blocked_stack
+static const struct schema blocked_stack_schema =
+    SCHEMA(INTEGER(ns), ENUM(reason, sleep_reason_names), STACK(stack));
 #undef RECORD
 
 #define RECORD struct last_thread
@@ -130,8 +136,9 @@ const struct schema pause_schema = SCHEMA(
     INTEGER(off_clock_ns), INTEGER(quota_us), INTEGER(period_us), BOOLEAN(quota_possible),
     INTEGER(tracer_estimated_ns), NESTED(phases_ns, phases_schema), NESTED(causes_ns, causes_schema),
     NESTED(wall_phases_ns, phases_schema), ENUM(cause, cause_names), ENUM(request, request_names),
-    DETAIL(path, path_span_schema), DETAIL(thread_lanes, thread_span_schema),
-    DETAIL(cpu_lanes, cpu_span_schema), DETAIL(phase_spans, phase_span_schema));
+    OPTIONAL(blocked_stacks, blocked_stack_schema), DETAIL(path, path_span_schema),
+    DETAIL(thread_lanes, thread_span_schema), DETAIL(cpu_lanes, cpu_span_schema),
+    DETAIL(phase_spans, phase_span_schema));
 #undef RECORD
 
 #define RECORD struct report_input

@@ -5,6 +5,7 @@
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/findings.h"
+#include "converters/output/words/names.h"
 #include "converters/output/words/stalls.h"
 
 /* The summary's list; each pause has all of its own. */
@@ -171,6 +172,29 @@ static void emit_culprit_totals(struct json_stream *json, const GArray *culprits
         emit_string(json, "host", total->host);
         emit_number(json, "ns", total->culprit.ns);
         emit_number(json, "pauses", total->pauses);
+        emit_string(json, "cgroup", total->culprit.cgroup);
+        emit_string(json, "container", total->culprit.container);
+        emit_close(json, '}');
+    }
+    emit_close(json, ']');
+}
+
+static void emit_culprit_groups(struct json_stream *json, const GArray *groups)
+{
+    emit_open(json, "culprit_groups", '[');
+    for (guint i = 0; i < MIN(list_length(groups), MAX_SUMMARY_CULPRITS); i++) {
+        const struct culprit_group *group = LIST_AT(groups, struct culprit_group, i);
+        g_autofree char *name = name_culprit_group(group);
+        emit_open(json, NULL, '{');
+        emit_string(json, "container", group->culprit.container);
+        emit_string(json, "cgroup", group->culprit.cgroup);
+        emit_string(json, "comm", group->culprit.comm);
+        emit_number(json, "processes", group->processes);
+        emit_number(json, "ns", group->culprit.ns);
+        emit_number(json, "pauses", group->pauses);
+        emit_string(json, "kind", culprit_kind_names[group->culprit.kind]);
+        emit_string(json, "host", group->host);
+        emit_string(json, "name", name);
         emit_close(json, '}');
     }
     emit_close(json, ']');
@@ -266,6 +290,7 @@ void emit_overview(struct json_stream *json, const struct report *report, const 
     emit_number(json, "gcs", summary->gcs);
     emit_known(json, "traced_ns", summary->traced_ns);
     emit_culprit_totals(json, summary->culprits);
+    emit_culprit_groups(json, summary->culprit_groups);
     emit_rankings(json, summary);
     emit_inside(json, &summary->inside);
     emit_known(json, "stalls", summary->stalls);

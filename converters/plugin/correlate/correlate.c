@@ -5,6 +5,7 @@
  * back until then.
  */
 #include "converters/plugin/api/hooks.h"
+#include "converters/plugin/api/trace_facts.h"
 #include "converters/plugin/components.h"
 #include "converters/plugin/correlate/emitter.h"
 #include "converters/plugin/correlate/intake.h"
@@ -98,6 +99,18 @@ static void forward(struct correlate *correlate, const bt_message *message, cons
     }
 }
 
+/* The recorder's own traces estimate the wall clock a little differently, and our events keep to the
+ * runtime's. */
+static void offer_clock(struct correlate *correlate, const bt_message *message)
+{
+    const bt_stream *stream = bt_message_stream_beginning_borrow_stream_const(message);
+    const char *tracer = trace_string(bt_stream_borrow_trace_const(stream), "tracer_name");
+
+    emitter_offer_clock(correlate->emitter,
+                        bt_message_stream_beginning_borrow_stream_class_default_clock_class_const(message),
+                        tracer && g_str_has_prefix(tracer, "pausetrace-"));
+}
+
 static void take(void *state, const bt_message *message, struct message_queue *out)
 {
     struct correlate *correlate = state;
@@ -105,9 +118,7 @@ static void take(void *state, const bt_message *message, struct message_queue *o
     struct decoded decoded;
 
     if (bt_message_get_type(message) == BT_MESSAGE_TYPE_STREAM_BEGINNING)
-        emitter_offer_clock(
-            correlate->emitter,
-            bt_message_stream_beginning_borrow_stream_class_default_clock_class_const(message));
+        offer_clock(correlate, message);
     correlate->now_ns = intake_take(correlate->intake, message, &decoded);
     if (correlate->settings->forward)
         forward(correlate, message, &decoded);

@@ -44,6 +44,7 @@ struct emitter {
     bool detail;
     int64_t offset_ns; /* FOREVER until a clock is offered. */
     bool from_epoch;
+    bool provisional;                     /* The offset is only that of a trace that the recorder wrote. */
     bt_trace *trace;                      /* Owned; NULL until the first message. */
     bt_event_class *classes[EVENT_KINDS]; /* Borrowed from the trace. */
     GPtrArray *packets; /* Owned, or NULL: the open packet of the pauses, and then of each CPU's ranges. */
@@ -71,10 +72,13 @@ void emitter_destroy(struct emitter *emitter)
     g_free(emitter);
 }
 
-void emitter_offer_clock(struct emitter *emitter, const bt_clock_class *clock_class)
+void emitter_offer_clock(struct emitter *emitter, const bt_clock_class *clock_class, bool provisional)
 {
-    if (emitter->trace || !clock_class)
+    if (emitter->trace || !clock_class || (provisional && emitter->offset_ns != FOREVER))
         return;
+    if (emitter->provisional)
+        emitter->offset_ns = FOREVER;
+    emitter->provisional = provisional;
     emitter->offset_ns = MIN(emitter->offset_ns, timing_offset_ns(clock_class));
     emitter->from_epoch = bt_clock_class_origin_is_unix_epoch(clock_class);
 }

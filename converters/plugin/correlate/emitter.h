@@ -13,8 +13,9 @@ struct emitter;
 struct emitter *emitter_create(bt_self_message_iterator *iterator, bool detail);
 void emitter_destroy(struct emitter *emitter);
 
-/* Our clock copies that of the input, so that raw values can be compared. Offer each stream's. */
-void emitter_offer_clock(struct emitter *emitter, const bt_clock_class *clock_class);
+/* Our clock copies that of the input, so that raw values can be compared. Offer each stream's.
+ * A provisional one is used only if there is no other. */
+void emitter_offer_clock(struct emitter *emitter, const bt_clock_class *clock_class, bool provisional);
 
 /* Each adds messages to the queue, at a wall-clock time that must not go back for that kind. */
 void emitter_add_ranges(struct emitter *emitter, const struct runtime_event *event, int64_t time_ns,

@@ -112,7 +112,7 @@ function showBreakdown() {
   const parts = card(
     "Where the time went",
     partsTable(summary.parts_ns, summary.verdicts),
-    culpritsTable(summary.culprits, summary.total_ns),
+    culpritsTable(summary.culprit_groups, summary.total_ns),
   );
   fill(byId("breakdown"), [
     partsBar(summary.parts_ns),

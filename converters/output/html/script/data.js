@@ -5,7 +5,7 @@
  * @typedef {{pauses: number, total_ns: number, p50_ns: number, p90_ns: number, p99_ns: number,
  *   max_ns: number, parts_ns: ByPart, verdicts: ByPart}} Totals
  * @typedef {{comm: string | null, pid: number | null, tid: number | null, kind: string, ns: number,
- *   pauses?: number, host?: string | null}} Culprit
+ *   pauses?: number, host?: string | null, container?: string | null, name?: string}} Culprit
  * @typedef {Record<string, number>} ByName
  * @typedef {(string | null)[] | null} Stack
  * @typedef {{type: string | null, bytes: number}} Survivor
@@ -15,7 +15,7 @@
  * @typedef {Record<"phases_ns" | "wall_phases_ns" | "causes_ns", ByName | null>} Inside
  * @typedef {Totals & Types & Inside & Record<"causes" | "whys" | "whys_ns", ByName | null> & {
  *   stalls: number | null, sites: (Allocation & {stack: Stack})[] | null,
- *   culprits: Culprit[], processes: (Totals & {process: number})[],
+ *   culprit_groups: Culprit[], processes: (Totals & {process: number})[],
  *   hosts: (Totals & {host: string | null, boot_id: string | null})[]}} Summary
  * @typedef {{path: string | null, kind: string | null, events: number | null, switches: number | null,
  *   lost: number | null}} Input

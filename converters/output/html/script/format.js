@@ -73,8 +73,9 @@ export function nameGeneration(generation) {
 }
 
 /** @param {import("./data.js").Culprit} culprit */
-export function nameCulprit({ comm, pid, tid, kind }) {
-  return `${comm || "unnamed"} (${(kind === "process" ? pid : null) ?? tid ?? "?"})`;
+export function nameCulprit({ name, comm, pid, tid, kind, container }) {
+  const place = container && kind === "process" ? ` in ${container}` : "";
+  return name ?? `${comm || "unnamed"} (${(kind === "process" ? pid : null) ?? tid ?? "?"})${place}`;
 }
 
 /** @param {string | null} name Of a type or a frame. */
