@@ -124,6 +124,15 @@ static void weigh_kinds_of_survivor(struct weighing *weighing)
                   (double)weighing->log->stats.pinned_objects * NS_PER_PIN));
 }
 
+/* A pin is a handle too, and takes its share of their time. */
+static void weigh_pinning_handles(struct weighing *weighing)
+{
+    const struct tp_gc_stats *stats = &weighing->log->stats;
+
+    move_time(weighing, CAUSE_HANDLES, CAUSE_PINNING,
+              weighing->ns[CAUSE_HANDLES] * share_of((double)stats->pinned_objects, (double)stats->handles));
+}
+
 /* The two largest of some amounts. */
 struct lead {
     double first;
@@ -217,6 +226,7 @@ static void weigh_gc(struct weighing *weighing, const struct pause *pause)
     doubt_handles(weighing, CAUSE_DEPENDENT_HANDLES);
     weigh_page_faults(weighing, pause);
     weigh_kinds_of_survivor(weighing);
+    weigh_pinning_handles(weighing);
     weigh_imbalance(weighing);
 }
 
