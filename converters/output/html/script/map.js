@@ -203,10 +203,10 @@ export function mapBlock(map, gc) {
   });
   const sentences = [map.why, map.ranges ?? "The trace has none of its ranges.", map.work];
   const counts = [flows.length > 0 && `Survivors: ${flows.join("; ")}.`, map.heap].filter(Boolean);
+  const extras = [stackList("What set it off", gc.stack), pinnedTable(gc.pinned, "Pinned")];
   const lists = [
     survivorsTable(gc, map.samples_note),
-    stackList("What set it off", gc.stack),
-    pinnedTable(gc.pinned, "Pinned"),
+    extras.some(Boolean) && html("div", { class: "stack" }, ...extras),
   ];
   return html(
     "div",

@@ -107,11 +107,13 @@ function sitesTable() {
 }
 
 export function showTypes() {
-  const tables = [
-    survivorsTable(summary, report.samples_note, report.survivor_bytes),
-    sitesTable(),
-    pinnedTable(summary.pinned, "Pinned, at most in one GC"),
-  ];
+  const types = survivorsTable(summary, report.samples_note, report.survivor_bytes);
+  const pinned = pinnedTable(summary.pinned, "Pinned, at most in one GC");
+  const sites = sitesTable();
+  const tables =
+    sites && (types || pinned)
+      ? [html("div", { class: "stack" }, types, pinned), sites]
+      : [types, sites, pinned];
   if (!tables.some(Boolean)) return;
   fill(byId("types"), [
     html("h2", { id: "types-title" }, "What survived"),
