@@ -274,3 +274,28 @@ list_own_processes() {
     eventually has_no_eventpipe_session "$APP"
     end_service
 }
+
+@test "a command's Server GC gets joins once it has started, and loses them if pins make them costly" {
+    needs_full
+    needs_two_cpus
+    DOTNET_gcServer=1 DOTNET_GCDynamicAdaptationMode=0 DOTNET_gcConcurrent=0 DOTNET_GCgen0size=2000000 \
+        pausetrace record --source eventpipe --kernel none -o capture -- \
+        "$(workload)" inside burdens=pinning size=200 gcs=40 >gcs.json
+    babeltrace2 capture >events
+    grep -q ':GCJoin' events
+    [[ $(grep ':Process' events | tail -n 1) == *'joins = 0'* ]]
+    run ! grep -E ':PinObjectAtGCTime|:GCAllocationTick' events
+
+    # Only a pause that spans a change of sessions may be in doubt, and none may be there twice.
+    report capture
+    holds report.json --slurpfile gcs gcs.json '[.pauses[].gcs[].number] as $seen
+        | ($seen | length) == ($seen | unique | length) and (($gcs | map(.gc)) - $seen | length) <= 2'
+}
+
+@test "watch gives each stall once, no longer than the program itself waited" {
+    needs_full
+    pausetrace watch --source eventpipe --stalls --format json --kernel none -- "$(workload)" large >out
+    holds out --slurp 'map(.stall // empty) as $stalls | (map(.waits_ns // empty) | add | max) as $waited
+        | ($stalls | map(.duration_ns) | max) as $longest
+        | $longest > 10e6 and $longest <= $waited and ($stalls | map([.start_ns, .tid]) | length == (unique | length))'
+}

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Other groups' rows again, recorded from outside a container that has nothing of ours, and so through EventPipe.
+# There is none for page-faults: without the counters of the profiler, that cause is told as `survivors`.
 
 # shellcheck source=../../support/service.bash
 source "$ROOT/tests/support/service.bash"
@@ -55,6 +56,5 @@ handles|`handles`
 dependent-handles|`dependent_handles`
 finalization|`finalization`
 pinning|`pinning`
-page-faults|`page_faults`
 imbalance|`imbalance`
 END
