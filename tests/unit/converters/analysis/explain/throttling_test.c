@@ -162,6 +162,39 @@ static void threads_that_share_a_cpu_share_its_count(G_GNUC_UNUSED void **state)
     assert_part(end_at(100), PART_THROTTLED, 80);
 }
 
+static void throttle(double ms, int64_t group, int64_t cpu, bool throttled)
+{
+    at(ms);
+    sim_sched(
+        &sim, 1,
+        (struct sched_event){.type = SCHED_THROTTLE, .group = group, .to_cpu = cpu, .throttled = throttled});
+}
+
+/* No counter shows the quota. Another cgroup, and ours on another CPU, are throttled while the neighbour
+ * runs. */
+static void a_trace_that_shows_throttling_is_taken_at_its_word(G_GNUC_UNUSED void **state)
+{
+    struct trace_facts kernel = sim_kernel_facts();
+
+    kernel.has_throttles = true;
+    begin_with(kernel, IDLE_TID, false);
+    sim_sched(&sim, 0,
+              (struct sched_event){.type = SCHED_TASK, .tid = COLLECTOR, .cgroup = "/a", .group = 5});
+    suspended(TP_GC_BLOCKING);
+    throttle(10, 5, 0, true);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    throttle(30, 5, 0, false);
+    throttle(31, 6, 0, true);
+    throttle(32, 5, 1, true);
+    at(45);
+    sim_switch(&sim, 0, NEIGHBOUR, DEPARTURE_PREEMPTED, COLLECTOR);
+
+    const struct pause *pause = end_at(50);
+    assert_part(pause, PART_THROTTLED, 20);
+    assert_part(pause, PART_RUNQUEUE, 15);
+    assert_false(pause->quota_possible);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -170,6 +203,7 @@ int main(void)
         TEST(a_quota_that_cannot_be_ruled_out_is_said_to_be_possible),
         TEST(a_second_throttling_in_one_period_counts),
         TEST(a_brief_throttling_of_many_heaps_does_not_swallow_a_neighbour),
+        TEST(a_trace_that_shows_throttling_is_taken_at_its_word),
         TEST(threads_that_share_a_cpu_share_its_count),
     };
 
