@@ -23,9 +23,12 @@ def well_nested:
           | {suspend_begin: "(", suspend_end: "|", gc_begin: (if .kind == 1 then "b" else "<" end), gc_end: ">", resume_begin: ")"}[.event] // "")
     | join("") | test("^(\\(\\|b?(<>)*\\))+$");
 
-# Whether no two of a thread's tracer_time spans overlap.
+# Whether no two of a thread's tracer_time spans overlap, but for what is estimated. An event is stamped a little after
+# its span ends, so all that is known of that end is that it came after the thread's event before.
 def spans_are_disjoint:
-    only("tracer_time") | group_by(.tid) | all(. as $spans | all(range(1; length); $spans[.].ns - $spans[.].duration_ns >= $spans[. - 1].ns));
+    group_by(.tid) | all(. as $events | [range(1; length) | select($events[.].event == "tracer_time")] as $places
+        | all(range(1; $places | length);
+              ($events[$places[.]] | .ns - .duration_ns + .estimated_ns) >= $events[$places[. - 1] - 1].ns));
 
 # Where the ranges of some GCs take an address.
 def follow($gcs):
