@@ -190,7 +190,8 @@ static void print_evidence(const struct findings *findings, bool can_record)
         printf("\nEvidence: %s. Verdicts will name the threads that held the CPU.\n",
                findings->best_tracer->name);
     else
-        printf("\nEvidence: counters. Verdicts will name the cause, but no culprit.\nTo name culprits, %s.\n",
+        printf("\nEvidence: counters. Verdicts will show a wait for a CPU, but not what ran there "
+               "instead.\nTo learn that, %s.\n",
                geteuid() == 0 ? "do what the perf line says"
                               : "run 'sudo pausetrace record', or do what the perf line says");
 
@@ -232,7 +233,7 @@ static void print_eventpipe_outlook(void)
 
     print_lines(found ? "ok" : "no", perf_tracer.title, found ? found : error->message);
     printf("\nSource: eventpipe. It can be recorded as it is, with %s.\n"
-           "Types and stacks need the profiler, and so all that the lines marked 'no' ask for.\n",
+           "For types and stacks it needs the profiler: mend each line that is marked 'no'.\n",
            found ? "verdicts and causes" : "causes, but without perf no verdicts");
 }
 

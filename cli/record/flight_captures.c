@@ -134,7 +134,7 @@ static bool keep_if_due(struct captures *captures, const struct draft *draft, co
         return false;
     tell_verdicts(&captures->rule, report);
     if (draft->whole_since_ns > window.first_long_ns)
-        message("a ring was too small for all of that pause; a larger --buffer-size would keep it");
+        message("the buffers were too small to hold all of that pause; give a larger --buffer-size");
     captures->rule.saved_until_ns = window.end_ns;
     keep(captures, draft->path, &window, error);
     if (captures->recording->source->relay)
@@ -154,7 +154,7 @@ void captures_judge(struct captures *captures, struct draft *draft, const struct
     if (error)
         message("could not save a capture: %s", error->message);
     else if (!due && draft->expected)
-        message("a long pause had left the ring before it was saved; a larger --buffer-size would keep it");
+        message("a long pause was overwritten before it was saved; a larger --buffer-size would keep it");
     report_destroy(report);
     draft_discard(draft);
 }

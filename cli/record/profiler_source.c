@@ -123,7 +123,8 @@ static bool start_tracers(struct recording *recording, GError **error)
 
     if (!daemon_check_descriptors(state->daemon, cpus_possible(), &too_few))
         recording_warn(recording, too_few->message);
-    recording->tracers.without = "Going on with counters, which name no culprit.";
+    recording->tracers.without =
+        "Going on with counters, which show a wait for a CPU but not what ran there instead.";
     request.daemon = state->daemon;
     request.plan = &plan;
     request.profiler = profiler;
@@ -303,7 +304,7 @@ const struct event_source profiler_source = {
     .destroy = destroy,
     .silence =
         "no .NET runtime loaded the profiler, so there are no pauses; the command must run .NET 6 or later, "
-        "with diagnostics on and our environment",
+        "with diagnostics on, and must not clear the environment variables that pausetrace sets",
     .take_news = take_news,
     .snapshot = snapshot,
     .trim = trim,
