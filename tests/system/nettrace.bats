@@ -46,7 +46,7 @@ refused() {
                                                   and (.runtime | startswith("10.0."))))
         and all(.pauses[]; .verdict == "unknown" and .evidence == "none" and .cause != null)
         and all(.pauses[] | select(.gcs != [] and .gcs[0].kind == "blocking");
-                .gcs[0].why == "budget" and (.wall_phases_ns | add) == .duration_ns - .suspend_ns)'
+                .reason == "gc" and .gcs[0].why == "budget" and (.wall_phases_ns | add) == .duration_ns - .suspend_ns)'
     pausetrace timeline --gc 2 "$RUN" >timeline.txt
     grep 'GCStart .* Count=2 ' timeline.txt
     run -1 grep 'GCStart .* Count=3 ' timeline.txt

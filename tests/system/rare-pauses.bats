@@ -14,6 +14,8 @@ script() {
     done
     # A debugger's suspension that is given up, and one for a profiler.
     printf '%s\n' 'call 42 6' 'call 44' 'call 42 9' 'call 43' 'call 45' 'call 46'
+    # A thread that is stopped, and runs again.
+    printf '%s\n' 'call 47 1' 'call 48 1'
 }
 
 setup_file() {
@@ -38,4 +40,8 @@ setup() { cd "$BATS_FILE_TMPDIR" || return; }
 
 @test "the profiler's own time is counted" {
     holds report.json 'any(.pauses[]; .parts_ns.tracer > 0)'
+}
+
+@test "a thread that was stopped says when it runs again" {
+    [[ $(babeltrace2 trace | grep -oE 'thread_(suspended|resumed)' | xargs) == 'thread_suspended thread_resumed' ]]
 }

@@ -97,6 +97,13 @@ static void keeps_the_newest_rounds(G_GNUC_UNUSED void **state)
         assert_keeps(stream, ROUNDS, pieces[i], KEPT_ROUNDS * 72 + 50, expected);
 }
 
+static void keeps_all_that_fits(G_GNUC_UNUSED void **state)
+{
+    g_autoptr(GByteArray) stream = make_stream(0, ROUNDS);
+
+    assert_keeps(stream, ROUNDS, 100, stream->len, stream);
+}
+
 static void keeps_them_whole_through_many_megabytes(G_GNUC_UNUSED void **state)
 {
     const uint64_t rounds = 100000;
@@ -111,6 +118,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keeps_the_newest_rounds),
+        cmocka_unit_test(keeps_all_that_fits),
         cmocka_unit_test(keeps_them_whole_through_many_megabytes),
     };
 

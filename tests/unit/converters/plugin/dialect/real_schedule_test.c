@@ -18,6 +18,7 @@ struct tally {
     int64_t sent_to[TIDS]; /* One more than the CPU, or 0. */
     int arrived;
     int astray;
+    int signals;
 };
 
 static void take_event(struct tally *tally, const bt_event *event)
@@ -28,6 +29,7 @@ static void take_event(struct tally *tally, const bt_event *event)
     const struct sched_event *sched = &decoded.sched;
 
     decoder_decode(tally->decoder, event, 0, cpu, &decoded);
+    tally->signals += decoded.kind == DECODED_SCHED && sched->type == SCHED_SIGNAL;
     if (decoded.kind == DECODED_SCHED && sched->type == SCHED_MIGRATE) {
         assert_in_range(sched->tid, 1, TIDS - 1);
         assert_int_not_equal(sched->from_cpu, sched->to_cpu);
@@ -88,6 +90,8 @@ static void a_thread_that_migrates_arrives(G_GNUC_UNUSED void **state)
     read_perf_data(FIXTURES "/demo/perf/perf.data", &tally);
     assert_int_equal(tally.astray, 0);
     assert_true(tally.arrived > 50);
+    /* `perf script` shows this many of signal 34, with which the runtime stops threads. */
+    assert_int_equal(tally.signals, 13);
 }
 
 int main(void)
