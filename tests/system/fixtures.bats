@@ -33,6 +33,13 @@ blames_backup_when_it_ran() {
     blames_backup_when_it_ran pauses.json
 }
 
+@test "so does a capture of format 2, which came through EventPipe" {
+    holds "$FIXTURES/format-2/capture.json" '.format == 2'
+    witnessed pauses format-2
+    holds pauses.json 'all(.evidence == "perf" and .gcs[0].why == "requested") and any(.cause == "survivors")'
+    blames_backup_when_it_ran pauses.json
+}
+
 @test "LTTng and perf give the same parts within 2%" {
     witnessed lttng format-1 --evidence lttng
     witnessed perf format-1 --evidence perf
