@@ -16,7 +16,7 @@
 
 /* A fault that clears a page costs at least the first, and with a hypervisor's own faults up to the second.
  */
-#define LEAST_NS_PER_FAULT 500.0
+#define LEAST_NS_PER_FAULT 1000.0
 #define MOST_NS_PER_FAULT 20000.0
 
 /* The kernel splits CPU time between itself and the program by its ticks, which come every 10 ms or less. */
@@ -185,8 +185,14 @@ static double excess_compacting_ns(const struct weighing *weighing)
 /* The counters do not say in which phase the faults were, but fresh memory is touched for survivors. */
 static void weigh_page_faults(struct weighing *weighing, const struct pause *pause)
 {
+    /* With no count of them, such time may be theirs, and so is not surely the survivors'. */
+    if (pause->minor_faults == UNKNOWN) {
+        move_time(weighing, CAUSE_SURVIVORS, CAUSE_UNKNOWN, excess_compacting_ns(weighing));
+        return;
+    }
+
     double heaps = (double)MAX(weighing->log->history.heaps, 1);
-    double faults = (double)MAX(pause->minor_faults, 0) / heaps;
+    double faults = (double)pause->minor_faults / heaps;
     double most_ns = faults * MOST_NS_PER_FAULT;
     /* Server GC's threads also spend kernel time on yielding in their joins. */
     double kernel_ns = pause->kernel_ns < TELLING_KERNEL_NS

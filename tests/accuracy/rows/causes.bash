@@ -9,7 +9,7 @@ cause_row() {
     # The burdens are made for young GCs. A full one has all of a burden's own objects to mark.
     given '.generation < 2'
     # Generation 1 holds buffers that were copied before, and now stay where they are.
-    [[ $3 != page_faults ]] || given '.generation == 0'
+    [[ $2 != page_faults ]] || given '.generation == 0'
     undecided '.cause == "unknown"'
     RECORD_OPTIONS=${*:4} in_each_form "cause(\"$3\")" inside burdens="$2"
 }

@@ -1,6 +1,5 @@
 # shellcheck shell=bash
 # Other groups' rows again, recorded from outside a container that has nothing of ours, and so through EventPipe.
-# There is none for page-faults: without the counters of the profiler, that cause is told as `survivors`.
 
 # shellcheck source=../../support/service.bash
 source "$ROOT/tests/support/service.bash"
@@ -31,12 +30,14 @@ record_unprepared() {
     holds capture/capture.json '.source == "eventpipe"'
 }
 
-in_unprepared_container() {
+in_unprepared_container() { eval "in_unprepared_container_with ${ROW_COMMAND[$1]}"; }
+
+in_unprepared_container_with() {
     needs_pid_namespaces
     needs_perf
     # shellcheck disable=SC2317 # the row calls it
     record() { record_unprepared "$@"; }
-    eval "${ROW_COMMAND[$1]}"
+    "$@"
 }
 
 while IFS='|' read -r name expected; do
@@ -58,3 +59,7 @@ finalization|`finalization`
 pinning|`pinning`
 imbalance|`imbalance`
 END
+
+# Only the profiler can count a thread's page faults within a pause.
+row eventpipe-page-faults 'the row `page-faults`, through EventPipe' '`unknown`, and no other cause' \
+    in_unprepared_container_with cause_row workstation page_faults unknown
