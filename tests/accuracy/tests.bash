@@ -6,7 +6,9 @@ accuracy() {
     needs_dotnet
     needs_two_cpus
     run "$ROOT/scripts/accuracy" --no-build "$@"
+    # The table goes into CTest's log.
     # shellcheck disable=SC2154 # run sets them
+    grep '^|' <<<"$output" | sed 's/^/# /' >&3
     ((status == 0))
     # shellcheck disable=SC2154
     [[ ! $output =~ \|\ skipped\ +\|\ ([^|]*)\ \| ]] || skip "${BASH_REMATCH[1]}"
