@@ -110,6 +110,21 @@ static guint fill_alike(GArray *gaps, guint first, int64_t *budget_ns)
     return end;
 }
 
+/* Others under the same quota can run first and use it up. If their time accounts for the excess, it was a
+ * wait. */
+static void spare_busy_starts(GArray *gaps, int64_t excess_ns)
+{
+    int64_t busy_ns = 0;
+
+    LIST_EACH(const struct gap, gap, gaps)
+        busy_ns += gap->throttled_ns ? gap->busy_ns : 0;
+    if (!busy_ns || excess_ns > busy_ns + busy_ns / 2)
+        return;
+    LIST_EACH(struct gap, gap, gaps)
+        if (gap->throttled_ns)
+            gap->spared_ns = (int64_t)((double)gap->busy_ns * MIN((double)excess_ns / (double)busy_ns, 1.0));
+}
+
 void throttle_budget_spend(GArray *gaps, int64_t budget_ns, int64_t periods)
 {
     int64_t total_ns = 0;
@@ -126,8 +141,10 @@ void throttle_budget_spend(GArray *gaps, int64_t budget_ns, int64_t periods)
         gap->throttled_ns = gap->preempted ? gap->idle_ns : 0;
         budget_ns -= gap->throttled_ns;
     }
-    if (budget_ns <= 0)
+    if (budget_ns <= 0) {
+        spare_busy_starts(gaps, -budget_ns);
         return;
+    }
 
     rank_company(gaps);
     list_sort(gaps, compare_likeliest_first);

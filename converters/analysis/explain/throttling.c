@@ -85,8 +85,8 @@ static void merge_waits(GArray *waits)
         g_array_set_size(waits, kept);
 }
 
-/* From the gap's start until the CPU last idled, if it did so for long enough to tell. */
-static int64_t idle_ns(const struct thread_match *match, const struct gap *gap)
+/* Notes when in the gap the CPU first and last idled, if it did so for long enough to tell. */
+static void find_idling(const struct thread_match *match, struct gap *gap)
 {
     const struct cpu_lane *lane = schedule_lane(&match->schedule, gap->cpu);
     GArray *occupants = lane ? lane->occupants : NULL;
@@ -95,11 +95,13 @@ static int64_t idle_ns(const struct thread_match *match, const struct gap *gap)
 
     SPAN_EACH(const struct occupancy, occupant, occupants, gap->span) {
         if (occupant->tid == IDLE_TID) {
+            if (!total_ns)
+                gap->busy_ns = MAX(occupant->span.start_ns - gap->span.start_ns, 0);
             total_ns += span_overlap(occupant->span, gap->span);
             until_ns = MIN(occupant->span.end_ns, gap->span.end_ns);
         }
     }
-    return total_ns >= TELLING_IDLE_NS ? until_ns - gap->span.start_ns : 0;
+    gap->idle_ns = total_ns >= TELLING_IDLE_NS ? until_ns - gap->span.start_ns : 0;
 }
 
 /* In how many periods the cgroup was throttled; failing that, how many the pause touches; or UNKNOWN. */
@@ -184,13 +186,14 @@ GHashTable *throttling_find(struct thread_match *match, const struct matched_thr
     LIST_EACH(const struct state_span, wait, waits)
         add_gaps(&gaps, match, wait);
     LIST_EACH(struct gap, gap, gaps)
-        gap->idle_ns = idle_ns(match, gap);
+        find_idling(match, gap);
 
     throttle_budget_spend(gaps, budget_ns, count_periods(suspension));
     LIST_EACH(const struct gap, gap, gaps)
         if (gap->throttled_ns)
-            add_throttle(throttles, gap->cpu,
-                         (struct span){gap->span.start_ns, gap->span.start_ns + gap->throttled_ns});
+            add_throttle(
+                throttles, gap->cpu,
+                (struct span){gap->span.start_ns + gap->spared_ns, gap->span.start_ns + gap->throttled_ns});
     g_hash_table_foreach(throttles, put_in_order, NULL);
     return throttles;
 }

@@ -92,6 +92,24 @@ static void a_second_throttling_in_one_period_counts(G_GNUC_UNUSED void **state)
     }
 }
 
+static void the_sibling_that_uses_up_a_shared_quota_is_waited_for(G_GNUC_UNUSED void **state)
+{
+    begin(IDLE_TID);
+    sample_cgroup(0, 0);
+    suspended(TP_GC_BLOCKING);
+    at(10);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    at(30);
+    sim_switch(&sim, 0, NEIGHBOUR, DEPARTURE_PREEMPTED, IDLE_TID);
+    at(90);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+    sample_cgroup(60, 1);
+
+    const struct pause *pause = end_at(100);
+    assert_part(pause, PART_THROTTLED, 60);
+    assert_part(pause, PART_RUNQUEUE, 20);
+}
+
 static void tell_heap(int heap, enum tp_join_role role, bool end, int64_t delay_ms)
 {
     int64_t delay_ns = delay_ms * MILLISECOND_NS;
@@ -202,6 +220,7 @@ int main(void)
         TEST(with_no_periods_a_count_that_is_too_large_leaves_short_waits_alone),
         TEST(a_quota_that_cannot_be_ruled_out_is_said_to_be_possible),
         TEST(a_second_throttling_in_one_period_counts),
+        TEST(the_sibling_that_uses_up_a_shared_quota_is_waited_for),
         TEST(a_brief_throttling_of_many_heaps_does_not_swallow_a_neighbour),
         TEST(a_trace_that_shows_throttling_is_taken_at_its_word),
         TEST(threads_that_share_a_cpu_share_its_count),
