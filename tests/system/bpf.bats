@@ -111,5 +111,5 @@ read_windows() {
 
 @test "BPF shows stragglers, quotas and kernel stacks, and perf's culprits have containers too" {
     needs_full
-    briefly bpf-straggler bpf-quota bpf-stopped build-perf bpf-page-faults
+    briefly bpf-straggler bpf-quota bpf-stopped build-perf bpf-disk-faults
 }

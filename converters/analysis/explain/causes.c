@@ -173,21 +173,20 @@ static void weigh_imbalance(struct weighing *weighing)
                   (weighing->ns[CAUSE_SURVIVORS] - marking_ns) * lead_alone(moving));
 }
 
-/* Compacting costs no more for each object than planning and relocating did, and then the copying itself. */
-static double excess_compacting_ns(const struct weighing *weighing)
+/* Compacting costs no more for each object than planning and relocating did. The rest is copying. */
+static double copying_ns(const struct weighing *weighing)
 {
     const int64_t *phases_ns = weighing->phases_ns;
 
-    return (double)(phases_ns[PHASE_COMPACT] - phases_ns[PHASE_PLAN] - phases_ns[PHASE_RELOCATE]) -
-           all_promoted_bytes(weighing) * COPY_NS_PER_BYTE;
+    return (double)(phases_ns[PHASE_COMPACT] - phases_ns[PHASE_PLAN] - phases_ns[PHASE_RELOCATE]);
 }
 
 /* The counters do not say in which phase the faults were, but fresh memory is touched for survivors. */
 static void weigh_page_faults(struct weighing *weighing, const struct pause *pause)
 {
-    /* With no count of them, such time may be theirs, and so is not surely the survivors'. */
+    /* With no count of them, the time of copying large blocks cannot be told from theirs. */
     if (pause->minor_faults == UNKNOWN) {
-        move_time(weighing, CAUSE_SURVIVORS, CAUSE_UNKNOWN, excess_compacting_ns(weighing));
+        move_time(weighing, CAUSE_SURVIVORS, CAUSE_UNKNOWN, copying_ns(weighing));
         return;
     }
 
@@ -198,8 +197,8 @@ static void weigh_page_faults(struct weighing *weighing, const struct pause *pau
     double kernel_ns = pause->kernel_ns < TELLING_KERNEL_NS
                            ? 0
                            : MIN((double)pause->kernel_ns / heaps, heaps > 1 ? most_ns / 4 : most_ns);
-    double fault_ns =
-        CLAMP(MAX(kernel_ns, excess_compacting_ns(weighing)), faults * LEAST_NS_PER_FAULT, most_ns);
+    double excess_ns = copying_ns(weighing) - all_promoted_bytes(weighing) * COPY_NS_PER_BYTE;
+    double fault_ns = CLAMP(MAX(kernel_ns, excess_ns), faults * LEAST_NS_PER_FAULT, most_ns);
     double share = share_of(fault_ns, weighing->ns[CAUSE_SURVIVORS] + weighing->ns[CAUSE_UNKNOWN]);
 
     move_time(weighing, CAUSE_SURVIVORS, CAUSE_PAGE_FAULTS, weighing->ns[CAUSE_SURVIVORS] * share);

@@ -22,8 +22,8 @@ sleep_stopped() {
     judge_verdict blocked '([.blocked_stacks[] | select(.reason == "stopped").ns] | add) >= 0.9 * .parts_ns.blocked'
 }
 
-row bpf-page-faults "the GC's code is read from disk, \`--kernel bpf\`" 'a stack of reason `mapped_file`' \
-    with_kernel bpf row_page_faults 'any(.blocked_stacks[]; .reason == "mapped_file")'
+row bpf-disk-faults "the GC's code is read from disk, \`--kernel bpf\`" 'a stack of reason `mapped_file`' \
+    with_kernel bpf row_disk_faults 'any(.blocked_stacks[]; .reason == "mapped_file")'
 
 row build-bpf 'four neighbours in one container, `--kernel bpf`' '`runqueue`; one group, with its cgroup' \
     with_kernel bpf build_in_container
