@@ -151,24 +151,6 @@ saw_a_true_stall() {
     holds out -s 'any(.duration_ns) and all(has("stall") | not)'
 }
 
-@test "a recording that ends during a pause does not say that the process died" {
-    needs_full
-    start_service "$(workload)" obey objects=3000000
-    start_recorder record --pid "$APP" --kernel none -o capture
-    echo full 100000 >&"$ORDERS"
-    is_frozen_in_pause() {
-        kill -CONT "$APP" && sleep 0.2 && kill -STOP "$APP" && sleep 1.2
-        report capture 2>/dev/null && holds report.json '.pauses | last | .unfinished' 2>/dev/null
-    }
-    eventually is_frozen_in_pause
-    kill -INT "$RECORDER"
-    eventually has_no_session
-    kill -CONT "$APP"
-    wait "$RECORDER"
-    report capture
-    holds report.json '.warnings | any(test("died")) == false'
-}
-
 @test "watch counts every pause of a storm, and says what it skips when it is far behind" {
     needs_full
     start_service "$(workload)" obey objects=1
@@ -296,8 +278,8 @@ after_a_gc() { order young 1 && "$@"; }
 	PATH=$PATH
 	taskset -c 0 neighbour backup &
 	app=(taskset -c 0 $(workload) collect gcs=2)
-	pausetrace watch --format json -- "\${app[@]}" | grep duration_ns >lines
-	pausetrace record --slower-than 0 --interrupts -o captures -- "\${app[@]}"
+	pausetrace watch --kernel lttng --format json -- "\${app[@]}" | grep duration_ns >lines
+	pausetrace record --kernel lttng --slower-than 0 --interrupts -o captures -- "\${app[@]}"
 	END
     run "$ROOT/tests/support/in-vm" . bash inside
     ((status != 77)) || skip "$output"
@@ -310,4 +292,23 @@ after_a_gc() { order young 1 && "$@"; }
         holds $file '.pauses | map(select(.gcs != []))
             | length == 2 and all(.evidence == "lttng" and any(.culprits[]; .comm == "backup"))'
     done
+}
+
+# This comes last, since ending a session of a stopped process can crash the consumer daemon of LTTng 2.13.
+@test "a recording that ends during a pause does not say that the process died" {
+    needs_full
+    start_service "$(workload)" obey objects=3000000
+    start_recorder record --pid "$APP" --kernel none -o capture
+    echo full 100000 >&"$ORDERS"
+    is_frozen_in_pause() {
+        kill -CONT "$APP" && sleep 0.2 && kill -STOP "$APP" && sleep 1.2
+        report capture 2>/dev/null && holds report.json '.pauses | last | .unfinished' 2>/dev/null
+    }
+    eventually is_frozen_in_pause
+    kill -INT "$RECORDER"
+    eventually has_no_session
+    kill -CONT "$APP"
+    wait "$RECORDER"
+    report capture
+    holds report.json '.warnings | any(test("died")) == false'
 }

@@ -60,9 +60,9 @@ wrap_perf() {
 	echo 1073741816 >/proc/sys/fs/nr_open
 	ulimit -n 1073741816
 	resident() { awk '/^RssAnon/ { print \$2 }' /proc/\$1/status; }
-	mkfifo orders
-	$(workload) obey objects=1 <orders >answers &
-	exec 7>orders
+	mkfifo /tmp/orders
+	$(workload) obey objects=1 </tmp/orders >answers &
+	exec 7>/tmp/orders
 	until [[ -s answers ]]; do sleep 0.2; done
 	resident \$! >before
 	pausetrace record --kernel none --buffer-size 8M --duration 100ms --pid \$! -o capture 7>&-

@@ -14,6 +14,7 @@ setup() {
     cat >build/bin/pausetrace <<'END'
 #!/usr/bin/env bash
 [[ $1 != record ]] || echo >>"$BATS_TEST_TMPDIR/recordings"
+mkdir -p capture && echo '{"kernel": "perf"}' >capture/capture.json
 read -r status pauses < <(head -n "$(wc -l <"$BATS_TEST_TMPDIR/recordings")" "$BATS_TEST_TMPDIR/rounds" | tail -n 1)
 jq -nc --arg command "$1" --arg pauses "$pauses" '
     $pauses / " " | map(. / ":") | to_entries
