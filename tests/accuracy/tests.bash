@@ -9,6 +9,7 @@ accuracy() {
     # The table goes into CTest's log.
     # shellcheck disable=SC2154 # run sets them
     grep '^|' <<<"$output" | sed 's/^/# /' >&3
+    # shellcheck disable=SC2154
     ((status == 0))
     # shellcheck disable=SC2154
     [[ ! $output =~ \|\ skipped\ +\|\ ([^|]*)\ \| ]] || skip "${BASH_REMATCH[1]}"

@@ -9,7 +9,7 @@ in_brief() { accuracy --pauses 6 --unknown 20 "$@"; }
 
 @test "each kind of root is told from survivors" { in_brief survivors cards stacks handles dependent-handles; }
 
-@test "finalizers, pins and a heap that works alone are named" { in_brief finalization pinning imbalance; }
+@test "finalizers, pins and a heap that works alone are named" { in_brief finalization pinning mend-imbalance; }
 
 @test "a GC says why it ran, and a suspension without one says what for" {
     in_brief budget large-objects pressure memory-limit no-gc-region tiering

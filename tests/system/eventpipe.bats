@@ -279,7 +279,7 @@ list_own_processes() {
     needs_full
     needs_two_cpus
     DOTNET_gcServer=1 DOTNET_GCDynamicAdaptationMode=0 DOTNET_gcConcurrent=0 DOTNET_GCgen0size=2000000 \
-        pausetrace record --source eventpipe --kernel none -o capture -- \
+        pausetrace record --source eventpipe --kernel none --buffer-size 1G -o capture -- \
         "$(workload)" inside burdens=pinning size=200 gcs=40 >gcs.json
     babeltrace2 capture >events
     grep -q ':GCJoin' events

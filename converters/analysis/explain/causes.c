@@ -72,9 +72,10 @@ static void weigh_weak_handles(struct weighing *weighing)
     weighing->ns[CAUSE_HANDLES] += all_ns;
     long_ns -= move_time(weighing, CAUSE_HANDLES, CAUSE_DEPENDENT_HANDLES,
                          MIN(long_ns, weighing->ns[CAUSE_DEPENDENT_HANDLES] * DEPENDENT_CLEARING));
+    /* Each heap sorts what it marked itself. */
     if (history->heaps > 1)
-        move_time(weighing, CAUSE_HANDLES, CAUSE_SURVIVORS,
-                  MIN(long_ns, all_promoted_bytes(weighing) * SORT_NS_PER_BYTE));
+        weighing->marking_ns += move_time(weighing, CAUSE_HANDLES, CAUSE_SURVIVORS,
+                                          MIN(long_ns, all_promoted_bytes(weighing) * SORT_NS_PER_BYTE));
 }
 
 /* Relocating visits every root and every survivor again, so each gets the share that it had until then. */
