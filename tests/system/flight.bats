@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The flight recorder, `pausetrace record --slower-than`, and `pausetrace watch`.
+# shellcheck disable=SC2030,SC2031 # each test sets RECORDER afresh
 
 bats_require_minimum_version 1.5.0
 load ../support/common
@@ -295,7 +296,6 @@ after_a_gc() { order young 1 && "$@"; }
 }
 
 # This comes last, since ending a session of a stopped process can crash the consumer daemon of LTTng 2.13.
-# shellcheck disable=SC2031 # start_recorder sets RECORDER afresh
 @test "a recording that ends during a pause does not say that the process died" {
     needs_full
     start_service "$(workload)" obey objects=3000000
