@@ -112,7 +112,7 @@ static guint fill_alike(GArray *gaps, guint first, int64_t *budget_ns)
 
 /* Others under the same quota can run first and use it up. If their time accounts for the excess, it was a
  * wait. */
-static void spare_busy_starts(GArray *gaps, int64_t excess_ns)
+static void spare_busy_time(GArray *gaps, int64_t excess_ns)
 {
     int64_t busy_ns = 0;
 
@@ -142,7 +142,7 @@ void throttle_budget_spend(GArray *gaps, int64_t budget_ns, int64_t periods)
         budget_ns -= gap->throttled_ns;
     }
     if (budget_ns <= 0) {
-        spare_busy_starts(gaps, -budget_ns);
+        spare_busy_time(gaps, -budget_ns);
         return;
     }
 

@@ -14,9 +14,9 @@ struct gap {
     int64_t cpu;
     bool preempted;       /* A thread that waited in it had not slept since it last ran. */
     int64_t idle_ns;      /* How much of it, from its start, had passed when the CPU last idled. */
-    int64_t busy_ns;      /* And how much when it first did. */
+    int64_t busy_ns;      /* And how much of that the CPU was busy. */
     int64_t throttled_ns; /* The result: how much of it, from its start, was throttled, */
-    int64_t spared_ns;    /* except for this much at the start. */
+    int64_t spared_ns;    /* except for this much of the time that the CPU was busy. */
     int company;          /* The budget's own: a rank for how many gaps there were meanwhile. */
 };
 

@@ -85,7 +85,7 @@ static void merge_waits(GArray *waits)
         g_array_set_size(waits, kept);
 }
 
-/* Notes when in the gap the CPU first and last idled, if it did so for long enough to tell. */
+/* Notes when in the gap the CPU last idled, if it did so for long enough to tell. */
 static void find_idling(const struct thread_match *match, struct gap *gap)
 {
     const struct cpu_lane *lane = schedule_lane(&match->schedule, gap->cpu);
@@ -95,13 +95,12 @@ static void find_idling(const struct thread_match *match, struct gap *gap)
 
     SPAN_EACH(const struct occupancy, occupant, occupants, gap->span) {
         if (occupant->tid == IDLE_TID) {
-            if (!total_ns)
-                gap->busy_ns = MAX(occupant->span.start_ns - gap->span.start_ns, 0);
             total_ns += span_overlap(occupant->span, gap->span);
             until_ns = MIN(occupant->span.end_ns, gap->span.end_ns);
         }
     }
     gap->idle_ns = total_ns >= TELLING_IDLE_NS ? until_ns - gap->span.start_ns : 0;
+    gap->busy_ns = MAX(gap->idle_ns - total_ns, 0);
 }
 
 /* In how many periods the cgroup was throttled; failing that, how many the pause touches; or UNKNOWN. */
@@ -125,6 +124,27 @@ static void add_throttle(GHashTable *throttles, int64_t cpu, struct span span)
         g_hash_table_insert(throttles, GINT_TO_POINTER(cpu), spans);
     }
     g_array_append_val(spans, span);
+}
+
+static void add_throttles_of(GHashTable *throttles, const struct thread_match *match, const struct gap *gap)
+{
+    const struct cpu_lane *lane = schedule_lane(&match->schedule, gap->cpu);
+    GArray *occupants = lane && gap->spared_ns ? lane->occupants : NULL;
+    const struct span whole = {gap->span.start_ns, gap->span.start_ns + gap->throttled_ns};
+    int64_t from_ns = whole.start_ns;
+    int64_t left_ns = gap->spared_ns;
+
+    SPAN_EACH(const struct occupancy, occupant, occupants, whole) {
+        struct span busy = span_clip(occupant->span, whole);
+        if (occupant->tid == IDLE_TID || !left_ns)
+            continue;
+        if (busy.start_ns > from_ns)
+            add_throttle(throttles, gap->cpu, (struct span){from_ns, busy.start_ns});
+        from_ns = busy.start_ns + MIN(span_length(busy), left_ns);
+        left_ns -= from_ns - busy.start_ns;
+    }
+    if (from_ns < whole.end_ns)
+        add_throttle(throttles, gap->cpu, (struct span){from_ns, whole.end_ns});
 }
 
 static void put_in_order(G_GNUC_UNUSED void *cpu, void *spans, G_GNUC_UNUSED void *data)
@@ -191,9 +211,7 @@ GHashTable *throttling_find(struct thread_match *match, const struct matched_thr
     throttle_budget_spend(gaps, budget_ns, count_periods(suspension));
     LIST_EACH(const struct gap, gap, gaps)
         if (gap->throttled_ns)
-            add_throttle(
-                throttles, gap->cpu,
-                (struct span){gap->span.start_ns + gap->spared_ns, gap->span.start_ns + gap->throttled_ns});
+            add_throttles_of(throttles, match, gap);
     g_hash_table_foreach(throttles, put_in_order, NULL);
     return throttles;
 }

@@ -101,13 +101,17 @@ static void the_sibling_that_uses_up_a_shared_quota_is_waited_for(G_GNUC_UNUSED 
     sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
     at(30);
     sim_switch(&sim, 0, NEIGHBOUR, DEPARTURE_PREEMPTED, IDLE_TID);
+    at(50);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    at(65);
+    sim_switch(&sim, 0, NEIGHBOUR, DEPARTURE_PREEMPTED, IDLE_TID);
     at(90);
     sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
-    sample_cgroup(60, 1);
+    sample_cgroup(45, 2);
 
     const struct pause *pause = end_at(100);
-    assert_part(pause, PART_THROTTLED, 60);
-    assert_part(pause, PART_RUNQUEUE, 20);
+    assert_part(pause, PART_THROTTLED, 45);
+    assert_part(pause, PART_RUNQUEUE, 35);
 }
 
 static void tell_heap(int heap, enum tp_join_role role, bool end, int64_t delay_ms)
