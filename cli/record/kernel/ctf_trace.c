@@ -9,22 +9,7 @@
 
 #include "cli/os/clock.h"
 #include "cli/os/folder.h"
-
-#define CTF_MAGIC 0xC1FC1FC1
-
-struct __attribute__((packed)) packet_header {
-    uint32_t magic;
-    uint8_t uuid[16];
-    uint32_t stream_class;
-    uint64_t stream;
-    int64_t begin_ns;
-    int64_t end_ns;
-    uint64_t content_bits;
-    uint64_t packet_bits;
-    uint64_t sequence;
-    uint64_t discarded_events;
-    uint32_t cpu;
-};
+#include "cli/record/lttng/packet_header.h"
 
 struct packet {
     uint64_t discarded_before;

@@ -6,24 +6,8 @@
 #include <sys/sendfile.h>
 #include <unistd.h>
 
+#include "cli/record/lttng/packet_header.h"
 #include "converters/base/list.h"
-
-#define CTF_MAGIC 0xC1FC1FC1
-
-/* As both of LTTng's tracers write it on a 64-bit machine. */
-struct __attribute__((packed)) packet_header {
-    uint32_t magic;
-    uint8_t uuid[16];
-    uint32_t stream_class;
-    uint64_t stream;
-    uint64_t begin_ns;
-    uint64_t end_ns;
-    uint64_t content_bits;
-    uint64_t packet_bits;
-    uint64_t sequence;
-    uint64_t discarded_events;
-    uint32_t cpu;
-};
 
 static bool read_header(int fd, off_t offset, struct packet_header *header)
 {
@@ -107,7 +91,7 @@ static void drop_from_stream(const char *path, int64_t time_ns)
         return;
     for (off_t at = 0; read_header(fd, at, &header); at += (off_t)(header.packet_bits / 8)) {
         first_kept = at;
-        if ((int64_t)header.end_ns >= time_ns)
+        if (header.end_ns >= time_ns)
             break;
     }
     if (first_kept)
@@ -136,7 +120,7 @@ int64_t packets_whole_since(const char *folder)
         if (fd < 0)
             continue;
         if (read_header(fd, 0, &first) && first.sequence > 0)
-            since_ns = MAX(since_ns, (int64_t)first.begin_ns);
+            since_ns = MAX(since_ns, first.begin_ns);
         close(fd);
     }
     return since_ns;
@@ -156,7 +140,7 @@ static void list_packets(const char *path, GArray **packets)
         return;
     for (off_t at = 0; read_header(fd, at, &header); at += (off_t)(header.packet_bits / 8))
         *LIST_ADD(*packets, struct packet) =
-            (struct packet){(int64_t)header.end_ns, (int64_t)(header.content_bits / 8)};
+            (struct packet){header.end_ns, (int64_t)(header.content_bits / 8)};
     close(fd);
 }
 
