@@ -11,8 +11,8 @@ stream from failing the whole graph. When the source fails, or its time goes
 back, the filter warns, says that events were discarded from then on, and ends
 the stream properly.
 
-*pausetrace*(1) adds it by itself. By hand it takes *babeltrace2-run*(1), with one
-component for each port.
+*pausetrace*(1) adds it by itself. To add it yourself, use *babeltrace2-run*(1),
+with one such filter for each port of the source.
 
 # PARAMETERS
 

@@ -20,10 +20,10 @@ pausetrace - say why a .NET process paused for garbage collection
 
 # DESCRIPTION
 
-pausetrace loads a profiler into the .NET runtime, which traces each pause and
-each range of objects that a GC moves with LTTng. It traces the kernel's
-scheduler beside them, and gives each nanosecond of a pause to one part, by what
-the thread that the pause was waiting for was doing:
+pausetrace loads a profiler into the .NET runtime, and records each GC pause
+with the Linux tracer LTTng. Where it is allowed to, it also records what the
+kernel's scheduler ran on each CPU. At any moment a pause is waiting for one
+thread, and what that thread was doing gives the moment to one of these parts:
 
 *gc*
 	On a CPU, collecting.
@@ -38,7 +38,7 @@ the thread that the pause was waiting for was doing:
 	Waiting for a CPU. Whoever ran there instead is a culprit.
 
 *throttled*
-	Held back by its cgroup's CPU quota.
+	Held back by a CPU quota, such as a container's CPU limit.
 
 *blocked*
 	Asleep in the kernel: a page fault, I/O, a lock, a stop signal.
@@ -90,11 +90,11 @@ only its owner can read. The command keeps its standard streams and exit status.
 	The new folder to write. The default is pausetrace-_date_-_time_.
 
 *--relay* _url_
-	Stream to *lttng-relayd*(8) at net://_host_.
+	Send the trace to LTTng's server, *lttng-relayd*(8), at net://_host_.
 
 *--slower-than* _time_
-	Be a flight recorder: trace into rings, and write a capture under _dir_
-	only when a pause or a stall takes longer than this.
+	Be a flight recorder: keep the newest events in memory, and write a capture
+	under _dir_ only when a pause or a stall takes longer than this.
 
 *--before* _time_
 	How much of what led to such a pause to keep. The default is 2s.
@@ -103,7 +103,7 @@ only its owner can read. The command keeps its standard streams and exit status.
 	Keep at most this many such captures. The default is 20.
 
 *--max-disk* _size_
-	Keep at most this much of them. The default is 1G.
+	Let them take at most this much disk. The default is 1G.
 
 *--prometheus* _file_
 	With *--slower-than*, also keep metrics of all pauses, as *watch* does. It
@@ -116,8 +116,7 @@ It also takes the TRACING OPTIONS and the PROFILER OPTIONS.
 
 # WATCH
 
-Prints a line for each pause, about a second after it. It does the same for each
-stall, in which an allocation waited for a background GC outside any pause.
+Prints a line for each pause and each stall, about a second after it.
 
 *--format* text|json
 	Text, or JSON Lines.
@@ -129,7 +128,8 @@ stall, in which an allocation waited for a background GC outside any pause.
 	Print stalls in JSON too, as objects with the key *stall*.
 
 *--prometheus* _file_
-	Keep a text file for node_exporter up to date.
+	Keep metrics of the pauses in this file, for node_exporter's textfile
+	collector.
 
 *--label* _name_
 	The metrics' *target* label. The default is the program's name.
@@ -150,7 +150,7 @@ Docker. It takes the PROFILER OPTIONS.
 	Stop after this long. The process goes on.
 
 *--source* auto|profiler|eventpipe
-	How the runtime's events are had. *eventpipe* takes them from its
+	Where the events come from. *eventpipe* takes them from the runtime's
 	diagnostics socket and loads nothing into the process, so it works in any
 	container, on musl and on NativeAOT. It gives no types or stacks, gives
 	ranges only with *--ranges events*, and of a command records only the first
@@ -159,16 +159,17 @@ Docker. It takes the PROFILER OPTIONS.
 
 *--kernel* auto|bpf|lttng|perf|bpf,perf|lttng,perf|none
 	What traces the scheduler: one tracer, or a list of them in any order.
-	*bpf* traces only during pauses, and so costs least. *auto* takes the best
-	that is allowed, which for *watch* and *--slower-than* is *bpf*. With
-	*none*, the profiler's counters still give the verdict, but name no culprit.
+	*bpf* traces only during pauses, and so costs least. *auto*, the default,
+	takes the first of *bpf*, *lttng* and *perf* that works, but *bpf* only for
+	*watch* and *--slower-than*. With *none*, the kernel's counters for each thread
+	still give the verdict, but name no culprit.
 
 *--interrupts*
-	Trace interrupts too.
+	Trace hardware interrupts too, to see whether they took the collector's time.
 
 *--per-range*
-	Emit one tracepoint for each range, in place of packed ones. Stock tools
-	read these easily, but they make pauses longer.
+	Write one event for each range (see *--ranges*), in place of packing many into
+	one. *babeltrace2*(1) shows these as they are, but they make pauses longer.
 
 *--buffer-size* _size_
 	The limit for all LTTng buffers together. The default is 256M, or 4M for
@@ -192,8 +193,9 @@ Docker. It takes the PROFILER OPTIONS.
 	this option, ranges stop before a process has lost 16 MiB to that.
 
 *--joins* auto|on|off
-	Trace Server GC's joins, which show the heap that the others waited for.
-	*auto*, the default, traces them until they prove costly.
+	Trace Server GC's joins, the points at which its threads wait for each other.
+	They show which heap was late. *auto*, the default, traces them until they
+	prove costly.
 
 *--types* on|off
 	Sample the types of the objects that survive. The default is *on*.
@@ -213,8 +215,8 @@ Docker. It takes the PROFILER OPTIONS.
 # REPORT
 
 Prints the findings for the whole run, the most time first, with what to change
-and the section of the manual that says more.
-Then come a summary and the slowest pauses, each with a verdict and a next step.
+and the section of the manual that says more. Then come a summary and the
+slowest pauses, each with a verdict and a next step.
 
 *--format* text|json|csv|html|perfetto|folded
 	How to write it. *html* is one page that works offline, and *perfetto* is
@@ -244,7 +246,8 @@ Then come a summary and the slowest pauses, each with a verdict and a next step.
 	or JSON.
 
 *--fail-over* _time_
-	Exit with 3 if a pause took longer.
+	Exit with 3 if a pause took longer. An input that shows no .NET process is an
+	error, so that a failed recording cannot pass.
 
 *--evidence* counters|perf|lttng|bpf
 	Use no better evidence than this, to check one kind against another.
@@ -265,8 +268,9 @@ seconds of CLOCK_MONOTONIC.
 
 # FOLLOW
 
-Takes hexadecimal addresses from just before one GC to just after another. With
-no _address_, they are read from standard input, one a line.
+Takes the hexadecimal addresses that objects had just before GC _a_, and says
+where they were just after GC _b_. With no _address_, they are read from
+standard input, one a line.
 
 *--from-gc* _a_
 	The first GC to go through.
@@ -275,16 +279,16 @@ no _address_, they are read from standard input, one a line.
 	The last.
 
 *--backward*
-	Take addresses from just after _b_ to just before _a_.
+	Take addresses as of just after _b_, and say where they were just before _a_.
 
 *--format* text|json
 	How to write the answers.
 
 *--pid* _pid_
-	The process, as it sees itself, where there are several.
+	Which process, if there are several, by the id that it sees itself.
 
 *--process* _n_
-	The same by its number in the report, where pids repeat.
+	Which process, if their ids repeat, by *process* in the JSON report.
 
 # PS
 
@@ -316,6 +320,12 @@ what would improve it. It fails if the profiler cannot be used.
 *PAUSETRACE_LTTNG_TIMEOUT*
 	For how many seconds to wait for an LTTng daemon that does not answer. The
 	default is 30.
+
+*PAUSETRACE_BPF_LOG*
+	If set, the kernel's reasons for refusing the BPF programs are printed.
+
+*TMPDIR*
+	Where archives are unpacked, and where *watch* keeps its trace.
 
 *LTTNG_HOME*
 	Where an ordinary user's LTTng session daemon is found.
