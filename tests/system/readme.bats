@@ -6,8 +6,14 @@ load ../support/quotes
 
 setup() { cd "$BATS_TEST_TMPDIR" || return; }
 
+teardown() { stop_background; }
+
 # The lines of the README's blocks in one language.
 blocks() { awk -v open="\`\`\`$1" '$0 == open { inside = 1; next } /^```/ { inside = 0 } inside' "$ROOT/README.md"; }
+
+# The commands in the last column of the README's tables.
+table_commands() { grep -oP '\| `(sudo )?\Kpausetrace [^`]+(?=` \|$)' "$ROOT/README.md"; }
+LIVE='^pausetrace (ps|record|watch)\b'
 
 @test "the README's commands run, and both ways give a report with perf's evidence" {
     needs_dotnet
@@ -26,6 +32,36 @@ blocks() { awk -v open="\`\`\`$1" '$0 == open { inside = 1; next } /^```/ { insi
     grep -q 'pausetrace:moved_range .* gc=3 ' output
     grep -q 'sched:sched_switch: ' output
     [ -s gc.html ]
+}
+
+@test "the commands in the README's tables that read a file give what their rows say" {
+    cp -r "$FIXTURES/demo" before
+    cp -r "$FIXTURES/format-1" after
+    cp "$FIXTURES/format-2/eventpipe/events.nettrace" app.nettrace
+    chmod -R u+w before after
+    zip -qr capture.zip before
+
+    table_commands | grep -vE "$LIVE" >commands
+    bash -euxo pipefail commands >output
+    [ "$(grep -c '; 9 GCs\.$' output)" = 3 ]
+    grep -q '^Evidence: perf ' output
+    grep -q '^Evidence: none ' output
+    grep -qx 'Since the baseline' output
+    grep -q '^0x7f10a0 ' output
+}
+
+@test "the commands in the README's tables find, record and watch a running process" {
+    needs_dotnet
+    background "$(workload)" collect gcs=1000000 ranges=500 sleep_ms=20 >ready
+    local app=$!
+    eventually test -s ready
+
+    table_commands | grep -E "$LIVE" | sed -E "s/--pid 4013/--pid $app --duration 1s/; s/50ms/1us/" >commands
+    bash -euxo pipefail commands >output
+    grep -q "^$app .* profiler " output
+    grep -q "($app) .* why=requested$" output
+    pausetrace report --format json >report.json
+    holds report.json --argjson app "$app" '.pauses != [] and all(.pauses[]; .pid == $app)'
 }
 
 @test "the README's findings are those of the workload, but for their figures" {
