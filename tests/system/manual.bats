@@ -84,7 +84,7 @@ names_in() { cat "$ROOT"/converters/analysis/model/{cause,pause}.c | tr -d '\n' 
 @test "docs/causes.md has a section with an example for each verdict, cause, why and kind of finding" {
     local kind kinds
     kinds=$(names_in part_names && names_in cause_names && names_in why_names &&
-        grep -E '\.kind = ' "$ROOT/converters/output/words/findings.c" | grep -oP '"\K[a-z_]+(?=")')
+        grep -hE '\.kind = ' "$ROOT"/converters/output/findings/*.c | grep -oP '"\K[a-z_]+(?=")')
     (($(sort -u <<<"$kinds" | wc -l) >= 29))
     for kind in $kinds; do
         echo "$kind"

@@ -2,10 +2,10 @@
 #include <string.h>
 
 #include "converters/base/escape.h"
+#include "converters/output/findings/findings.h"
 #include "converters/output/html/assets.h"
 #include "converters/output/html/data.h"
 #include "converters/output/words/explain.h"
-#include "converters/output/words/findings.h"
 
 /* Frees the text. */
 static void put_text(FILE *file, char *text)

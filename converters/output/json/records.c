@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
+#include "converters/output/findings/findings.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
-#include "converters/output/words/findings.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/stalls.h"
 

@@ -1,8 +1,8 @@
 /* --format text: what comes in which order, and what was traced. */
 
+#include "converters/output/findings/findings.h"
 #include "converters/output/text/sections.h"
 #include "converters/output/words/explain.h"
-#include "converters/output/words/findings.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/stalls.h"
 #include "converters/output/words/units.h"

@@ -8,6 +8,7 @@
 #include "converters/output/words/blocked.h"
 #include "converters/output/words/cause_advice.h"
 #include "converters/output/words/explain.h"
+#include "converters/output/words/gc_settings.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
@@ -38,8 +39,9 @@ static void say_on_collecting(GString *text, const struct pause *pause, const st
 /* Under Server GC, kernel time is summed over threads that yield in their joins, and so proves nothing. */
 static bool mostly_faulting(const struct pause *pause, const struct report_process *process)
 {
-    return pause->cause == CAUSE_UNRECORDED && !is_server(process) && pause->minor_faults >= 100 &&
-           pause->kernel_ns >= TELLING_KERNEL_NS && at_least(pause->kernel_ns, pause->duration_ns, 50);
+    return pause->cause == CAUSE_UNRECORDED && !gc_settings_is_server(process) &&
+           pause->minor_faults >= 100 && pause->kernel_ns >= TELLING_KERNEL_NS &&
+           at_least(pause->kernel_ns, pause->duration_ns, 50);
 }
 
 static bool takes_a_fifth(const struct pause *pause, int64_t ns)
@@ -98,7 +100,7 @@ char *advice_on_tracing(const struct pause *pause, const struct report_process *
 {
     const struct gc *gc = summary_main_gc(pause);
     bool has_ranges = gc && gc->moved_ranges != UNKNOWN && gc->moved_ranges + gc->surviving_ranges > 0;
-    bool has_joins = gc && is_server(process) && process->joins == 1;
+    bool has_joins = gc && gc_settings_is_server(process) && process->joins == 1;
 
     if (gc && gc->request == REQUEST_TRACER)
         return NULL;
@@ -203,7 +205,7 @@ static void advise_unknown(GString *text, const struct pause *pause, const struc
     if (pause->evidence == EVIDENCE_NONE && !trace_missed(pause))
         SAY("This trace does not show whether the pause waited for a CPU. To find out, record with "
             "'pausetrace record'; 'pausetrace doctor' says what that needs.");
-    else if (pause->evidence != EVIDENCE_NONE && is_server(process) && process->joins == 0)
+    else if (pause->evidence != EVIDENCE_NONE && gc_settings_is_server(process) && process->joins == 0)
         SAY("The trace does not show which of Server GC's threads the others waited for: record with --joins "
             "on.");
     else if (pause->evidence == EVIDENCE_COUNTERS && !trace_missed(pause))

@@ -11,11 +11,6 @@ static inline bool at_least(int64_t ns, int64_t whole_ns, int percent)
     return ns > 0 && (double)ns * 100 >= (double)whole_ns * percent;
 }
 
-static inline bool is_server(const struct report_process *process)
-{
-    return !g_strcmp0(process->gc_mode, "server");
-}
-
 /* The suspension took over a fifth of the pause, and the last thread spent it in this state. */
 static inline bool held_up_by_last_thread(const struct pause *pause, enum thread_state state)
 {

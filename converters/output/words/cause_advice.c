@@ -1,7 +1,7 @@
 #include "converters/output/words/cause_advice.h"
 
 #include "converters/analysis/model/summary.h"
-#include "converters/output/words/cause_words.h"
+#include "converters/output/words/gc_settings.h"
 
 /* The runtime collects a small heap in a blocking GC whatever is set. */
 #define LEAST_BACKGROUND_BYTES (32 << 20)
@@ -29,7 +29,7 @@ static char *advise_on_survivors(const struct gc *gc, const struct report_proces
         return g_strdup("This recording turned background GC off, so this GC may have blocked only for that "
                         "reason: record with --ranges auto to see.");
 
-    g_autofree char *setting = cause_setting(process, "gcConcurrent", "Concurrent", NULL);
+    g_autofree char *setting = gc_settings_find(process, "gcConcurrent", "Concurrent", NULL);
     if (need_not_block && process->background_gc == 0 && setting)
         return g_strdup_printf("Remove %s, so that gen2 GCs do most of their work in the background.",
                                setting);
@@ -76,7 +76,7 @@ static char *advise_on_memory(const struct report_process *process)
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(limits); i++) {
-        g_autofree char *setting = cause_setting(process, limits[i][0], limits[i][1], NULL);
+        g_autofree char *setting = gc_settings_find(process, limits[i][0], limits[i][1], NULL);
         if (setting)
             return g_strdup_printf("Raise %s, or keep less in memory.", setting);
     }
@@ -87,7 +87,7 @@ static char *advise_on_memory(const struct report_process *process)
 static char *advise_on_fragmentation(const struct report_process *process)
 {
     int64_t level = 0;
-    g_autofree char *setting = cause_setting(process, "GCConserveMemory", "ConserveMemory", &level);
+    g_autofree char *setting = gc_settings_find(process, "GCConserveMemory", "ConserveMemory", &level);
 
     return level > 0 ? g_strdup_printf("Lower or remove %s, which trades pauses for a smaller heap.", setting)
                      : NULL;

@@ -1,7 +1,5 @@
 #include "converters/output/words/cause_words.h"
 
-#include <string.h>
-
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
@@ -111,28 +109,4 @@ char *cause_explain_why(const struct gc *gc)
     g_autofree char *clause = cause_why_clause(gc->why, gc->request, name_own_frame(gc->stack));
 
     return clause ? g_strconcat("It ran because ", clause, ".", NULL) : NULL;
-}
-
-char *cause_setting(const struct report_process *process, const char *variable, const char *property,
-                    int64_t *value)
-{
-    g_auto(GStrv) settings = g_strsplit(process->gc_settings ? process->gc_settings : "", " ", -1);
-
-    /* The environment comes first in the list, as it does for the runtime. */
-    for (char **setting = settings; *setting; setting++) {
-        g_autofree char *name = g_strndup(*setting, strcspn(*setting, "="));
-        const char *number = *setting + strlen(name);
-        bool from_environment = g_str_has_prefix(name, "DOTNET_") || g_str_has_prefix(name, "COMPlus_");
-        bool matches = from_environment ? g_str_equal(strchr(name, '_') + 1, variable)
-                       : g_str_has_prefix(name, "System.GC.")
-                           ? g_str_equal(name + strlen("System.GC."), property)
-                           : g_str_equal(name, variable);
-        if (!matches || !*number)
-            continue;
-        if (value)
-            *value =
-                (int64_t)MIN(g_ascii_strtoull(number + 1, NULL, from_environment ? 16 : 0), INT64_MAX / 128);
-        return g_strdup(*setting);
-    }
-    return NULL;
 }

@@ -25,11 +25,4 @@ char *cause_explain_why(const struct gc *gc);
 /* Who suspended without collecting, "a sampling profiler", or NULL. Borrowed. */
 const char *cause_suspender(enum requester request);
 
-/*
- * The process's setting as the user wrote it, "DOTNET_GCgen0size=10000", or NULL if it is not set. `variable`
- * has no prefix, and `property` no "System.GC.". Unless `value` is NULL, it gets the number.
- */
-char *cause_setting(const struct report_process *process, const char *variable, const char *property,
-                    int64_t *value);
-
 #endif

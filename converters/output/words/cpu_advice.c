@@ -1,9 +1,8 @@
 /* Advice for a pause that waited for a CPU, or for its quota. */
-#include <string.h>
-
 #include "converters/analysis/model/summary.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/advisers.h"
+#include "converters/output/words/gc_settings.h"
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
@@ -29,15 +28,6 @@ static int64_t heap_count(const struct pause *pause)
     return gc ? gc->heaps : UNKNOWN;
 }
 
-/* The runtime ignores NoAffinitize where the heap has a limit, and then ties no thread to a CPU. */
-static bool may_be_affinitized(const struct report_process *process)
-{
-    const char *settings = process->gc_settings ? process->gc_settings : "";
-
-    return is_server(process) && !strstr(settings, "HeapHardLimit") && !strstr(settings, "NoAffinitize=1") &&
-           !strstr(settings, "NoAffinitize=true");
-}
-
 static bool had_idle_cpu(const struct pause *pause)
 {
     return at_least(pause->idle_cpu_ns, pause->parts_ns[PART_RUNQUEUE], 50);
@@ -48,7 +38,7 @@ static void advise_on_gc_threads(GString *text, const struct pause *pause,
 {
     int64_t heaps = heap_count(pause);
 
-    if (!is_server(process) || heaps == 1)
+    if (!gc_settings_is_server(process) || heaps == 1)
         SAY("The pause waited for a CPU that another thread of the GC had: give the process more CPUs.");
     else if (process->cpus > 0 && heaps > process->cpus)
         SAY("The GC has %s, but the process may use only %s: lower the heap count (DOTNET_GCHeapCount).",
@@ -100,7 +90,8 @@ static void advise_on_neighbour(GString *text, const struct pause *pause,
     SAY("Move %s to the CPU that was idle meanwhile, or let this process's threads use that one (taskset, "
         "cpuset).",
         name);
-    if (may_be_affinitized(process) && process->cpus != 1 && !held_up_by_last_thread(pause, THREAD_RUNNABLE))
+    if (gc_settings_may_affinitize(process) && process->cpus != 1 &&
+        !held_up_by_last_thread(pause, THREAD_RUNNABLE))
         SAY(" With no memory limit, Server GC ties each of its threads to one CPU: DOTNET_GCNoAffinitize=1 "
             "frees them.");
 }
@@ -181,7 +172,7 @@ void advise_throttled(GString *text, const struct pause *pause, const struct rep
         units_quota(pause->quota_us, pause->period_us).text);
 
     int64_t heaps = heap_count(pause);
-    if (is_server(process) && heaps > 1 && heaps - 1 > (pause->quota_us - 1) / pause->period_us)
+    if (gc_settings_is_server(process) && heaps > 1 && heaps - 1 > (pause->quota_us - 1) / pause->period_us)
         SAY(" The GC's %s use it up at once: fewer (DOTNET_GCHeapCount) would waste less of it.",
             units_plural(heaps, "heap").text);
 }

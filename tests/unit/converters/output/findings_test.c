@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "converters/output/words/findings.h"
+#include "converters/output/findings/findings.h"
 #include "tests/unit/support/samples.h"
 
 #define MS SAMPLE_MS

@@ -1,6 +1,6 @@
 /* The answer for a whole run: where its paused time went, in terms of what the user can change. */
-#ifndef PAUSETRACE_OUTPUT_WORDS_FINDINGS_H
-#define PAUSETRACE_OUTPUT_WORDS_FINDINGS_H
+#ifndef PAUSETRACE_OUTPUT_FINDINGS_FINDINGS_H
+#define PAUSETRACE_OUTPUT_FINDINGS_FINDINGS_H
 
 #include "converters/analysis/model/summary.h"
 

@@ -1,9 +1,7 @@
-#include "converters/output/words/findings_topics.h"
-
-#include <string.h>
+#include "converters/output/findings/topics.h"
 
 #include "converters/base/duration.h"
-#include "converters/output/words/cause_words.h"
+#include "converters/output/words/gc_settings.h"
 #include "converters/output/words/names.h"
 
 /* Left to itself, the runtime gives a heap more than this, unless it misjudges the processor's cache. */
@@ -15,62 +13,14 @@
 
 #define NEAR_LIMIT_PERCENT 80
 
-void ranking_add(struct ranking *ranking, const char *name, int64_t weight)
-{
-    ranking->total += weight;
-    if (!name)
-        return;
-    if (!ranking->weights)
-        ranking->weights = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
-
-    int64_t *sum = g_hash_table_lookup(ranking->weights, name);
-    if (!sum)
-        g_hash_table_insert(ranking->weights, (char *)name, sum = g_new0(int64_t, 1));
-    *sum += weight;
-}
-
-void ranking_finish(struct ranking *ranking)
-{
-    g_clear_pointer(&ranking->weights, g_hash_table_unref);
-}
-
-const char *ranking_first(const struct ranking *ranking, const char *except, int64_t *weight)
-{
-    const char *first = NULL;
-    GHashTableIter iterator;
-    void *name;
-    void *sum;
-
-    *weight = 0;
-    if (!ranking->weights)
-        return NULL;
-    for (g_hash_table_iter_init(&iterator, ranking->weights);
-         g_hash_table_iter_next(&iterator, &name, &sum);) {
-        int order = first ? COMPARE(*(int64_t *)sum, *weight) : 1;
-        if (name != except && (order > 0 || (order == 0 && strcmp(name, first) < 0))) {
-            first = name;
-            *weight = *(int64_t *)sum;
-        }
-    }
-    return first;
-}
-
-int64_t topics_heap_limit(const struct report_process *process)
-{
-    int64_t bytes = UNKNOWN;
-
-    g_free(cause_setting(process, "GCHeapHardLimit", "HeapHardLimit", &bytes));
-    return bytes > 0 ? bytes : UNKNOWN;
-}
-
 static void finish_topic(void *data)
 {
     ranking_finish(&((struct topic *)data)->callers);
     ranking_finish(&((struct topic *)data)->types);
 }
 
-/* What is worked out once for each process. */
-struct habits {
+/* What is kept for each process while its pauses are booked. */
+struct process_state {
     int64_t heap_limit_bytes;
     int64_t frequent_gcs; /* Those under a small budget that closely followed another. */
     int64_t last_gc_ns;
@@ -110,10 +60,10 @@ static bool has_small_budget(const struct gc *gc)
 }
 
 /* The topic of a GC that need not have run. False for one that ran in the ordinary way. */
-static bool choose_topic(const struct gc *gc, const struct habits *habits, struct topic *key)
+static bool choose_topic(const struct gc *gc, const struct process_state *state, struct topic *key)
 {
-    bool near_limit = habits->heap_limit_bytes != UNKNOWN &&
-                      gc->heap_bytes / NEAR_LIMIT_PERCENT >= habits->heap_limit_bytes / 100;
+    bool near_limit = state->heap_limit_bytes != UNKNOWN &&
+                      gc->heap_bytes / NEAR_LIMIT_PERCENT >= state->heap_limit_bytes / 100;
 
     if (gc->why == WHY_REQUESTED || gc->why == WHY_TOOL)
         *key = (struct topic){.subject = SUBJECT_WHY, .value = (int)gc->why, .request = gc->request};
@@ -122,7 +72,7 @@ static bool choose_topic(const struct gc *gc, const struct habits *habits, struc
     else if (gc->why == WHY_MEMORY_LIMIT ||
              (gc->generation == 2 && (gc->why == WHY_LARGE_OBJECTS || gc->why == WHY_FRAGMENTATION)))
         *key = (struct topic){.subject = SUBJECT_WHY, .value = (int)gc->why};
-    else if (has_small_budget(gc) && habits->frequent_gcs >= MANY_GCS)
+    else if (has_small_budget(gc) && state->frequent_gcs >= MANY_GCS)
         *key = (struct topic){.subject = SUBJECT_SMALL_BUDGET};
     else
         return false;
@@ -142,16 +92,16 @@ static int64_t collecting_ns(const struct pause *pause)
 }
 
 /* What helps differs by generation, so the example comes from the GCs that took the more time. */
-static void add_to_side(struct topic *topic, bool full, const struct pause *pause, int64_t ns)
+static void add_to_share(struct topic *topic, bool full, const struct pause *pause, int64_t ns)
 {
-    struct topic_side *side = &topic->sides[full];
+    struct topic_share *share = &topic->shares[full];
 
-    side->ns += ns;
-    if (ns > side->worst_ns)
-        *side = (struct topic_side){side->ns, pause, ns};
-    side = &topic->sides[topic->sides[1].ns > topic->sides[0].ns];
-    topic->worst = side->worst;
-    topic->worst_ns = side->worst_ns;
+    share->ns += ns;
+    if (ns > share->worst_ns)
+        *share = (struct topic_share){share->ns, pause, ns};
+    share = &topic->shares[topic->shares[1].ns > topic->shares[0].ns];
+    topic->worst = share->worst;
+    topic->worst_ns = share->worst_ns;
 }
 
 static void book_causes(GArray *topics, const struct pause *pause)
@@ -176,22 +126,22 @@ static void book_causes(GArray *topics, const struct pause *pause)
         topic->pauses -= pause->causes_ns[cause] * 5 < collecting_ns(pause);
         if (gc)
             add_types(topic, gc);
-        add_to_side(topic, gc && gc->generation == 2, pause, pause->causes_ns[cause]);
+        add_to_share(topic, gc && gc->generation == 2, pause, pause->causes_ns[cause]);
     }
 }
 
 /* A background GC sets off the young one that shares its first pause, so it is the one to ask. */
-static void book_collecting(GArray *topics, const struct pause *pause, struct habits *habits)
+static void book_collecting(GArray *topics, const struct pause *pause, struct process_state *state)
 {
     struct topic key;
 
     LIST_EACH(const struct gc, gc, pause->gcs) {
-        if (!choose_topic(gc, habits, &key))
+        if (!choose_topic(gc, state, &key))
             continue;
         struct topic *topic = book(topics, key, pause, collecting_ns(pause));
-        bool counted = gc->kind == GC_BACKGROUND && gc->number == habits->last_background_gc;
+        bool counted = gc->kind == GC_BACKGROUND && gc->number == state->last_background_gc;
         if (gc->kind == GC_BACKGROUND)
-            habits->last_background_gc = gc->number;
+            state->last_background_gc = gc->number;
         topic->gcs += !counted;
         topic->full_gcs += !counted && gc->generation == 2;
         if (!counted)
@@ -204,7 +154,7 @@ static void book_collecting(GArray *topics, const struct pause *pause, struct ha
     book_causes(topics, pause);
 }
 
-static void book_pause(GArray *topics, const struct pause *pause, struct habits *habits)
+static void book_pause(GArray *topics, const struct pause *pause, struct process_state *state)
 {
     /* Without the suspension there would have been no wait in it either. */
     if (pause->cause == CAUSE_NO_GC) {
@@ -212,7 +162,7 @@ static void book_pause(GArray *topics, const struct pause *pause, struct habits 
              pause->duration_ns);
         return;
     }
-    book_collecting(topics, pause, habits);
+    book_collecting(topics, pause, state);
     for (enum part part = PART_TRACER; part < PART_COUNT; part++) {
         int64_t ns = pause->parts_ns[part] -
                      (part == PART_UNKNOWN ? collecting_ns(pause) - pause->parts_ns[PART_GC] : 0);
@@ -225,21 +175,22 @@ static void book_pause(GArray *topics, const struct pause *pause, struct habits 
 GArray *topics_list(const struct report *report)
 {
     GArray *topics = g_array_new(FALSE, TRUE, sizeof(struct topic));
-    struct habits *habits = g_new0(struct habits, list_length(report->processes) + 1);
+    struct process_state *states = g_new0(struct process_state, list_length(report->processes) + 1);
 
     g_array_set_clear_func(topics, finish_topic);
     for (guint i = 0; i < list_length(report->processes); i++)
-        habits[i].heap_limit_bytes = topics_heap_limit(LIST_AT(report->processes, struct report_process, i));
+        states[i].heap_limit_bytes =
+            gc_settings_heap_limit(LIST_AT(report->processes, struct report_process, i));
     LIST_EACH(const struct pause, pause, report->pauses) {
         const struct gc *gc = summary_main_gc(pause);
-        struct habits *own = &habits[pause->process];
+        struct process_state *own = &states[pause->process];
         if (!gc)
             continue;
         own->frequent_gcs += has_small_budget(gc) && pause->start_ns - own->last_gc_ns < OFTEN_NS;
         own->last_gc_ns = pause->start_ns + pause->duration_ns;
     }
     LIST_EACH(const struct pause, pause, report->pauses)
-        book_pause(topics, pause, &habits[pause->process]);
-    g_free(habits);
+        book_pause(topics, pause, &states[pause->process]);
+    g_free(states);
     return topics;
 }
