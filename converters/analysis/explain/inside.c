@@ -11,8 +11,12 @@ void explain_inside(const struct suspension *suspension, bool detail, struct pau
     /* The trace is of a kind that does not tell. */
     if (!suspension->gc_logs)
         return;
-    LIST_EACH(struct gc, gc, pause->gcs)
-        why_describe(gc_log_find(suspension->gc_logs, gc->number), gc);
+    LIST_EACH(struct gc, gc, pause->gcs) {
+        const struct gc_log *log = gc_log_find(suspension->gc_logs, gc->number);
+        why_describe(log, gc);
+        if (log)
+            gc_log_copy_counts(log, gc);
+    }
 
     bool has_phases = phases_cut(suspension, pause, &timeline);
     causes_weigh(has_phases ? &timeline : NULL, pause);

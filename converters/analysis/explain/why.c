@@ -111,44 +111,11 @@ static enum requester who_asked(const struct gc_log *log)
     return log->history.pause_mode == TP_PAUSE_MODE_NO_GC ? REQUEST_NO_GC_REGION : REQUEST_COLLECT;
 }
 
-/* UNKNOWN as soon as one amount is. */
-static void add_known(int64_t *total, int64_t amount)
-{
-    *total = *total < 0 || amount < 0 || amount > FOREVER - *total ? UNKNOWN : *total + amount;
-}
-
-static void copy_counts(const struct gc_log *log, struct gc *gc)
-{
-    const struct tp_gc_stats *stats = &log->stats;
-    const int64_t sizes[] = {stats->gen0_bytes, stats->gen1_bytes, stats->gen2_bytes, stats->loh_bytes,
-                             MAX(stats->poh_bytes, 0)};
-    int64_t heaps_marked = 0;
-
-    gc->pinned_objects = stats->pinned_objects;
-    gc->finalizable_objects = stats->finalizable_objects;
-    gc->handles = stats->handles;
-    gc->memory_load = log->history.memory_load;
-    gc->gen0_budget_bytes = log->history.gen0_budget_bytes > 0 ? log->history.gen0_budget_bytes : UNKNOWN;
-    gc->heap_bytes = gc->promoted_bytes = 0;
-    gc->fragmented_bytes = gc_log_is_told(log) ? 0 : UNKNOWN;
-    for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++)
-        add_known(&gc->heap_bytes, sizes[i]);
-    LIST_EACH(const struct tp_heap_history, heap, log->heaps)
-        add_known(&gc->fragmented_bytes, heap->fragmented_bytes);
-    LIST_EACH(const struct root_mark, root, log->marks) {
-        add_known(&gc->promoted_bytes, root->mark.promoted_bytes);
-        heaps_marked += root->mark.root == TP_ROOT_NEWLY_FINALIZABLE;
-    }
-    if (heaps_marked != log->history.heaps)
-        gc->promoted_bytes = UNKNOWN;
-}
-
 void why_describe(const struct gc_log *log, struct gc *gc)
 {
     gc->why = WHY_UNKNOWN;
     if (!log)
         return;
-    copy_counts(log, gc);
     gc->request = who_asked(log);
     if (gc->request == REQUEST_TRACER || gc->request == REQUEST_DIAGNOSTIC_TOOL)
         gc->why = WHY_TOOL;

@@ -5,8 +5,7 @@
 #include "converters/analysis/runtime/gc_log.h"
 #include "converters/analysis/runtime/suspension.h"
 
-/* Sets the GC's `why` and `request`, and the runtime's own counts. `log` is NULL if its start was not seen.
- */
+/* Sets the GC's `why` and `request`. `log` is NULL if its start was not seen. */
 void why_describe(const struct gc_log *log, struct gc *gc);
 
 enum requester why_suspended(const struct suspension *suspension);

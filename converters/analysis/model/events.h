@@ -64,7 +64,7 @@ struct process_facts {
 };
 
 /* A tracer that does not count ranges leaves the totals, and `ranges_observed`, UNKNOWN. */
-struct gc_totals {
+struct range_totals {
     int64_t moved_ranges;
     int64_t moved_bytes;
     int64_t surviving_ranges;
@@ -75,8 +75,8 @@ struct gc_totals {
     int64_t ranges_missing; /* enum tp_ranges_missing */
 };
 
-#define GC_TOTALS_UNKNOWN \
-    ((struct gc_totals){UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN})
+#define RANGE_TOTALS_UNKNOWN \
+    ((struct range_totals){UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN})
 
 struct range_batch {
     enum range_kind kind;
@@ -164,7 +164,7 @@ struct runtime_event {
         } begin;
         struct {
             int64_t generation;
-            struct gc_totals totals;
+            struct range_totals totals;
             int64_t kind; /* What it turned out to be. */
         } end;
         struct range_batch ranges;

@@ -40,7 +40,7 @@ struct collection *collection_create(int64_t number)
 
     collection->number = number;
     collection->generation = UNKNOWN;
-    collection->told = GC_TOTALS_UNKNOWN;
+    collection->told = RANGE_TOTALS_UNKNOWN;
     return collection;
 }
 
@@ -152,7 +152,7 @@ void collection_add(struct collection *collection, const struct runtime_event *e
 
 bool collection_has_all(const struct collection *collection, enum range_kind kind, bool lossless)
 {
-    const struct gc_totals *told = &collection->told;
+    const struct range_totals *told = &collection->told;
     bool moved = kind == RANGE_MOVED;
 
     if (!collection->ended || collection->clamped)
@@ -221,7 +221,7 @@ static void set_totals(struct gc *gc, const uint64_t ranges[2], const uint64_t b
 
 void collection_describe(struct collection *collection, bool traced, bool lossless, struct gc *gc)
 {
-    const struct gc_totals *told = &collection->told;
+    const struct range_totals *told = &collection->told;
 
     gc->number = collection->number;
     gc->generation = collection->generation;

@@ -14,7 +14,7 @@ struct collection {
     int64_t last_ns;
     bool began;
     bool ended;
-    struct gc_totals told; /* By its end. */
+    struct range_totals told; /* By its end. */
 
     uint64_t ranges[2]; /* Found in the trace, by enum range_kind. */
     uint64_t bytes[2];

@@ -72,4 +72,7 @@ const struct gc_log *gc_log_find(const GPtrArray *list, int64_t number);
 /* Whether the histories of the GC and of all its heaps are in. */
 bool gc_log_is_told(const struct gc_log *log);
 
+/* Gives the GC the runtime's own counts: its bytes, handles, pins and memory load. */
+void gc_log_copy_counts(const struct gc_log *log, struct gc *gc);
+
 #endif

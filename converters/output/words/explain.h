@@ -1,6 +1,6 @@
 /*
- * The findings in plain sentences, the same in every format. Results hold other people's names unescaped;
- * free them with g_free().
+ * Pauses, GCs and runs in plain sentences, the same in every format. Results hold other people's names
+ * unescaped; free them with g_free().
  */
 #ifndef PAUSETRACE_OUTPUT_EXPLAIN_H
 #define PAUSETRACE_OUTPUT_EXPLAIN_H
@@ -13,14 +13,14 @@ char *explain_pause(const struct pause *pause);
 /* What else is known of a pause, a sentence each: its last thread, late heap, faults and restart. */
 GPtrArray *explain_facts(const struct pause *pause);
 
+/* Those of them that took a tenth of the pause or more, as one paragraph. */
+char *explain_notable_facts(const struct pause *pause);
+
 /* What interrupts or a hypervisor took, on a kernel that cannot tell which; else UNKNOWN. */
 static inline int64_t explain_untold_off_clock_ns(const struct pause *pause)
 {
     return pause->steal_ns == UNKNOWN ? pause->off_clock_ns : UNKNOWN;
 }
-
-/* Those of them that took a tenth of the pause or more, as one paragraph. */
-char *explain_notable_facts(const struct pause *pause);
 
 /* "Moved 2,288 ranges, 501 KiB; ...", or why it has none; NULL if they were not asked for. */
 char *explain_ranges(const struct gc *gc);

@@ -98,7 +98,7 @@ static void finish_end(struct dialect_state *state, G_GNUC_UNUSED const bt_field
     struct process_memory *memory = dialect_remember(state, decoded->runtime.process);
 
     *(decoded->runtime.gc == memory->background_gc ? &memory->background_gc : &memory->blocking_gc) = UNKNOWN;
-    decoded->runtime.end.totals = GC_TOTALS_UNKNOWN;
+    decoded->runtime.end.totals = RANGE_TOTALS_UNKNOWN;
     decoded->runtime.end.kind = UNKNOWN;
     memory->ended_gc = decoded->runtime.gc;
     if (memory->told_gc > 0 && memory->told_gc == decoded->runtime.gc) {

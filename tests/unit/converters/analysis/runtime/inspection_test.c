@@ -123,7 +123,7 @@ static void allocate(int64_t method, int64_t address, int64_t generation)
 /* With no ranges, it is a GC whose ranges were not traced. */
 static void collect(int64_t generation, const struct range *ranges, size_t count)
 {
-    struct gc_totals totals = {.moved_ranges = (int64_t)count, .ranges_observed = ranges != NULL};
+    struct range_totals totals = {.moved_ranges = (int64_t)count, .ranges_observed = ranges != NULL};
 
     for (size_t i = 0; i < count; i++)
         totals.moved_bytes += (int64_t)ranges[i].length;
@@ -170,7 +170,7 @@ static void a_sample_that_a_background_gc_may_have_freed_is_not_credited(void **
     collect(0, RANGES({1000, 2000, 24}));
     collect(1, RANGES({2000, 3000, 24}));
     FEED(RUNTIME_GC_BEGIN, .gc = ++gcs, .begin = {2, TP_GC_BACKGROUND});
-    FEED(RUNTIME_GC_END, .gc = gcs, .end = {2, GC_TOTALS_UNKNOWN, TP_GC_BACKGROUND});
+    FEED(RUNTIME_GC_END, .gc = gcs, .end = {2, RANGE_TOTALS_UNKNOWN, TP_GC_BACKGROUND});
     collect(1, RANGES({2000, 2992, 48}));
     for (int i = 0; i < 3; i++)
         collect(2, RANGES({2992, 2992, 48}, {9000, 9000, 100000}));

@@ -31,7 +31,7 @@ static void add(struct relocation *relocation, int64_t gc, struct runtime_event 
 /* Lays the living objects end to end in a new order, so that destinations are other objects' sources. */
 static void run_gc(struct relocation *relocation, int64_t gc, struct object *objects, bool lose_a_range)
 {
-    struct gc_totals totals = {.ranges_observed = 1};
+    struct range_totals totals = {.ranges_observed = 1};
     struct region heap = {HEAP_START, HEAP_BYTES, 2};
     uint64_t next = HEAP_START;
     int64_t first = random_between(0, OBJECTS - 1);
@@ -139,7 +139,7 @@ static enum fate fate_in_one_gc(int64_t condemned, int64_t generation, const str
 {
     struct relocation *relocation = relocation_create(1, 1);
     struct region heap = {HEAP_START, HEAP_BYTES, generation};
-    struct gc_totals totals = {1, (int64_t)batch->ranges->length, 0, 0, .ranges_observed = 1};
+    struct range_totals totals = {1, (int64_t)batch->ranges->length, 0, 0, .ranges_observed = 1};
     struct journey journey = {0};
 
     add(relocation, 1, (struct runtime_event){RUNTIME_GENERATIONS, .regions = {0, &heap, 1}});
