@@ -3,6 +3,7 @@
 #define PAUSETRACE_BASE_LIST_H
 
 #include <glib.h>
+#include <stdint.h>
 
 static inline guint list_length(const GArray *list)
 {
@@ -28,6 +29,24 @@ static inline void list_sort(GArray *list, GCompareFunc compare)
 {
     if (list)
         g_array_sort(list, compare);
+}
+
+/* In a list that is sorted by the int64_t at `offset`: the index of the first with `least` or more, or the
+ * length. */
+static inline guint list_search(GArray *list, size_t offset, int64_t least)
+{
+    guint low = 0;
+    guint high = list_length(list);
+    size_t size = high ? g_array_get_element_size(list) : 0;
+
+    while (low < high) {
+        guint middle = low + (high - low) / 2;
+        if (G_STRUCT_MEMBER(int64_t, list->data, middle * size + offset) >= least)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
 }
 
 static inline void list_clear(GArray **list)

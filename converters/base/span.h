@@ -3,6 +3,7 @@
 #define PAUSETRACE_BASE_SPAN_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "converters/base/duration.h"
@@ -49,18 +50,7 @@ static inline int span_compare_starts(const void *left, const void *right)
  */
 static inline guint span_search(GArray *list, int64_t time_ns)
 {
-    guint low = 0;
-    guint high = list_length(list);
-    size_t size = high ? g_array_get_element_size(list) : 0;
-
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-        if (((const struct span *)(void *)(list->data + middle * size))->end_ns > time_ns)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
+    return list_search(list, offsetof(struct span, end_ns), MIN(time_ns, INT64_MAX - 1) + 1);
 }
 
 /* Visits the records of such a list that overlap `range`. */

@@ -56,14 +56,13 @@ static void put_culprit(struct row *row, const struct culprit *culprit)
     put_number(row, "culprit_ns", culprit ? culprit->ns : UNKNOWN);
 }
 
-/* A column PREFIXNAME_ns for each name from `first` until `end`. */
-static void put_times(struct row *row, const char *prefix, const char *const *names, int first, int end,
-                      const int64_t *values)
+/* A column PREFIXNAME_ns for each key. */
+static void put_times(struct row *row, const char *prefix, struct keys keys, const int64_t *values)
 {
-    for (int i = first; i < end; i++) {
+    for (int i = keys.first; i < keys.end; i++) {
         char name[48] = "";
         if (row->header)
-            g_snprintf(name, sizeof name, "%s%s_ns", prefix, names[i]);
+            g_snprintf(name, sizeof name, "%s%s_ns", prefix, keys.names[i]);
         put_number(row, name, values[i]);
     }
 }
@@ -78,9 +77,9 @@ static void put_inside(struct row *row, const struct pause *pause)
     put_text(row, "cause", cause_names[pause->cause]);
     put_text(row, "why", gc ? why_names[gc->why] : NULL);
     put_text(row, "request", request_names[gc ? gc->request : pause->request]);
-    put_times(row, "phase_", phase_names, 0, PHASE_COUNT,
+    put_times(row, "phase_", phase_keys,
               pause->wall_phases_ns[0] == UNKNOWN ? pause->phases_ns : pause->wall_phases_ns);
-    put_times(row, "cause_", cause_names, CAUSE_SURVIVORS, CAUSE_NONE, pause->causes_ns);
+    put_times(row, "cause_", cause_time_keys, pause->causes_ns);
     put_number(row, "promoted_bytes", gc ? gc->promoted_bytes : UNKNOWN);
     put_number(row, "heap_bytes", gc ? gc->heap_bytes : UNKNOWN);
     put_number(row, "pinned_objects", gc ? gc->pinned_objects : UNKNOWN);
@@ -122,7 +121,7 @@ static void put_row(struct row row, const struct pause *pause, const struct repo
     put_text(&row, "evidence", evidence_names[pause->evidence]);
     put_number(&row, "gcs", list_length(pause->gcs));
     put_gc(&row, summary_main_gc(pause));
-    put_times(&row, "", part_names, 0, PART_COUNT, pause->parts_ns);
+    put_times(&row, "", part_keys, pause->parts_ns);
     put_text(&row, "verdict", part_names[pause->verdict]);
     put_culprit(&row, list_length(pause->culprits) ? LIST_AT(pause->culprits, struct culprit, 0) : NULL);
     put_text(&row, "explanation", explanation);

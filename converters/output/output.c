@@ -87,7 +87,7 @@ char *output_line(const struct report *report, const struct pause *pause, enum o
 char *output_stall_line(const struct report *report, const struct stall *stall, enum output_format format,
                         int fd)
 {
-    const struct report_process *process = LIST_AT(report->processes, struct report_process, stall->process);
+    const struct report_process *process = report_process_at(report, stall->process);
     char *line = NULL;
     size_t length;
     FILE *file = open_line(&line, &length);

@@ -108,7 +108,7 @@ struct slice {
 
 static int64_t wall_ns(const struct report *report, int64_t process, int64_t ns)
 {
-    return ns + LIST_AT(report->processes, struct report_process, process)->epoch_offset_ns;
+    return ns + report_process_at(report, process)->epoch_offset_ns;
 }
 
 /*
@@ -158,11 +158,11 @@ static void export_pause(struct exporter *exporter, const struct pause *pause)
     emit_owned(json, "explanation", explain_pause(pause));
     emit_owned(json, "advice", advice_for(pause, report_process_of(exporter->report, pause)));
     emit_number(json, "start_ns", pause->start_ns);
-    emit_parts(json, "parts_ns", pause->parts_ns);
+    emit_keyed(json, "parts_ns", part_keys, pause->parts_ns);
     emit_string(json, "cause", pause->cause == CAUSE_UNRECORDED ? NULL : cause_names[pause->cause]);
-    emit_keyed(json, "causes_ns", CAUSE_TIME_KEYS, pause->causes_ns);
-    emit_keyed(json, "phases_ns", PHASE_KEYS, pause->phases_ns);
-    emit_keyed(json, "wall_phases_ns", PHASE_KEYS, pause->wall_phases_ns);
+    emit_keyed(json, "causes_ns", cause_time_keys, pause->causes_ns);
+    emit_keyed(json, "phases_ns", phase_keys, pause->phases_ns);
+    emit_keyed(json, "wall_phases_ns", phase_keys, pause->wall_phases_ns);
     close_event(json);
 
     if (open_inside(exporter, pause,
@@ -304,8 +304,7 @@ static void label_processes(struct exporter *exporter, const struct summary *sum
     LIST_EACH(const struct stall, stall, report->stalls) {
         if (labelled[stall->process])
             continue;
-        g_autofree char *name =
-            name_process(LIST_AT(report->processes, struct report_process, stall->process), with_host);
+        g_autofree char *name = name_process(report_process_at(report, stall->process), with_host);
         label(&exporter->json, "process", (struct track){own_group(stall->process), 0}, name, order++);
         labelled[stall->process] = true;
     }

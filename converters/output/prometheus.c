@@ -50,21 +50,17 @@ static const struct counter {
     const char *name; /* It counts time if this ends in _seconds_total. */
     const char *help;
     const char *label;
-    const char *const *values;
-    int first;
-    int end;
+    const struct keys *keys;
 } counters[TALLY_COUNT] = {
     [TALLY_PARTS] = {"part_seconds_total", "Paused time, by what the pause was waiting for.", "part",
-                     part_names, 0, PART_COUNT},
-    [TALLY_VERDICTS] = {"verdicts_total", "Pauses, by verdict.", "verdict", part_names, 0, PART_COUNT},
+                     &part_keys},
+    [TALLY_VERDICTS] = {"verdicts_total", "Pauses, by verdict.", "verdict", &part_keys},
     [TALLY_PHASES] = {"phase_seconds_total", "Time spent collecting, by the phase of the GC.", "phase",
-                      phase_names, 0, PHASE_COUNT},
+                      &phase_keys},
     [TALLY_CAUSE_TIMES] = {"cause_seconds_total", "Time spent collecting, by what made it long.", "cause",
-                           cause_names, CAUSE_SURVIVORS, CAUSE_NONE},
-    [TALLY_CAUSES] = {"causes_total", "Pauses, by what made the collecting long.", "cause", cause_names,
-                      CAUSE_SURVIVORS, CAUSE_COUNT},
-    [TALLY_WHYS] = {"why_seconds_total", "Paused time, by why the GC ran.", "why", why_names, WHY_BUDGET,
-                    WHY_COUNT},
+                           &cause_time_keys},
+    [TALLY_CAUSES] = {"causes_total", "Pauses, by what made the collecting long.", "cause", &cause_keys},
+    [TALLY_WHYS] = {"why_seconds_total", "Paused time, by why the GC ran.", "why", &why_keys},
 };
 
 struct series {
@@ -149,7 +145,7 @@ static void observe(struct histogram *histogram, int64_t ns)
 
 static void add_one(struct series *series, int tally, int index, int64_t amount)
 {
-    if (amount == UNKNOWN || index < counters[tally].first)
+    if (amount == UNKNOWN || index < counters[tally].keys->first)
         return;
     series->tallies[tally].recorded = true;
     series->tallies[tally].values[index] += amount;
@@ -157,14 +153,14 @@ static void add_one(struct series *series, int tally, int index, int64_t amount)
 
 static void add_all(struct series *series, int tally, const int64_t *amounts)
 {
-    for (int i = counters[tally].first; i < counters[tally].end; i++)
+    for (int i = counters[tally].keys->first; i < counters[tally].keys->end; i++)
         add_one(series, tally, i, amounts[i]);
 }
 
 void prometheus_add_stall(struct prometheus *prometheus, const struct report *report,
                           const struct stall *stall)
 {
-    const struct report_process *process = LIST_AT(report->processes, struct report_process, stall->process);
+    const struct report_process *process = report_process_at(report, stall->process);
 
     observe(&series_of(prometheus, process->comm)->stalls, stall->duration_ns);
 }
@@ -232,9 +228,9 @@ static void write_counter(FILE *file, const struct prometheus *prometheus, int i
     describe(file, counter->name, "counter", counter->help);
     LIST_EACH(struct series, series, prometheus->series) {
         const struct tally *tally = &series->tallies[index];
-        for (int i = counter->first; tally->recorded && i < counter->end; i++) {
+        for (int i = counter->keys->first; tally->recorded && i < counter->keys->end; i++) {
             fprintf(file, "pausetrace_%s{%s,%s=\"%s\"}", counter->name, series->labels, counter->label,
-                    counter->values[i]);
+                    counter->keys->names[i]);
             if (g_str_has_suffix(counter->name, "_seconds_total"))
                 end_with_seconds(file, tally->values[i]);
             else

@@ -25,3 +25,8 @@ const char *const request_names[] = {
     "",       "collect",           "collect_or_memory_pressure", "no_gc_region", "diagnostic_tool",
     "tracer", "sampling_profiler", "tiered_compilation",         "heap_count",   "debugger",
     NULL};
+
+const struct keys phase_keys = {phase_names, 0, PHASE_COUNT};
+const struct keys cause_keys = {cause_names, CAUSE_SURVIVORS, CAUSE_COUNT};
+const struct keys cause_time_keys = {cause_names, CAUSE_SURVIVORS, CAUSE_NONE};
+const struct keys why_keys = {why_names, WHY_BUDGET, WHY_COUNT};

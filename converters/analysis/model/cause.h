@@ -69,4 +69,16 @@ extern const char *const cause_names[];
 extern const char *const why_names[];
 extern const char *const request_names[];
 
+/* The values of an enum from `first` until `end`: those that an array which it indexes has figures for. */
+struct keys {
+    const char *const *names;
+    int first;
+    int end;
+};
+
+extern const struct keys phase_keys;
+extern const struct keys cause_keys;
+extern const struct keys cause_time_keys; /* Without CAUSE_NONE, which is never given time. */
+extern const struct keys why_keys;
+
 #endif

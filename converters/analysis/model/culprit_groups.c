@@ -17,8 +17,12 @@ static int compare_kinds(const struct blame *a, const struct blame *b)
                                     : COMPARE(a->culprit->kind, b->culprit->kind);
 }
 
-static int compare_processes(const struct blame *a, const struct blame *b)
+/* A thread whose process is not known stands alone. */
+static int compare_processes(const void *left, const void *right)
 {
+    const struct blame *a = left;
+    const struct blame *b = right;
+
     if (compare_kinds(a, b))
         return compare_kinds(a, b);
     if (a->culprit->pid == UNKNOWN && b->culprit->pid == UNKNOWN)
@@ -138,12 +142,52 @@ static void add_blames(GArray **blames, const struct pause *pause, guint machine
         *LIST_ADD(*blames, struct blame) = (struct blame){machine, host, pause, culprit, NULL, NULL, false};
 }
 
-GArray *culprit_groups_rank(const struct report *report, const guint *machines)
+static GArray *list_blames(const struct report *report, const guint *machines)
 {
-    g_autoptr(GArray) blames = NULL;
+    GArray *blames = NULL;
 
     LIST_EACH(const struct pause, pause, report->pauses)
         add_blames(&blames, pause, machines[pause->process], report_process_of(report, pause)->host);
+    return blames;
+}
+
+static int compare_totals(const void *left, const void *right)
+{
+    return COMPARE(((const struct culprit_total *)right)->culprit.ns,
+                   ((const struct culprit_total *)left)->culprit.ns);
+}
+
+GArray *culprit_totals_rank(const struct report *report, const guint *machines)
+{
+    g_autoptr(GArray) blames = list_blames(report, machines);
+    GArray *totals = NULL;
+    struct culprit_total *total = NULL;
+    int64_t largest_ns = 0;
+
+    /* The sort is stable, so that the blames of one pause stay together. */
+    list_sort(blames, compare_processes);
+    LIST_EACH(const struct blame, blame, blames) {
+        bool first = !total || compare_processes(blame - 1, blame) != 0;
+        if (first)
+            total = LIST_ADD(totals, struct culprit_total);
+
+        int64_t ns = total->culprit.ns + blame->culprit->ns;
+        if (first || blame->culprit->ns > largest_ns) {
+            largest_ns = blame->culprit->ns;
+            total->culprit = *blame->culprit;
+        }
+        total->culprit.ns = ns;
+        total->host = blame->host;
+        total->pauses += first || blame->pause != blame[-1].pause;
+    }
+    list_sort(totals, compare_totals);
+    return totals;
+}
+
+GArray *culprit_groups_rank(const struct report *report, const guint *machines)
+{
+    g_autoptr(GArray) blames = list_blames(report, machines);
+
     return rank(blames);
 }
 

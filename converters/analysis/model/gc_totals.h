@@ -4,9 +4,6 @@
 
 #include "converters/analysis/model/report.h"
 
-/* With fewer samples than this, a type's share could be out by 15 points or more, and none is shown. */
-#define MIN_SURVIVOR_SAMPLES 50
-
 /* Each array is over the pauses or GCs that tell it, and is UNKNOWN throughout if none does. */
 struct gc_totals {
     int64_t phases_ns[PHASE_COUNT];

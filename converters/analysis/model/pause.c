@@ -12,6 +12,8 @@ const char *const culprit_kind_names[] = {"process", "own", "gc", "tracer", NULL
 const char *const thread_state_names[] = {"unknown", "running", "runnable", "throttled", "blocked", NULL};
 const char *const work_finding_names[] = {"unknown", "usual", "more", "slow", NULL};
 
+const struct keys part_keys = {part_names, 0, PART_COUNT};
+
 void gc_init(struct gc *gc)
 {
     schema_init(&gc_schema, gc);

@@ -78,6 +78,8 @@ extern const char *const culprit_kind_names[];
 extern const char *const thread_state_names[];
 extern const char *const work_finding_names[];
 
+extern const struct keys part_keys;
+
 /* Surviving bytes by the generation they were in and went to. 3 is the large object heap, 4 the pinned. */
 struct flow {
     int64_t from;
@@ -103,6 +105,9 @@ struct move {
     int64_t to;
     const char *type; /* The one that most samples in it were of. */
 };
+
+/* With fewer samples than this, a type's share could be out by 15 points or more, and none is shown. */
+#define MIN_SURVIVOR_SAMPLES 50
 
 /* An estimate, from samples, of what survived of one type. Types are written as in C#. */
 struct survivor {

@@ -88,18 +88,23 @@ void report_merge(struct report *report, struct report *other)
     LIST_EACH(struct pause, pause, other->pauses)
         pause->process = report_process_of(other, pause)->process;
     LIST_EACH(struct stall, stall, other->stalls)
-        stall->process = LIST_AT(other->processes, struct report_process, stall->process)->process;
+        stall->process = report_process_at(other, stall->process)->process;
     LIST_EACH(struct site, site, other->sites)
-        site->process = LIST_AT(other->processes, struct report_process, site->process)->process;
+        site->process = report_process_at(other, site->process)->process;
     move_list(&report->pauses, &other->pauses);
     move_list(&report->stalls, &other->stalls);
     move_list(&report->sites, &other->sites);
     report_destroy(other);
 }
 
+const struct report_process *report_process_at(const struct report *report, int64_t index)
+{
+    return LIST_AT(report->processes, struct report_process, index);
+}
+
 const struct report_process *report_process_of(const struct report *report, const struct pause *pause)
 {
-    return LIST_AT(report->processes, struct report_process, pause->process);
+    return report_process_at(report, pause->process);
 }
 
 static int compare_starts(const void *left, const void *right, void *report)
@@ -131,15 +136,13 @@ static void drop_repeats(GArray *pauses)
     g_array_set_size(pauses, kept);
 }
 
-static int compare_stalls(const void *left, const void *right, void *data)
+static int compare_stalls(const void *left, const void *right, void *report)
 {
-    const struct report *report = data;
-    const struct report_process *processes = LIST_AT(report->processes, struct report_process, 0);
     const struct stall *a = left;
     const struct stall *b = right;
 
-    return COMPARE(a->start_ns + processes[a->process].epoch_offset_ns,
-                   b->start_ns + processes[b->process].epoch_offset_ns);
+    return COMPARE(a->start_ns + report_process_at(report, a->process)->epoch_offset_ns,
+                   b->start_ns + report_process_at(report, b->process)->epoch_offset_ns);
 }
 
 /* `keeps` is also given the last stall that was kept, or NULL. */
@@ -170,7 +173,7 @@ static bool is_new_stall(G_GNUC_UNUSED const struct report *report, const struct
 static bool passes_filter(const struct report *report, const struct stall *stall,
                           G_GNUC_UNUSED const struct stall *last, const void *filter)
 {
-    const struct report_process *process = LIST_AT(report->processes, struct report_process, stall->process);
+    const struct report_process *process = report_process_at(report, stall->process);
 
     return pause_filter_accepts(filter, &(struct pause){.pid = process->pid,
                                                         .host_pid = process->host_pid,
@@ -229,4 +232,19 @@ void report_filter(struct report *report, const struct pause_filter *filter)
     }
     if (report->pauses)
         g_array_set_size(report->pauses, kept);
+}
+
+guint *report_number_machines(const struct report *report)
+{
+    guint *machines = g_new(guint, list_length(report->processes) + 1);
+    g_autoptr(GHashTable) first = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+
+    for (guint i = 0; i < list_length(report->processes); i++) {
+        const struct report_process *process = LIST_AT(report->processes, struct report_process, i);
+        char *key = g_strdup_printf("%p %p", (const void *)process->host, (const void *)process->boot_id);
+        const guint *known = g_hash_table_lookup(first, key);
+        machines[i] = known ? *known : i;
+        g_hash_table_insert(first, key, &machines[i]);
+    }
+    return machines;
 }

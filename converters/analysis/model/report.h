@@ -91,6 +91,10 @@ void report_conclude(struct report *report);
 
 void report_filter(struct report *report, const struct pause_filter *filter);
 
+/* For each process, the index of the first on the same boot of the same host. Free it with g_free(). */
+guint *report_number_machines(const struct report *report);
+
+const struct report_process *report_process_at(const struct report *report, int64_t index);
 const struct report_process *report_process_of(const struct report *report, const struct pause *pause);
 
 #endif

@@ -31,7 +31,7 @@ const struct schema survivor_schema = SCHEMA(STRING(type), INTEGER(bytes));
 #undef RECORD
 
 #define RECORD struct pinned_type
-static const struct schema pinned_type_schema = SCHEMA(STRING(type), INTEGER(count), INTEGER(bytes));
+const struct schema pinned_type_schema = SCHEMA(STRING(type), INTEGER(count), INTEGER(bytes));
 #undef RECORD
 
 #define RECORD struct flow

@@ -41,6 +41,7 @@ extern const struct schema report_process_schema;
 extern const struct schema stall_schema;
 extern const struct schema site_schema;
 extern const struct schema survivor_schema;
+extern const struct schema pinned_type_schema;
 
 /* A string as a record of one member, `text`. JSON has it as the string alone. */
 extern const struct schema string_schema;

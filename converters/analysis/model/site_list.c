@@ -55,8 +55,7 @@ void site_list_keep_pid(struct report *report, int64_t pid)
     if (!report->sites)
         return;
     LIST_EACH(struct site, site, report->sites) {
-        const struct report_process *process =
-            LIST_AT(report->processes, struct report_process, site->process);
+        const struct report_process *process = report_process_at(report, site->process);
         if (process->pid == pid || process->host_pid == pid)
             *LIST_AT(report->sites, struct site, kept++) = *site;
         else

@@ -70,22 +70,6 @@ int64_t totals_mean_ns(const struct totals *totals, enum part part)
     return totals->pauses ? totals->parts_ns[part] / totals->pauses : UNKNOWN;
 }
 
-/* For each process, the index of the first on the same boot of the same host. */
-static guint *number_machines(const struct report *report)
-{
-    guint *machines = g_new(guint, list_length(report->processes) + 1);
-    g_autoptr(GHashTable) first = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-
-    for (guint i = 0; i < list_length(report->processes); i++) {
-        const struct report_process *process = LIST_AT(report->processes, struct report_process, i);
-        char *key = g_strdup_printf("%p %p", (const void *)process->host, (const void *)process->boot_id);
-        const guint *known = g_hash_table_lookup(first, key);
-        machines[i] = known ? *known : i;
-        g_hash_table_insert(first, key, &machines[i]);
-    }
-    return machines;
-}
-
 static int compare_groups(const void *left, const void *right)
 {
     const struct group_totals *a = left;
@@ -125,75 +109,6 @@ const struct gc *summary_main_gc(const struct pause *pause)
         if (gc->kind != GC_BACKGROUND)
             return gc;
     return LIST_LAST(pause->gcs, const struct gc);
-}
-
-/* A thread whose process is not known stands alone. */
-static int compare_owners(const struct culprit *a, const struct culprit *b)
-{
-    if (a->kind != b->kind)
-        return COMPARE(a->kind, b->kind);
-    return a->pid == UNKNOWN && b->pid == UNKNOWN ? COMPARE(a->tid, b->tid) : COMPARE(a->pid, b->pid);
-}
-
-struct sighting {
-    guint machine;
-    const struct pause *pause;
-    const struct culprit *culprit;
-};
-
-static int compare_sightings(const void *left, const void *right)
-{
-    const struct sighting *a = left;
-    const struct sighting *b = right;
-
-    return a->machine != b->machine ? COMPARE(a->machine, b->machine)
-                                    : compare_owners(a->culprit, b->culprit);
-}
-
-static int compare_culprit_totals(const void *left, const void *right)
-{
-    const struct culprit_total *a = left;
-    const struct culprit_total *b = right;
-
-    return COMPARE(b->culprit.ns, a->culprit.ns);
-}
-
-static struct culprit_total add_sightings(const struct report *report, const struct sighting *sightings,
-                                          guint count)
-{
-    struct culprit_total total = {.host = report_process_of(report, sightings->pause)->host};
-    int64_t ns = 0;
-
-    for (guint i = 0; i < count; i++) {
-        ns += sightings[i].culprit->ns;
-        total.pauses += i == 0 || sightings[i].pause != sightings[i - 1].pause;
-        if (i == 0 || sightings[i].culprit->ns > total.culprit.ns)
-            total.culprit = *sightings[i].culprit;
-    }
-    total.culprit.ns = ns;
-    return total;
-}
-
-static GArray *rank_culprits(const struct report *report, const guint *machines)
-{
-    g_autoptr(GArray) sightings = NULL;
-    GArray *totals = NULL;
-
-    LIST_EACH(const struct pause, pause, report->pauses)
-        LIST_EACH(const struct culprit, culprit, pause->culprits)
-            *LIST_ADD(sightings, struct sighting) =
-                (struct sighting){machines[pause->process], pause, culprit};
-    /* The sort is stable, so that the sightings in one pause stay together. */
-    list_sort(sightings, compare_sightings);
-
-    for (guint first = 0, end = 0; first < list_length(sightings); first = end) {
-        const struct sighting *run = LIST_AT(sightings, struct sighting, first);
-        while (end < sightings->len && compare_sightings(run, LIST_AT(sightings, struct sighting, end)) == 0)
-            end++;
-        *LIST_ADD(totals, struct culprit_total) = add_sightings(report, run, end - first);
-    }
-    list_sort(totals, compare_culprit_totals);
-    return totals;
 }
 
 /* Only a background GC is in several pauses, and a process runs one at a time. */
@@ -250,11 +165,11 @@ static int64_t traced_ns(const struct summary *summary)
 void summary_init(struct summary *summary, const struct report *report)
 {
     g_autoptr(GPtrArray) slowest = summary_slowest(report, UNKNOWN);
-    guint *machines = number_machines(report);
+    guint *machines = report_number_machines(report);
 
     *summary = (struct summary){
         .totals = add_up(slowest),
-        .culprits = rank_culprits(report, machines),
+        .culprits = culprit_totals_rank(report, machines),
         .culprit_groups = culprit_groups_rank(report, machines),
         .processes = rank_groups(report, slowest, NULL),
         .hosts = rank_groups(report, slowest, machines),

@@ -21,13 +21,6 @@ struct totals {
 /* How much of the average pause went to a part; UNKNOWN with no pause. */
 int64_t totals_mean_ns(const struct totals *totals, enum part part);
 
-/* The culprit threads of one process and kind, together. */
-struct culprit_total {
-    struct culprit culprit; /* Its largest thread, but with the `ns` of them all. */
-    const char *host;
-    int64_t pauses;
-};
-
 /* The pauses of one process, or of one boot of one host. */
 struct group_totals {
     const struct report_process *process; /* Borrowed. For a host, the first of its processes. */

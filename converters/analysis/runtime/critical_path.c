@@ -20,26 +20,11 @@ static const struct join_wait *wait_before(const struct runtime_thread *thread, 
     return index ? LIST_AT(thread->waits, struct join_wait, index - 1) : NULL;
 }
 
-static guint count_releases_before(const struct suspension *suspension, int64_t time_ns)
-{
-    guint low = 0;
-    guint high = list_length(suspension->releases);
-
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-        if (LIST_AT(suspension->releases, struct join, middle)->time_ns >= time_ns)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
-}
-
 /* The last release of that join by another thread, up to `time_ns`. */
 static const struct join *release_before(const struct suspension *suspension, int64_t tid, int64_t id,
                                          int64_t time_ns)
 {
-    for (guint i = count_releases_before(suspension, time_ns); i-- > 0;) {
+    for (guint i = list_search(suspension->releases, offsetof(struct join, time_ns), time_ns); i-- > 0;) {
         const struct join *release = LIST_AT(suspension->releases, struct join, i);
         if (release->id == id && release->tid != tid)
             return release;

@@ -2,9 +2,6 @@
 
 #include "tp/inspect_values.h"
 
-/* With fewer, a share could be out by more than 15 points. */
-#define LEAST_SAMPLES 50
-
 /* A trace that lost its pauses must not pile up notes. */
 #define MAX_NOTES 256
 
@@ -171,7 +168,7 @@ static void add_survivors(struct inspection *inspection, const struct runtime_ev
     if (note->survivors || untold < 0 || counts->total_bytes < 0 || counts->total_bytes > MAX_AMOUNT)
         return;
     note->samples = counts->samples;
-    if (counts->samples < LEAST_SAMPLES)
+    if (counts->samples < MIN_SURVIVOR_SAMPLES)
         return;
     if (untold)
         reach_type(&types, NULL)->count += untold;

@@ -253,17 +253,7 @@ int64_t runtime_thread_tracer_ns(const struct runtime_thread *thread, struct spa
 
 guint runtime_thread_sample_from(const struct runtime_thread *thread, int64_t time_ns)
 {
-    guint low = 0;
-    guint high = list_length(thread->samples);
-
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-        if (LIST_AT(thread->samples, struct counter_sample, middle)->time_ns >= time_ns)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
+    return list_search(thread->samples, offsetof(struct counter_sample, time_ns), time_ns);
 }
 
 int64_t suspension_settled_ns(const struct suspension *suspension)

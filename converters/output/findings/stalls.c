@@ -35,11 +35,10 @@ struct finding write_stalls(const struct report *report, const struct summary *s
             units_plural(summary->stalls, large ? "large allocation" : "allocation").text,
             caller ? ", mostly in " : "", caller ? caller : "", caller ? "," : "",
             units_time(summary->stalls_ns).text, units_time(longest->duration_ns).text),
-        .advice =
-            advice_on_why(large             ? WHY_LARGE_OBJECTS
-                          : short_of_memory ? WHY_MEMORY_LIMIT
-                                            : WHY_UNKNOWN,
-                          REQUEST_NONE, LIST_AT(report->processes, struct report_process, longest->process)),
+        .advice = advice_on_why(large             ? WHY_LARGE_OBJECTS
+                                : short_of_memory ? WHY_MEMORY_LIMIT
+                                                  : WHY_UNKNOWN,
+                                REQUEST_NONE, report_process_at(report, longest->process)),
     };
     ranking_finish(&callers);
     return finding;

@@ -179,8 +179,7 @@ GArray *topics_list(const struct report *report)
 
     g_array_set_clear_func(topics, finish_topic);
     for (guint i = 0; i < list_length(report->processes); i++)
-        states[i].heap_limit_bytes =
-            gc_settings_heap_limit(LIST_AT(report->processes, struct report_process, i));
+        states[i].heap_limit_bytes = gc_settings_heap_limit(report_process_at(report, i));
     LIST_EACH(const struct pause, pause, report->pauses) {
         const struct gc *gc = summary_main_gc(pause);
         struct process_state *own = &states[pause->process];

@@ -136,9 +136,9 @@ static void emit_words(struct json_stream *json, const struct output_job *job)
     emit_strings(json, "part_meanings", part_meanings, PART_COUNT);
     emit_strings(json, "gc_kinds", gc_kind_names, GC_FOREGROUND + 1);
     emit_strings(json, "cause_names", cause_names, CAUSE_COUNT);
-    emit_meanings(json, "phases", PHASE_KEYS, phase_meanings);
-    emit_meanings(json, "causes", CAUSE_KEYS, cause_meanings);
-    emit_meanings(json, "whys", WHY_KEYS, why_meanings);
+    emit_meanings(json, "phases", phase_keys, phase_meanings);
+    emit_meanings(json, "causes", cause_keys, cause_meanings);
+    emit_meanings(json, "whys", why_keys, why_meanings);
     emit_strings(json, "missing_ranges", (const char *const *)missing->pdata, missing->len);
     emit_string(json, "evidence", explain_evidence(job->report->evidence));
     emit_open(json, "processes", '[');
@@ -159,8 +159,7 @@ static void emit_longest_stalls(struct json_stream *json, const struct report *r
     emit_open(json, "longest_stalls", '[');
     for (guint i = 0; i < longest->len; i++) {
         const struct stall *stall = longest->pdata[i];
-        const struct report_process *process =
-            LIST_AT(report->processes, struct report_process, stall->process);
+        const struct report_process *process = report_process_at(report, stall->process);
         emit_open(json, NULL, '{');
         emit_number(json, "process", stall->process);
         emit_number(json, "duration_ns", stall->duration_ns);

@@ -28,11 +28,11 @@ static void emit_keyed_changes(struct json_stream *json, const char *key, struct
 static void emit_inside_changes(struct json_stream *json, const struct gc_totals *before,
                                 const struct gc_totals *after)
 {
-    emit_keyed_changes(json, "phases_ns", PHASE_KEYS, before->phases_ns, after->phases_ns);
-    emit_keyed_changes(json, "causes_ns", CAUSE_TIME_KEYS, before->causes_ns, after->causes_ns);
-    emit_keyed_changes(json, "causes", CAUSE_KEYS, before->causes, after->causes);
-    emit_keyed_changes(json, "whys", WHY_KEYS, before->whys, after->whys);
-    emit_keyed_changes(json, "whys_ns", WHY_KEYS, before->whys_ns, after->whys_ns);
+    emit_keyed_changes(json, "phases_ns", phase_keys, before->phases_ns, after->phases_ns);
+    emit_keyed_changes(json, "causes_ns", cause_time_keys, before->causes_ns, after->causes_ns);
+    emit_keyed_changes(json, "causes", cause_keys, before->causes, after->causes);
+    emit_keyed_changes(json, "whys", why_keys, before->whys, after->whys);
+    emit_keyed_changes(json, "whys_ns", why_keys, before->whys_ns, after->whys_ns);
 }
 
 static void emit_survivor_changes(struct json_stream *json, const struct summary *before,
@@ -66,10 +66,7 @@ static void emit_changes(struct json_stream *json, const struct summary *old, co
     emit_change(json, "p90_ns", before->p90_ns, after->p90_ns);
     emit_change(json, "p99_ns", before->p99_ns, after->p99_ns);
     emit_change(json, "max_ns", before->max_ns, after->max_ns);
-    emit_open(json, "parts_ns", '{');
-    for (enum part part = 0; part < PART_COUNT; part++)
-        emit_change(json, part_names[part], before->parts_ns[part], after->parts_ns[part]);
-    emit_close(json, '}');
+    emit_keyed_changes(json, "parts_ns", part_keys, before->parts_ns, after->parts_ns);
     emit_open(json, "mean_parts_ns", '{');
     for (enum part part = 0; part < PART_COUNT; part++)
         emit_change(json, part_names[part], totals_mean_ns(before, part), totals_mean_ns(after, part));

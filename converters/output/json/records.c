@@ -11,6 +11,8 @@
 /* The summary's list; each pause has all of its own. */
 #define MAX_SUMMARY_CULPRITS 20
 
+static void emit_members(struct json_stream *json, const struct schema *schema, const void *record);
+
 /* A nested record is unknown as a whole when its first member is, as is a thread with no id. */
 static void emit_nested(struct json_stream *json, const struct member *member, const void *record)
 {
@@ -66,7 +68,7 @@ static void emit_member(struct json_stream *json, const struct member *member, c
     }
 }
 
-void emit_members(struct json_stream *json, const struct schema *schema, const void *record)
+static void emit_members(struct json_stream *json, const struct schema *schema, const void *record)
 {
     for (const struct member *member = schema->members; member->name; member++)
         if (!member->detail)
@@ -109,14 +111,6 @@ void emit_optional_list(struct json_stream *json, const char *key, const struct 
     emit_optional_first(json, key, schema, list, UNKNOWN);
 }
 
-void emit_parts(struct json_stream *json, const char *key, const int64_t *values)
-{
-    emit_open(json, key, '{');
-    for (enum part part = 0; part < PART_COUNT; part++)
-        emit_number(json, part_names[part], values[part]);
-    emit_close(json, '}');
-}
-
 void emit_keyed(struct json_stream *json, const char *key, struct keys keys, const int64_t *values)
 {
     if (values[keys.first] == UNKNOWN) {
@@ -155,8 +149,8 @@ static void emit_totals(struct json_stream *json, const struct totals *totals)
     emit_known(json, "p90_ns", totals->p90_ns);
     emit_known(json, "p99_ns", totals->p99_ns);
     emit_known(json, "max_ns", totals->max_ns);
-    emit_parts(json, "parts_ns", totals->parts_ns);
-    emit_parts(json, "verdicts", totals->verdicts);
+    emit_keyed(json, "parts_ns", part_keys, totals->parts_ns);
+    emit_keyed(json, "verdicts", part_keys, totals->verdicts);
 }
 
 static void emit_culprit_totals(struct json_stream *json, const GArray *culprits)
@@ -224,30 +218,12 @@ static void emit_rankings(struct json_stream *json, const struct summary *summar
 
 static void emit_inside(struct json_stream *json, const struct gc_totals *inside)
 {
-    emit_keyed(json, "phases_ns", PHASE_KEYS, inside->phases_ns);
-    emit_keyed(json, "wall_phases_ns", PHASE_KEYS, inside->wall_phases_ns);
-    emit_keyed(json, "causes_ns", CAUSE_TIME_KEYS, inside->causes_ns);
-    emit_keyed(json, "causes", CAUSE_KEYS, inside->causes);
-    emit_keyed(json, "whys", WHY_KEYS, inside->whys);
-    emit_keyed(json, "whys_ns", WHY_KEYS, inside->whys_ns);
-}
-
-static void emit_pinned_totals(struct json_stream *json, const GArray *pinned, int64_t most)
-{
-    if (!pinned) {
-        emit_null(json, "pinned");
-        return;
-    }
-    emit_open(json, "pinned", '[');
-    for (guint i = 0; i < pinned->len && i != most; i++) {
-        const struct pinned_type *type = LIST_AT(pinned, struct pinned_type, i);
-        emit_open(json, NULL, '{');
-        emit_string(json, "type", type->type);
-        emit_known(json, "count", type->count);
-        emit_known(json, "bytes", type->bytes);
-        emit_close(json, '}');
-    }
-    emit_close(json, ']');
+    emit_keyed(json, "phases_ns", phase_keys, inside->phases_ns);
+    emit_keyed(json, "wall_phases_ns", phase_keys, inside->wall_phases_ns);
+    emit_keyed(json, "causes_ns", cause_time_keys, inside->causes_ns);
+    emit_keyed(json, "causes", cause_keys, inside->causes);
+    emit_keyed(json, "whys", why_keys, inside->whys);
+    emit_keyed(json, "whys_ns", why_keys, inside->whys_ns);
 }
 
 static void emit_findings(struct json_stream *json, const struct report *report,
@@ -279,10 +255,7 @@ void emit_overview(struct json_stream *json, const struct report *report, const 
 {
     emit_string(json, "evidence", evidence_names[report->evidence]);
     emit_list(json, "inputs", &report_input_schema, report->inputs);
-    emit_open(json, "warnings", '[');
-    LIST_EACH(const char *, warning, report->warnings)
-        emit_string(json, NULL, *warning);
-    emit_close(json, ']');
+    emit_list(json, "warnings", &string_schema, report->warnings);
     emit_list(json, "processes", &report_process_schema, report->processes);
 
     emit_open(json, "summary", '{');
@@ -297,7 +270,7 @@ void emit_overview(struct json_stream *json, const struct report *report, const 
     emit_known(json, "stalls_ns", summary->stalls_ns);
     emit_known(json, "survivor_samples", summary->survivor_samples);
     emit_optional_first(json, "survivors", &survivor_schema, summary->survivors, most);
-    emit_pinned_totals(json, summary->pinned, most);
+    emit_optional_first(json, "pinned", &pinned_type_schema, summary->pinned, most);
     emit_optional_first(json, "sites", &site_schema, report->sites, most);
     emit_close(json, '}');
     emit_findings(json, report, summary);

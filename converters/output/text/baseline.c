@@ -71,9 +71,7 @@ static void compare_parts(const struct terminal *terminal, const char *title, co
 struct comparison {
     const char *title;
     struct figure (*unit)(int64_t);
-    const char *const *names;
-    int first;
-    int end;
+    struct keys keys;
     const int64_t *before;
     const int64_t *after;
 };
@@ -83,15 +81,15 @@ static void compare_values(const struct terminal *terminal, struct comparison va
 {
     struct table table = {terminal, "lrrrr", NULL};
 
-    if (values.before[values.first] == UNKNOWN || values.after[values.first] == UNKNOWN)
+    if (values.before[values.keys.first] == UNKNOWN || values.after[values.keys.first] == UNKNOWN)
         return;
     terminal_heading(terminal, values.title);
     table_add_titles(&table, "\tbaseline\tnow\tchange\t");
-    for (int i = values.first; i < values.end; i++)
+    for (int i = values.keys.first; i < values.keys.end; i++)
         if (MAX(values.before[i] / before_divisor, values.after[i] / after_divisor) >=
             (values.unit == units_time ? MICROSECOND_NS : 1))
-            add_change(&table, STYLE_PLAIN, values.names[i], values.unit, values.before[i] / before_divisor,
-                       values.after[i] / after_divisor);
+            add_change(&table, STYLE_PLAIN, values.keys.names[i], values.unit,
+                       values.before[i] / before_divisor, values.after[i] / after_divisor);
     table_finish(&table);
 }
 
@@ -103,20 +101,19 @@ static void compare_inside(const struct terminal *terminal, const struct summary
     const struct gc_totals *new = &after->inside;
 
     compare_values(terminal,
-                   (struct comparison){"Causes in the average pause", units_time, cause_names,
-                                       CAUSE_SURVIVORS, CAUSE_NONE, old->causes_ns, new->causes_ns},
+                   (struct comparison){"Causes in the average pause", units_time, cause_time_keys,
+                                       old->causes_ns, new->causes_ns},
                    before->totals.pauses, after->totals.pauses);
     compare_values(terminal,
-                   (struct comparison){"Phases of the average pause", units_time, phase_names, 0, PHASE_COUNT,
-                                       old->phases_ns, new->phases_ns},
+                   (struct comparison){"Phases of the average pause", units_time, phase_keys, old->phases_ns,
+                                       new->phases_ns},
                    before->totals.pauses, after->totals.pauses);
     compare_values(terminal,
                    (struct comparison){"Phases of the average pause, with any waits in them", units_time,
-                                       phase_names, 0, PHASE_COUNT, old->wall_phases_ns, new->wall_phases_ns},
+                                       phase_keys, old->wall_phases_ns, new->wall_phases_ns},
                    before->totals.pauses, after->totals.pauses);
     compare_values(terminal,
-                   (struct comparison){"GCs, by why they ran", units_count, why_names, WHY_BUDGET, WHY_COUNT,
-                                       old->whys, new->whys},
+                   (struct comparison){"GCs, by why they ran", units_count, why_keys, old->whys, new->whys},
                    1, 1);
 }
 

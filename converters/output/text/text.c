@@ -65,8 +65,7 @@ static void say_processes(const struct terminal *terminal, const struct output_j
 
     for (guint i = 0; i < count; i++) {
         const struct report_process *process =
-            ranked ? LIST_AT(ranked, struct group_totals, i)->process
-                   : LIST_AT(job->report->processes, struct report_process, i);
+            ranked ? LIST_AT(ranked, struct group_totals, i)->process : report_process_at(job->report, i);
         if (i < MAX_LISTED)
             say_process(terminal, process, with_host);
         else

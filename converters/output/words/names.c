@@ -171,7 +171,7 @@ const char *name_survivor(const char *type)
 bool name_needs_host(const struct report *report)
 {
     LIST_EACH(const struct report_process, process, report->processes)
-        if (process->host != LIST_AT(report->processes, struct report_process, 0)->host)
+        if (process->host != report_process_at(report, 0)->host)
             return true;
     return false;
 }
