@@ -13,33 +13,54 @@ static const char *main_caller(const struct ranking *callers)
     return weight > callers->total / 2 ? first : NULL;
 }
 
+/* The reason for a GC whose advice also fits the stall. */
+static enum why why_of(const struct stall *stall)
+{
+    if (!g_strcmp0(stall->reason, "large_objects"))
+        return WHY_LARGE_OBJECTS;
+    return !g_strcmp0(stall->reason, "high_memory_load") || !g_strcmp0(stall->reason, "out_of_space")
+               ? WHY_MEMORY_LIMIT
+               : WHY_UNKNOWN;
+}
+
+/* It goes by the reason that took the most time, and by the process of that reason's longest stall. */
+static char *advise_on_stalls(const struct report *report)
+{
+    int64_t whys_ns[WHY_COUNT] = {0};
+    const struct stall *example = LIST_AT(report->stalls, struct stall, 0);
+
+    LIST_EACH(const struct stall, stall, report->stalls)
+        whys_ns[why_of(stall)] += stall->duration_ns;
+    LIST_EACH(const struct stall, stall, report->stalls) {
+        int order = COMPARE(whys_ns[why_of(stall)], whys_ns[why_of(example)]);
+        if (order > 0 || (order == 0 && stall->duration_ns > example->duration_ns))
+            example = stall;
+    }
+    return advice_on_why(why_of(example), REQUEST_NONE, report_process_at(report, example->process));
+}
+
 struct finding write_stalls(const struct report *report, const struct summary *summary)
 {
-    const struct stall *longest = LIST_AT(report->stalls, struct stall, 0);
     struct ranking callers = {0};
+    int64_t longest_ns = 0;
+    bool all_large = true;
 
     LIST_EACH(const struct stall, stall, report->stalls) {
         ranking_add(&callers, name_own_frame(stall->stack), stall->duration_ns);
-        longest = stall->duration_ns > longest->duration_ns ? stall : longest;
+        longest_ns = MAX(longest_ns, stall->duration_ns);
+        all_large &= why_of(stall) == WHY_LARGE_OBJECTS;
     }
 
     const char *caller = main_caller(&callers);
-    bool large = !g_strcmp0(longest->reason, "large_objects");
-    bool short_of_memory =
-        !g_strcmp0(longest->reason, "high_memory_load") || !g_strcmp0(longest->reason, "out_of_space");
-    struct finding finding = {
+    ranking_finish(&callers);
+    return (struct finding){
         .kind = "stalls",
         .ns = summary->stalls_ns,
         .text = g_strdup_printf(
             "%s%s%s%s waited %s for a background GC, outside any pause; the longest wait was %s.",
-            units_plural(summary->stalls, large ? "large allocation" : "allocation").text,
+            units_plural(summary->stalls, all_large ? "large allocation" : "allocation").text,
             caller ? ", mostly in " : "", caller ? caller : "", caller ? "," : "",
-            units_time(summary->stalls_ns).text, units_time(longest->duration_ns).text),
-        .advice = advice_on_why(large             ? WHY_LARGE_OBJECTS
-                                : short_of_memory ? WHY_MEMORY_LIMIT
-                                                  : WHY_UNKNOWN,
-                                REQUEST_NONE, report_process_at(report, longest->process)),
+            units_time(summary->stalls_ns).text, units_time(longest_ns).text),
+        .advice = advise_on_stalls(report),
     };
-    ranking_finish(&callers);
-    return finding;
 }

@@ -166,9 +166,12 @@ static void book_pause(GArray *topics, const struct pause *pause, struct process
     for (enum part part = PART_TRACER; part < PART_COUNT; part++) {
         int64_t ns = pause->parts_ns[part] -
                      (part == PART_UNKNOWN ? collecting_ns(pause) - pause->parts_ns[PART_GC] : 0);
-        if (ns > 0)
-            book(topics, (struct topic){.subject = SUBJECT_PART, .value = (int)part}, pause, ns)->pauses -=
-                ns * 20 < pause->duration_ns;
+        if (ns <= 0)
+            continue;
+        struct topic *topic =
+            book(topics, (struct topic){.subject = SUBJECT_PART, .value = (int)part}, pause, ns);
+        topic->pauses -= ns * 20 < pause->duration_ns;
+        topic->quota_possible_ns += part == PART_RUNQUEUE && pause->quota_possible ? ns : 0;
     }
 }
 

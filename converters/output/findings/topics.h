@@ -31,6 +31,7 @@ struct topic {
     int64_t gcs;
     int64_t full_gcs; /* Of generation 2. */
     int64_t causes_ns[CAUSE_COUNT];
+    int64_t quota_possible_ns; /* Of `runqueue`: how much may be a quota that could not be seen. */
     const struct pause *worst; /* Borrowed: the pause that has the most of its time. */
     int64_t worst_ns;
     struct topic_share shares[2]; /* Of a cause: its young GCs, and those of generation 2. */

@@ -5,36 +5,54 @@
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
-/* The group that it names, or NULL if none stands out. */
-static const struct culprit_group *say_culprit(struct writing *writing)
+/* The report with only the pauses of the `runqueue` topic. All but the list of pauses itself is borrowed. */
+static struct report narrow_to_waits(const struct report *report)
 {
-    GArray *groups = writing->summary->culprit_groups;
-    const struct culprit_group *group = list_length(groups) ? LIST_AT(groups, struct culprit_group, 0) : NULL;
-    const struct culprit *culprit = group ? &group->culprit : NULL;
+    struct report rest = *report;
 
-    if (!culprit || culprit->ns <= writing->topic->ns / 3)
-        return NULL;
-    g_autofree char *name = name_culprit_group(group);
-    SAY(". For %s of that time, the CPU was running %s",
-        units_share(MIN(culprit->ns, writing->topic->ns), writing->topic->ns).text, name);
-    if (culprit->kind != CULPRIT_PROCESS)
-        SAY(" (%s)", culprit_kind_meanings[culprit->kind]);
-    return group;
+    rest.pauses = NULL;
+    LIST_EACH(const struct pause, pause, report->pauses)
+        if (pause->cause != CAUSE_NO_GC && pause->parts_ns[PART_RUNQUEUE])
+            *LIST_ADD(rest.pauses, struct pause) = *pause;
+    return rest;
 }
 
 /* The worst pause may have waited for someone else, so this goes by the one that they held up longest. */
-static char *advise_on_group(const struct writing *writing, const struct culprit_group *group)
+static char *advise_on_group(const struct writing *writing, const struct report *report,
+                             const struct culprit_group *group)
 {
     const struct pause *example = writing->topic->worst;
     int64_t most_ns = 0;
 
-    LIST_EACH(const struct pause, pause, writing->report->pauses)
+    LIST_EACH(const struct pause, pause, report->pauses)
         LIST_EACH(const struct culprit, each, pause->culprits)
-            if (each->pid == group->culprit.pid && each->kind == group->culprit.kind && each->ns > most_ns) {
+            if (each->pid == group->culprit.pid && each->kind == group->culprit.kind && each->ns > most_ns &&
+                report_process_of(report, pause)->host == group->host) {
                 example = pause;
                 most_ns = each->ns;
             }
-    return advice_on_culprit(example, report_process_of(writing->report, example), group);
+    return advice_on_culprit(example, report_process_of(report, example), group);
+}
+
+/* Returns the advice on the group that it names, or NULL if none stands out. */
+static char *say_culprit(struct writing *writing)
+{
+    struct report waited = narrow_to_waits(writing->report);
+    g_autofree guint *machines = report_number_machines(&waited);
+    g_autoptr(GArray) groups = culprit_groups_rank(&waited, machines);
+    const struct culprit_group *group = groups ? LIST_AT(groups, struct culprit_group, 0) : NULL;
+    char *advice = NULL;
+
+    if (group && group->culprit.ns > writing->topic->ns / 3) {
+        g_autofree char *name = name_culprit_group(group);
+        SAY(". For %s of that time, the CPU was running %s",
+            units_share(MIN(group->culprit.ns, writing->topic->ns), writing->topic->ns).text, name);
+        if (group->culprit.kind != CULPRIT_PROCESS)
+            SAY(" (%s)", culprit_kind_meanings[group->culprit.kind]);
+        advice = advise_on_group(writing, &waited, group);
+    }
+    list_clear(&waited.pauses);
+    return advice;
 }
 
 static void say_straggler(struct writing *writing)
@@ -69,25 +87,25 @@ void write_part(struct writing *writing)
     };
     /* The advice is that for the worst pause, had this part been its verdict. */
     struct pause worst = *writing->topic->worst;
-    const struct culprit_group *named = NULL;
+    g_autofree char *on_culprit = NULL;
 
     worst.verdict = (enum part)writing->topic->value;
     /* The plain name is that of the cause. */
     writing->finding.kind = worst.verdict == PART_UNKNOWN ? "unexplained" : part_names[worst.verdict];
     SAY("%s", activities[worst.verdict]);
     if (worst.verdict == PART_RUNQUEUE)
-        named = say_culprit(writing);
+        on_culprit = say_culprit(writing);
     else if (worst.verdict == PART_STRAGGLER)
         say_straggler(writing);
     else if (worst.verdict == PART_BLOCKED)
         say_sleep(writing);
     SAY(".");
-    if (worst.verdict == PART_RUNQUEUE && writing->summary->quota_possible_ns > writing->topic->ns / 2)
+    if (worst.verdict == PART_RUNQUEUE && writing->topic->quota_possible_ns > writing->topic->ns / 2)
         SAY(" The wait may also have been for a CPU quota that cannot be seen from inside the container.");
     if (writing->topic->worst_ns * 5 < worst.duration_ns || writing->topic->worst_ns < LEAST_ADVISED_NS)
         return;
-    if (named)
-        writing->finding.advice = advise_on_group(writing, named);
+    if (on_culprit)
+        writing->finding.advice = g_steal_pointer(&on_culprit);
     else if (worst.verdict == PART_TRACER)
         writing->finding.advice = advice_on_tracing(&worst, writing->process);
     else

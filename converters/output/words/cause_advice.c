@@ -41,8 +41,8 @@ char *advice_on_cause(enum cause cause, const struct gc *gc, const struct report
 {
     static const char *const advice[CAUSE_COUNT] = {
         [CAUSE_CARDS] = "Look for a large, long-lived array or collection in which references to new objects "
-                        "are stored all "
-                        "over. Store values or indexes there instead, or keep the entries that change in a "
+                        "are stored all over. Store values or indexes there instead, or keep the entries "
+                        "that change in a "
                         "small collection of their own.",
         [CAUSE_STACKS] = "Keep fewer threads waiting deep in their calls: await instead of blocking, or "
                          "replace deep recursion with a loop.",
@@ -60,8 +60,8 @@ char *advice_on_cause(enum cause cause, const struct gc *gc, const struct report
             "Keep fewer objects alive, or let the heaps share them: replace a long linked list with several "
             "short ones, and build large structures on several threads.",
         [CAUSE_PAGE_FAULTS] = "The collector was the first to touch that memory, which passes once the heap "
-                              "stops growing. If it goes "
-                              "on, look for large buffers that survive without being used, and reuse them.",
+                              "stops growing. If it goes on, look for large buffers that survive without "
+                              "being used, and reuse them.",
     };
 
     return cause == CAUSE_SURVIVORS ? advise_on_survivors(gc, process) : g_strdup(advice[cause]);
@@ -76,8 +76,10 @@ static char *advise_on_memory(const struct report_process *process)
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(limits); i++) {
-        g_autofree char *setting = gc_settings_find(process, limits[i][0], limits[i][1], NULL);
-        if (setting)
+        int64_t value = 0;
+        g_autofree char *setting = gc_settings_find(process, limits[i][0], limits[i][1], &value);
+        /* To the runtime, 0 is no limit. */
+        if (value > 0)
             return g_strdup_printf("Raise %s, or keep less in memory.", setting);
     }
     return g_strdup(

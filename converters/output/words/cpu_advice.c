@@ -56,9 +56,6 @@ static void advise_on_own_thread(GString *text, const struct pause *pause, const
 {
     if (has_any_prefix(comm, (const char *const[]){".NET Tiered", NULL}))
         SAY("The runtime's compiler, %s, kept the CPU: this passes once the process has warmed up.", name);
-    else if (has_any_prefix(comm, (const char *const[]){".NET EventPipe", NULL}))
-        SAY("%s kept the CPU, serving a tool such as dotnet-trace or dotnet-counters: end its session.",
-            name);
     else if (held_up_by_last_thread(pause, THREAD_RUNNABLE))
         SAY("The process's own threads, such as %s, kept the CPU: keep fewer of them busy, or give the "
             "process more CPUs.",
@@ -70,14 +67,15 @@ static void advise_on_own_thread(GString *text, const struct pause *pause, const
 }
 
 static void advise_on_tracer(GString *text, const struct pause *pause, const struct report_process *process,
-                             const char *name)
+                             const char *comm, const char *name)
 {
     const struct gc *gc = summary_main_gc(pause);
 
     SAY("%s is a tracing tool's thread, so tracing itself caused this wait: give the recording a CPU to "
-        "spare, or record less "
-        "(--kernel none%s).",
+        "spare, or record less (--kernel none%s).",
         name, process->ranges && gc && gc->moved_ranges != UNKNOWN ? ", --ranges off" : "");
+    if (has_any_prefix(comm, (const char *const[]){".NET EventPipe", NULL}))
+        SAY(" If it serves another tool, such as dotnet-trace or dotnet-counters, end its session.");
 }
 
 static void advise_on_neighbour(GString *text, const struct pause *pause,
@@ -106,7 +104,7 @@ static void advise_on_culprit(GString *text, const struct pause *pause, const st
     if (culprit->kind == CULPRIT_GC)
         advise_on_gc_threads(text, pause, process);
     else if (culprit->kind == CULPRIT_TRACER)
-        advise_on_tracer(text, pause, process, name);
+        advise_on_tracer(text, pause, process, culprit->comm, name);
     else if (culprit->kind == CULPRIT_OWN)
         advise_on_own_thread(text, pause, culprit->comm, name);
     else if (is_kernel_thread(culprit->comm))
@@ -167,8 +165,7 @@ void advise_throttled(GString *text, const struct pause *pause, const struct rep
         return;
     }
     SAY("Raise the CPU quota, which is now %s. It is set by the container's CPU limit, or by the cgroup's "
-        "cpu.max or "
-        "cpu.cfs_quota_us.",
+        "cpu.max or cpu.cfs_quota_us.",
         units_quota(pause->quota_us, pause->period_us).text);
 
     int64_t heaps = heap_count(pause);

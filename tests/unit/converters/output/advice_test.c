@@ -96,7 +96,7 @@ static void each_kind_of_culprit_has_its_own_remedy(G_GNUC_UNUSED void **state)
     } cases[] = {
         {".NET BGC", CULPRIT_GC, 50 * MS, "another thread of the GC"},
         {".NET Tiered Com", CULPRIT_OWN, 50 * MS, "once the process has warmed up"},
-        {".NET EventPipe", CULPRIT_OWN, 50 * MS, "end its session"},
+        {".NET EventPipe", CULPRIT_TRACER, 50 * MS, "end its session"},
         {"spinner", CULPRIT_OWN, 50 * MS, "own threads, such as spinner (977)"},
         {"kworker/1:0", CULPRIT_PROCESS, 50 * MS, "kernel thread"},
         {"perf", CULPRIT_TRACER, 50 * MS, "is a tracing tool"},
@@ -135,7 +135,7 @@ static void who_has_a_scheduler_trace_is_not_told_to_get_one(G_GNUC_UNUSED void 
         struct pause *pause = sample_pause(report, 50 * MS, verdicts[i], 50 * MS);
         pause->evidence = EVIDENCE_COUNTERS;
         pause->best_evidence = EVIDENCE_PERF;
-        expect_advice(pause, "record again", "as root");
+        expect_advice(pause, "record again", "root");
     }
 }
 

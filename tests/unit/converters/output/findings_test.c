@@ -164,6 +164,38 @@ static void only_a_restless_heap_count_gets_advice(G_GNUC_UNUSED void **state)
     expect(0, "heap_count", "changed it 3 times, between 1 and 8", "GCDynamicAdaptationMode=0");
 }
 
+static void stalls_are_advised_on_by_the_reason_with_the_most_time(G_GNUC_UNUSED void **state)
+{
+    sample_stall(report, 50 * MS, "Shop.Export.Run");
+    expect(0, "stalls", "1 large allocation, mostly in Shop.Export.Run,", "ArrayPool");
+    for (int i = 0; i < 9; i++)
+        sample_stall(report, 40 * MS, "Shop.Cart.Add")->reason = "high_memory_load";
+    expect(0, "stalls", "10 allocations, mostly in Shop.Cart.Add, waited 410 ms", "more memory");
+}
+
+static void what_held_up_a_pause_with_no_gc_is_no_culprit_of_the_others(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, MS, PART_RUNQUEUE, 90 * MS);
+
+    sample_inside(pause, PHASE_OTHER, CAUSE_NO_GC, WHY_BUDGET);
+    list_clear(&pause->gcs);
+    sample_culprit(pause, "indexer", 80, CULPRIT_PROCESS, 90 * MS);
+    pause->quota_possible = true;
+
+    pause = sample_pause(report, MS, PART_RUNQUEUE, 40 * MS);
+    sample_inside(pause, PHASE_PLAN, CAUSE_SURVIVORS, WHY_BUDGET);
+    sample_culprit(pause, "backup", 70, CULPRIT_PROCESS, 30 * MS);
+    expect(1, "runqueue", "75% of that time, the CPU was running backup (70).", "Move backup (70)");
+    assert_null(strstr(LIST_AT(findings, struct finding, 1)->text, "quota"));
+}
+
+static void a_limit_of_zero_is_not_to_be_raised(G_GNUC_UNUSED void **state)
+{
+    collect(50 * MS, PHASE_PLAN, CAUSE_SURVIVORS, WHY_MEMORY_LIMIT);
+    process->gc_settings = "DOTNET_GCHeapHardLimit=0";
+    expect(0, "memory_limit", "memory was short", "Give the process more memory");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -178,6 +210,9 @@ int main(void)
         TEST(a_heap_near_its_limit_names_the_setting),
         TEST(the_advice_is_about_the_culprit_that_the_finding_names),
         TEST(only_a_restless_heap_count_gets_advice),
+        TEST(stalls_are_advised_on_by_the_reason_with_the_most_time),
+        TEST(what_held_up_a_pause_with_no_gc_is_no_culprit_of_the_others),
+        TEST(a_limit_of_zero_is_not_to_be_raised),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
