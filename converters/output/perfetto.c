@@ -7,6 +7,7 @@
 
 #include "converters/base/escape.h"
 #include "converters/output/json/records.h"
+#include "converters/output/thread_lanes.h"
 #include "converters/output/words/advice.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
@@ -33,9 +34,12 @@ enum {
     TRACK_THREADS,
 };
 
+/* PID_MAX_LIMIT. Threads with no id come after it. */
+#define MAX_TID (1 << 22)
+
 static int64_t thread_order(int64_t tid)
 {
-    return TRACK_THREADS + 2 * CLAMP(tid, 0, INT32_MAX);
+    return TRACK_THREADS + 2 * (tid < 0 ? MAX_TID - MAX(tid, -MAX_TID) : MIN(tid, INT32_MAX));
 }
 
 static int64_t own_group(int64_t process)
@@ -217,8 +221,10 @@ static void export_path(struct exporter *exporter, const struct pause *pause)
 
 static void export_threads(struct exporter *exporter, const struct pause *pause)
 {
-    LIST_EACH(const struct thread_span, span, pause->thread_lanes) {
-        g_autofree char *thread = name_task(span->name, span->tid);
+    g_autoptr(GArray) lanes = thread_lanes_apart(pause);
+
+    LIST_EACH(const struct thread_span, span, lanes) {
+        g_autofree char *thread = name_task(span->name, MAX(span->tid, UNKNOWN));
         g_autofree char *state =
             g_strconcat(thread_state_names[span->state], span->joining ? " in a join" : "", NULL);
         struct track track = find_track(exporter, own_group(pause->process), thread_order(span->tid), thread);

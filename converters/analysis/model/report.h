@@ -6,7 +6,7 @@
 
 struct report_input {
     const char *path;
-    const char *kind; /* "lttng-ust", "lttng-kernel", "perf" or "ctf" */
+    const char *kind; /* "lttng-ust", "lttng-kernel", "perf", "bpf", "cgroups", "nettrace" or "ctf" */
     const char *host;
     int64_t events;
     int64_t switches;

@@ -18,13 +18,14 @@ static struct finding write_topic(const struct report *report, const struct summ
         [SUBJECT_SUSPENSIONS] = write_suspensions,
         [SUBJECT_PART] = write_part,
     };
-    struct writing *writing = &(struct writing){report,
-                                                summary,
-                                                topic,
-                                                report_process_of(report, topic->worst),
-                                                summary_main_gc(topic->worst),
-                                                g_string_new(NULL),
-                                                {.ns = topic->ns, .pauses = MAX(topic->pauses, 1)}};
+    struct writing *writing =
+        &(struct writing){report,
+                          summary,
+                          topic,
+                          report_process_of(report, topic->worst),
+                          summary_main_gc(topic->worst),
+                          g_string_new(NULL),
+                          {.part = PART_GC, .ns = topic->ns, .pauses = MAX(topic->pauses, 1)}};
 
     SAY("%s (%s) went to ", units_time(topic->ns).text,
         units_share(topic->ns, summary->totals.total_ns).text);

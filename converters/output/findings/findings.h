@@ -7,6 +7,7 @@
 /* No time is in two findings. The texts are owned, and hold other people's names unescaped. */
 struct finding {
     const char *kind; /* A cause, a `why`, a part, or one of those that docs/causes.md lists. */
+    enum part part;   /* That its time is in. Stalls, which are in none, have `blocked`. */
     int64_t ns;
     int64_t pauses; /* For the kind "stalls", whose time is in no pause, this is 0. */
     char *text;     /* Whole sentences: "7.1 s (72%) went to ...". */

@@ -55,6 +55,7 @@ struct finding write_stalls(const struct report *report, const struct summary *s
     ranking_finish(&callers);
     return (struct finding){
         .kind = "stalls",
+        .part = PART_BLOCKED,
         .ns = summary->stalls_ns,
         .text = g_strdup_printf(
             "%s%s%s%s waited %s for a background GC, outside any pause; the longest wait was %s.",

@@ -89,7 +89,7 @@ void write_part(struct writing *writing)
     struct pause worst = *writing->topic->worst;
     g_autofree char *on_culprit = NULL;
 
-    worst.verdict = (enum part)writing->topic->value;
+    writing->finding.part = worst.verdict = (enum part)writing->topic->value;
     /* The plain name is that of the cause. */
     writing->finding.kind = worst.verdict == PART_UNKNOWN ? "unexplained" : part_names[worst.verdict];
     SAY("%s", activities[worst.verdict]);

@@ -1,5 +1,6 @@
 #include "converters/output/html/data.h"
 #include "converters/output/json/records.h"
+#include "converters/output/thread_lanes.h"
 #include "converters/output/words/cause_words.h"
 #include "converters/output/words/explain.h"
 #include "converters/output/words/names.h"
@@ -79,7 +80,7 @@ static void emit_thread_span(struct json_stream *json, const void *record)
     const struct thread_span *span = record;
 
     emit_number(json, NULL, span->tid);
-    emit_owned(json, NULL, name_task(span->name, span->tid));
+    emit_owned(json, NULL, name_task(span->name, MAX(span->tid, UNKNOWN)));
     emit_number(json, NULL, span->heap);
     emit_string(json, NULL, thread_state_names[span->state]);
     emit_bool(json, NULL, span->joining);
@@ -132,9 +133,9 @@ static void emit_maps(struct json_stream *json, const struct pause *pause)
 void emit_page_detail(struct json_stream *json, const struct report *report, const struct pause *pause)
 {
     g_autoptr(GPtrArray) facts = explain_facts(pause);
+    g_autoptr(GArray) lanes = thread_lanes_apart(pause);
     struct shapes path = SHAPES(pause->path, struct path_span, start_ns, end_ns, emit_path_span);
-    struct shapes threads =
-        SHAPES(pause->thread_lanes, struct thread_span, start_ns, end_ns, emit_thread_span);
+    struct shapes threads = SHAPES(lanes, struct thread_span, start_ns, end_ns, emit_thread_span);
     struct shapes cpus = SHAPES(pause->cpu_lanes, struct cpu_span, start_ns, end_ns, emit_cpu_span);
     struct shapes phases = SHAPES(pause->phase_spans, struct phase_span, start_ns, end_ns, emit_phase_span);
 

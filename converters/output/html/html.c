@@ -33,10 +33,7 @@ static char *hash_script(void)
 static void put_findings(FILE *file, const GArray *findings)
 {
     LIST_EACH(const struct finding, finding, findings) {
-        const char *tone = g_strv_contains(part_names, finding->kind) ? finding->kind
-                           : finding->pauses                          ? part_names[PART_GC]
-                                                                      : part_names[PART_BLOCKED];
-        fprintf(file, "<li class=\"%s\"><p>", tone);
+        fprintf(file, "<li class=\"%s\"><p>", part_names[finding->part]);
         put_text(file, g_strdup(finding->text));
         if (finding->advice) {
             fputs("</p><p class=\"remedy\">", file);

@@ -83,13 +83,17 @@ static void compare_values(const struct terminal *terminal, struct comparison va
 
     if (values.before[values.keys.first] == UNKNOWN || values.after[values.keys.first] == UNKNOWN)
         return;
-    terminal_heading(terminal, values.title);
-    table_add_titles(&table, "\tbaseline\tnow\tchange\t");
-    for (int i = values.keys.first; i < values.keys.end; i++)
-        if (MAX(values.before[i] / before_divisor, values.after[i] / after_divisor) >=
-            (values.unit == units_time ? MICROSECOND_NS : 1))
-            add_change(&table, STYLE_PLAIN, values.keys.names[i], values.unit,
-                       values.before[i] / before_divisor, values.after[i] / after_divisor);
+    for (int i = values.keys.first; i < values.keys.end; i++) {
+        int64_t before = values.before[i] / before_divisor;
+        int64_t after = values.after[i] / after_divisor;
+        if (MAX(before, after) < (values.unit == units_time ? MICROSECOND_NS : 1))
+            continue;
+        if (!table.cells) {
+            terminal_heading(terminal, values.title);
+            table_add_titles(&table, "\tbaseline\tnow\tchange\t");
+        }
+        add_change(&table, STYLE_PLAIN, values.keys.names[i], values.unit, before, after);
+    }
     table_finish(&table);
 }
 

@@ -71,10 +71,12 @@ static void say_processes(const struct terminal *terminal, const struct output_j
         else
             forced_off += process->background_gc_forced_off == 1;
     }
-    if (count > MAX_LISTED)
+    if (forced_off)
         terminal_say(terminal, STYLE_PLAIN, "          ",
                      "and %u more; tracing turned background GC off in %u of them.", count - MAX_LISTED,
                      forced_off);
+    else if (count > MAX_LISTED)
+        terminal_say(terminal, STYLE_PLAIN, "          ", "and %u more.", count - MAX_LISTED);
 }
 
 static void say_inputs(const struct terminal *terminal, const struct report *report)

@@ -1,4 +1,5 @@
 // The report, as data.c and detail.c write it into the page. In columns and spans, -1 stands for unknown.
+// In a ThreadSpan, each thread whose id is unknown has a number of its own below that.
 
 /**
  * @typedef {Record<string, number>} ByPart

@@ -73,7 +73,8 @@ export function insideBlock(pause) {
 
 export function insideCards() {
   const { causes_ns: causesNs, whys_ns: whysNs } = summary;
-  const phases = summary.phases_ns ?? summary.wall_phases_ns;
+  const phases = [summary.phases_ns, summary.wall_phases_ns].find((each) => each && sumOf(each) > 0) ?? null;
+  const caption = phases === summary.phases_ns ? "By phase" : "By phase, with any waits for a CPU in them";
   const causes =
     causesNs &&
     timesTable(causesNs, {
@@ -93,9 +94,7 @@ export function insideCards() {
       card(
         "What made the collecting long",
         causes,
-        phases &&
-          sumOf(phases) > 0 &&
-          html("div", {}, html("p", { class: "note" }, "By phase"), phasesBar(phases)),
+        phases && html("div", {}, html("p", { class: "note" }, caption), phasesBar(phases)),
       ),
     whys && card("Why the GCs ran", whys),
   );

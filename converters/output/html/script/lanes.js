@@ -185,9 +185,9 @@ function drawLane(plot, lane, y) {
 export function lanesBlock(detail) {
   const title = html("h3", {}, "Threads and CPUs");
   if (!detail.path.length || !(detail.threads.length || detail.cpus.length)) {
-    const why = ["perf", "lttng"].includes(detail.pause.evidence)
-      ? "The lanes of this pause were not kept: choose it with --gc to see them."
-      : "Lanes need a scheduler trace, and none covers this pause.";
+    const why = ["none", "counters"].includes(detail.pause.evidence)
+      ? "Lanes need a scheduler trace, and none covers this pause."
+      : "The lanes of this pause were not kept: choose it with --gc to see them.";
     return html("div", { class: "block stack" }, title, html("p", { class: "soft" }, why));
   }
 

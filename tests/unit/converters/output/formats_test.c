@@ -262,6 +262,42 @@ static void a_baseline_shows_the_cause_and_the_type_that_changed(G_GNUC_UNUSED v
     report_destroy(before);
 }
 
+static void threads_with_no_id_have_a_lane_each(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, 10 * MS, PART_GC, 0);
+
+    for (int i = 0; i < 4; i++) {
+        int64_t start_ns = pause->start_ns + 5 * MS * (i % 2);
+        *LIST_ADD(pause->thread_lanes, struct thread_span) = (struct thread_span){
+            start_ns, start_ns + 5 * MS, UNKNOWN, ".NET Server GC", UNKNOWN, THREAD_RUNNING};
+    }
+    expect_phrase(SAMPLE_OPTIONS(OUTPUT_HTML), "[5000000,5000000,-2,\".NET Server GC\",", "5000000,-4,");
+    expect_phrase(SAMPLE_OPTIONS(OUTPUT_HTML), "[0,5000000,-3,\".NET Server GC\",", NULL);
+
+    g_autofree char *trace = sample_write(report, SAMPLE_OPTIONS(OUTPUT_PERFETTO));
+    g_auto(GStrv) between_tracks = g_strsplit(trace, "{\"name\":\".NET Server GC\"}", -1);
+    assert_int_equal(g_strv_length(between_tracks), 3);
+}
+
+static void a_finding_has_the_colour_of_its_part(G_GNUC_UNUSED void **state)
+{
+    sample_inside(sample_pause(report, 75 * MS, PART_UNKNOWN, 25 * MS), PHASE_OTHER, CAUSE_UNKNOWN,
+                  WHY_BUDGET);
+    expect_phrase(SAMPLE_OPTIONS(OUTPUT_HTML), "<li class=\"gc\"><p>75.0 ms (75%) ", NULL);
+    expect_phrase(SAMPLE_OPTIONS(OUTPUT_HTML), "<li class=\"unknown\"><p>25.0 ms (25%) ", NULL);
+}
+
+static void a_baseline_has_no_table_without_rows(G_GNUC_UNUSED void **state)
+{
+    struct pause *pause = sample_pause(report, 0, PART_UNKNOWN, 10 * MS);
+
+    sample_inside(pause, PHASE_PLAN, CAUSE_SURVIVORS, WHY_BUDGET);
+    memset(pause->wall_phases_ns, 0, sizeof pause->wall_phases_ns);
+    pause->wall_phases_ns[PHASE_PLAN] = 10 * MS;
+    expect_phrase((struct output_options){OUTPUT_TEXT, UNKNOWN, UNKNOWN, report},
+                  "Phases of the average pause, with any waits in them\n", "Phases of the average pause\n");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -277,6 +313,9 @@ int main(void)
         TEST(one_gc_has_its_stacks_and_pins),
         TEST(a_stall_shows_even_with_no_pause),
         TEST(a_baseline_shows_the_cause_and_the_type_that_changed),
+        TEST(threads_with_no_id_have_a_lane_each),
+        TEST(a_finding_has_the_colour_of_its_part),
+        TEST(a_baseline_has_no_table_without_rows),
     };
 
     g_unsetenv("COLUMNS");
