@@ -55,11 +55,3 @@ mip_add_supported_versions(bt_integer_range_set_unsigned *versions)
                ? BT_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD_STATUS_OK
                : BT_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD_STATUS_MEMORY_ERROR;
 }
-
-bt_component_class_get_supported_mip_versions_method_status
-mip_source_get_versions(bt_self_component_class_source *class G_GNUC_UNUSED,
-                        const bt_value *params G_GNUC_UNUSED, void *hooks G_GNUC_UNUSED,
-                        bt_logging_level log_level G_GNUC_UNUSED, bt_integer_range_set_unsigned *versions)
-{
-    return mip_add_supported_versions(versions);
-}

@@ -34,9 +34,4 @@ void mip_set_own_origin(bt_self_component *self, bt_clock_class *clock_class);
 bt_component_class_get_supported_mip_versions_method_status
 mip_add_supported_versions(bt_integer_range_set_unsigned *versions);
 
-/* That method, for a source. */
-bt_component_class_get_supported_mip_versions_method_status
-mip_source_get_versions(bt_self_component_class_source *class, const bt_value *params, void *hooks,
-                        bt_logging_level log_level, bt_integer_range_set_unsigned *versions);
-
 #endif

@@ -1,10 +1,8 @@
 /* Registers the component classes. */
 #include "converters/plugin/components.h"
 #include "converters/plugin/filter.h"
-#include "converters/plugin/mip.h"
-#include "converters/plugin/nettrace/source.h"
-#include "converters/plugin/perf/source.h"
 #include "converters/plugin/sinks/sink.h"
+#include "converters/plugin/source.h"
 
 #include <babeltrace2/babeltrace.h>
 
@@ -19,19 +17,19 @@ BT_PLUGIN_DESCRIPTION(
 BT_PLUGIN_LICENSE("MIT");
 
 #define SOURCE(name, description)                                                                            \
-    BT_PLUGIN_SOURCE_COMPONENT_CLASS(name, name##_iterator_next);                                            \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS(name, source_iterator_next);                                            \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_DESCRIPTION(name, description);                                         \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_HELP(name, "See the manual page babeltrace2-source.pausetrace." #name   \
                                                 "(7).");                                                     \
-    BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name, mip_source_get_versions);       \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name, source_get_mip_versions);       \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_INITIALIZE_METHOD(name, name##_source_initialize);                      \
-    BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(name, name##_source_finalize);                          \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(name, source_finalize);                          \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_QUERY_METHOD(name, name##_source_query);                                \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_INITIALIZE_METHOD(name,                          \
-                                                                              name##_iterator_initialize);   \
-    BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_FINALIZE_METHOD(name, name##_iterator_finalize); \
+                                                                              source_iterator_initialize);   \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_FINALIZE_METHOD(name, source_iterator_finalize); \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_SEEK_BEGINNING_METHODS(                          \
-        name, name##_iterator_seek_beginning, NULL)
+        name, source_iterator_seek_beginning, NULL)
 
 #define FILTER(name, initialize, description)                                                              \
     BT_PLUGIN_FILTER_COMPONENT_CLASS(name, filter_iterator_next);                                          \

@@ -3,18 +3,17 @@
 #include "converters/base/name.h"
 #include "converters/plugin/fields.h"
 #include "converters/plugin/mip.h"
-#include "converters/plugin/parameters.h"
+#include "converters/plugin/classes.h"
+#include "converters/plugin/api/memory.h"
 
 /* Takes the reference to `array`. */
 static bt_field_class *wrap_optional(bt_trace_class *trace_class, bt_field_class *array)
 {
     bt_field_class *structure = must_exist(bt_field_class_structure_create(trace_class));
-    bt_field_class *flag = must_exist(bt_field_class_integer_signed_create(trace_class));
 
-    must_succeed(bt_field_class_structure_append_member(structure, "recorded", flag));
-    must_succeed(bt_field_class_structure_append_member(structure, "items", array));
-    bt_field_class_put_ref(flag);
-    bt_field_class_put_ref(array);
+    classes_add_member(structure, "recorded",
+                       classes_create_integer(trace_class, (struct integer_form){.is_signed = true}));
+    classes_add_member(structure, "items", array);
     return structure;
 }
 
@@ -31,12 +30,8 @@ static bt_field_class *create_member_class(bt_self_component *self, bt_trace_cla
         bt_field_class_put_ref(element);
         return member->optional ? wrap_optional(trace_class, array) : array;
     }
-
-    bt_field_class *integer = must_exist(bt_field_class_integer_signed_create(trace_class));
-    if (member->type == MEMBER_ADDRESS)
-        bt_field_class_integer_set_preferred_display_base(
-            integer, BT_FIELD_CLASS_INTEGER_PREFERRED_DISPLAY_BASE_HEXADECIMAL);
-    return integer;
+    return classes_create_integer(
+        trace_class, (struct integer_form){.is_signed = true, .is_hex = member->type == MEMBER_ADDRESS});
 }
 
 bt_field_class *record_create_class(bt_self_component *self, bt_trace_class *trace_class,
@@ -44,13 +39,9 @@ bt_field_class *record_create_class(bt_self_component *self, bt_trace_class *tra
 {
     bt_field_class *structure = must_exist(bt_field_class_structure_create(trace_class));
 
-    for (const struct member *member = schema->members; member->name; member++) {
-        if (member->detail && !detail)
-            continue;
-        bt_field_class *class = create_member_class(self, trace_class, member, detail);
-        must_succeed(bt_field_class_structure_append_member(structure, member->name, class));
-        bt_field_class_put_ref(class);
-    }
+    for (const struct member *member = schema->members; member->name; member++)
+        if (detail || !member->detail)
+            classes_add_member(structure, member->name, create_member_class(self, trace_class, member, detail));
     return structure;
 }
 

@@ -4,14 +4,12 @@
  * It goes between a port of source.ctf.fs and the muxer. When the source fails, it ends the stream
  * properly, and says that events were discarded from then on.
  */
-#include <stdio.h>
-
-#include "converters/base/escape.h"
 #include "converters/plugin/api/hooks.h"
 #include "converters/plugin/components.h"
 #include "converters/plugin/filter.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/timing.h"
+#include "converters/plugin/warnings.h"
 
 /* How long a loss that has no end is said to last: about a year. */
 #define ENDLESS_LOSS_NS (UINT64_C(1) << 55)
@@ -69,12 +67,10 @@ static void warn(const struct salvage *salvage)
     g_autofree char *text = g_strdup_printf("%s is damaged or cut short: it was read as far as it is whole",
                                             name ? name : "a stream");
 
-    if (salvage->settings->hooks.report) {
+    if (salvage->settings->hooks.report)
         report_warn(salvage->settings->hooks.report, "%s", text);
-    } else {
-        g_autofree char *safe = escape_terminal(text);
-        fprintf(stderr, "WARNING: %s\n", safe);
-    }
+    else
+        warning_print(text);
 }
 
 static void break_off(struct salvage *salvage, struct message_queue *out)

@@ -9,10 +9,10 @@ add_library(fuzz_harnesses OBJECT nettrace.c packing.c perf.c)
 target_link_libraries(fuzz_harnesses PRIVATE pausetrace_base PkgConfig::GLIB PkgConfig::BABELTRACE)
 
 if(PAUSETRACE_FUZZ)
-  add_executable(fuzz-perf perf.c ../unit/support/perf_graph.c)
+  add_executable(fuzz-perf perf.c ../unit/support/source_graph.c)
   target_link_libraries(fuzz-perf PRIVATE pausetrace_components -fsanitize=fuzzer)
 
-  add_executable(fuzz-nettrace nettrace.c ../unit/support/perf_graph.c)
+  add_executable(fuzz-nettrace nettrace.c ../unit/support/source_graph.c)
   target_link_libraries(fuzz-nettrace PRIVATE pausetrace_cli -fsanitize=fuzzer)
 
   add_executable(fuzz-packing packing.c)

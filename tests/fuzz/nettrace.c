@@ -10,8 +10,7 @@
 #include "cli/record/eventpipe/stream.h"
 #include "converters/nettrace/file.h"
 #include "converters/plugin/correlate/intake.h"
-#include "tests/unit/support/nettrace_class.h"
-#include "tests/unit/support/perf_graph.h"
+#include "tests/unit/support/source_graph.h"
 
 struct consumer {
     bt_message_iterator *iterator;
@@ -78,7 +77,7 @@ static void analyse(const char *path)
     bt_value_map_insert_empty_array_entry(parameters, "inputs", &inputs);
     bt_value_array_append_string_element(inputs, path);
     g_assert_false(
-        bt_graph_add_source_component(graph, nettrace_class(), "from", parameters, BT_LOGGING_LEVEL_NONE,
+        bt_graph_add_source_component(graph, source_graph_nettrace_class(), "from", parameters, BT_LOGGING_LEVEL_NONE,
                                       &from) ||
         bt_graph_add_sink_component_with_initialize_method_data(graph, class, "to", NULL, &consumer,
                                                                 BT_LOGGING_LEVEL_NONE, &to) ||
@@ -151,15 +150,15 @@ static void record(const uint8_t *data, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const char *path = perf_graph_store(data, size);
-    struct perf_graph whole = {0};
+    const char *path = source_graph_store(data, size);
+    struct source_graph whole = {0};
 
     /* A file is refused when it is opened, or not at all. */
-    if (perf_graph_run(&whole, nettrace_class(), path))
+    if (source_graph_run(&whole, source_graph_nettrace_class(), path))
         analyse(path);
     else
         g_assert_null(whole.trace);
-    perf_graph_finish(&whole);
+    source_graph_finish(&whole);
     record(data, size);
     return 0;
 }

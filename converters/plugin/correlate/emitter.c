@@ -1,11 +1,11 @@
 #include "converters/plugin/correlate/emitter.h"
 
 #include "converters/analysis/kernel/sched_log.h"
-#include "converters/base/duration.h"
 #include "converters/plugin/mip.h"
-#include "converters/plugin/parameters.h"
 #include "converters/plugin/record_fields.h"
 #include "converters/plugin/timing.h"
+#include "converters/plugin/classes.h"
+#include "converters/plugin/api/memory.h"
 
 enum event_kind {
     EVENT_MOVED = RANGE_MOVED,
@@ -88,28 +88,10 @@ static bt_field_class *create_unsigned_structure(bt_trace_class *trace_class,
 {
     bt_field_class *structure = must_exist(bt_field_class_structure_create(trace_class));
 
-    for (; fields->name; fields++) {
-        bt_field_class *integer = must_exist(bt_field_class_integer_unsigned_create(trace_class));
-        if (fields->is_hex)
-            bt_field_class_integer_set_preferred_display_base(
-                integer, BT_FIELD_CLASS_INTEGER_PREFERRED_DISPLAY_BASE_HEXADECIMAL);
-        must_succeed(bt_field_class_structure_append_member(structure, fields->name, integer));
-        bt_field_class_put_ref(integer);
-    }
+    for (; fields->name; fields++)
+        classes_add_member(structure, fields->name,
+                           classes_create_integer(trace_class, (struct integer_form){.is_hex = fields->is_hex}));
     return structure;
-}
-
-/* Takes the reference to `payload`. The result is borrowed from the stream class. */
-static bt_event_class *add_event_class(bt_stream_class *stream_class, const char *name,
-                                       bt_field_class *payload)
-{
-    bt_event_class *event_class = must_exist(bt_event_class_create(stream_class));
-
-    must_succeed(bt_event_class_set_name(event_class, name));
-    must_succeed(bt_event_class_set_payload_field_class(event_class, payload));
-    bt_field_class_put_ref(payload);
-    bt_event_class_put_ref(event_class);
-    return event_class;
 }
 
 /* The result is borrowed from the trace class. */
@@ -125,15 +107,11 @@ static bt_stream_class *add_stream_class(bt_trace_class *trace_class, bt_clock_c
 
 static bt_clock_class *create_clock_class(struct emitter *emitter, bt_self_component *self)
 {
-    bt_clock_class *clock_class = must_exist(bt_clock_class_create(self));
-
     if (emitter->offset_ns == FOREVER)
         emitter->offset_ns = 0;
 
-    int64_t fraction_ns = (emitter->offset_ns % SECOND_NS + SECOND_NS) % SECOND_NS;
+    bt_clock_class *clock_class = classes_create_clock(self, emitter->offset_ns);
     mip_name_shared_clock(self, clock_class, "monotonic");
-    bt_clock_class_set_offset(clock_class, (emitter->offset_ns - fraction_ns) / SECOND_NS,
-                              (uint64_t)fraction_ns);
     bt_clock_class_set_origin_is_unix_epoch(clock_class, emitter->from_epoch);
     return clock_class;
 }
@@ -149,14 +127,14 @@ static void create_trace(struct emitter *emitter)
         create_unsigned_structure(trace_class, (const struct range_field[]){{"cpu_id", false}, {0}});
 
     must_succeed(bt_stream_class_set_packet_context_field_class(ranges, context));
-    emitter->classes[EVENT_MOVED] = add_event_class(
+    emitter->classes[EVENT_MOVED] = classes_add_event(
         ranges, "pausetrace:moved_range", create_unsigned_structure(trace_class, range_fields[RANGE_MOVED]));
     emitter->classes[EVENT_SURVIVING] =
-        add_event_class(ranges, "pausetrace:surviving_range",
+        classes_add_event(ranges, "pausetrace:surviving_range",
                         create_unsigned_structure(trace_class, range_fields[RANGE_SURVIVING]));
-    emitter->classes[EVENT_PAUSE] = add_event_class(
+    emitter->classes[EVENT_PAUSE] = classes_add_event(
         pauses, PAUSE_EVENT, record_create_class(self, trace_class, &pause_schema, emitter->detail));
-    emitter->classes[EVENT_SUMMARY] = add_event_class(
+    emitter->classes[EVENT_SUMMARY] = classes_add_event(
         pauses, SUMMARY_EVENT, record_create_class(self, trace_class, &report_summary_schema, false));
 
     emitter->trace = must_exist(bt_trace_create(trace_class));

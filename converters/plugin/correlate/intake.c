@@ -7,6 +7,7 @@
 #include "converters/plugin/dialect/decoder.h"
 #include "converters/plugin/fields.h"
 #include "converters/plugin/timing.h"
+#include "converters/plugin/warnings.h"
 
 struct intake_trace {
     const bt_trace *trace; /* Owned. */
@@ -231,12 +232,8 @@ void intake_summarise(const struct intake *intake, struct report *report)
 {
     for (guint i = 0; i < intake->traces->len; i++) {
         const struct intake_trace *trace = intake->traces->pdata[i];
-        const char *warnings = trace_string(trace->trace, "warnings");
-        g_auto(GStrv) lines = g_strsplit(warnings ? warnings : "", "\n", -1);
 
-        for (char **line = lines; *line; line++)
-            if (**line)
-                report_warn(report, "%s", *line);
+        warnings_load(trace->trace, report);
         if (trace->garbled)
             report_warn(report, "%s has events of ranges that do not decode (%" PRId64 "), and were skipped",
                         trace->input->facts.path, trace->garbled);

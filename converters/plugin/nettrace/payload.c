@@ -4,6 +4,7 @@
 
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/mip.h"
+#include "converters/plugin/classes.h"
 
 /* Empty elements take no bytes, so without a limit a small event could ask for any number of fields. */
 #define FIELDS_PER_BYTE 2
@@ -18,16 +19,13 @@ struct filling {
 
 static bt_field_class *create_integer(bt_trace_class *trace_class, const struct nettrace_field *layout)
 {
-    bt_field_class *class = must_exist(layout->kind == NETTRACE_SIGNED || layout->kind == NETTRACE_SIZE
-                                           ? bt_field_class_integer_signed_create(trace_class)
-                                           : bt_field_class_integer_unsigned_create(trace_class));
+    struct integer_form form = {
+        .bytes = layout->kind == NETTRACE_SIZE ? 0 : layout->bytes,
+        .is_signed = layout->kind == NETTRACE_SIGNED || layout->kind == NETTRACE_SIZE,
+        .is_hex = layout->kind == NETTRACE_ADDRESS,
+    };
 
-    if (layout->bytes && layout->kind != NETTRACE_SIZE)
-        bt_field_class_integer_set_field_value_range(class, UINT64_C(8) * layout->bytes);
-    if (layout->kind == NETTRACE_ADDRESS)
-        bt_field_class_integer_set_preferred_display_base(
-            class, BT_FIELD_CLASS_INTEGER_PREFERRED_DISPLAY_BASE_HEXADECIMAL);
-    return class;
+    return classes_create_integer(trace_class, form);
 }
 
 bt_field_class *nettrace_payload_create_class(bt_self_component *self, bt_trace_class *trace_class,
@@ -52,10 +50,8 @@ bt_field_class *nettrace_payload_create_class(bt_self_component *self, bt_trace_
     case NETTRACE_STRUCTURE:
         class = must_exist(bt_field_class_structure_create(trace_class));
         for (guint i = 0; i < layout->members->len; i++) {
-            inner = nettrace_payload_create_class(self, trace_class, nettrace_member(layout, i));
-            must_succeed(
-                bt_field_class_structure_append_member(class, nettrace_member(layout, i)->name, inner));
-            bt_field_class_put_ref(inner);
+            const struct nettrace_field *member = nettrace_member(layout, i);
+            classes_add_member(class, member->name, nettrace_payload_create_class(self, trace_class, member));
         }
         return class;
     default:
@@ -76,18 +72,20 @@ static void fill_signed(bt_field *field, uint32_t bytes, struct cursor *cursor)
 
 static void fill_real(bt_field *field, uint32_t bytes, struct cursor *cursor)
 {
-    if (bytes == 4)
-        bt_field_real_single_precision_set_value(field, (union {
-                                                            uint32_t bits;
-                                                            float value;
-                                                        }){cursor_u32(cursor)}
-                                                            .value);
-    else
-        bt_field_real_double_precision_set_value(field, (union {
-                                                            uint64_t bits;
-                                                            double value;
-                                                        }){cursor_u64(cursor)}
-                                                            .value);
+    union {
+        uint32_t bits32;
+        uint64_t bits64;
+        float single;
+        double wide;
+    } real;
+
+    if (bytes == 4) {
+        real.bits32 = cursor_u32(cursor);
+        bt_field_real_single_precision_set_value(field, real.single);
+    } else {
+        real.bits64 = cursor_u64(cursor);
+        bt_field_real_double_precision_set_value(field, real.wide);
+    }
 }
 
 static void read_guid(struct cursor *cursor, GString *text)

@@ -1,21 +1,19 @@
 #include "converters/plugin/nettrace/trace.h"
 
-#include "converters/base/duration.h"
 #include "converters/nettrace/reader.h"
 #include "converters/nettrace/runtime_events.h"
 #include "converters/plugin/api/dialect_lookup.h"
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/nettrace/payload.h"
+#include "converters/plugin/classes.h"
+#include "converters/plugin/warnings.h"
 
 static void set_clock(bt_stream_class *stream_class, bt_self_component *self, int64_t offset_ns)
 {
-    bt_clock_class *clock = must_exist(bt_clock_class_create(self));
-    int64_t cycles = (offset_ns % SECOND_NS + SECOND_NS) % SECOND_NS;
+    bt_clock_class *clock = classes_create_clock(self, offset_ns);
 
     must_succeed(bt_clock_class_set_name(clock, "monotonic"));
-    bt_clock_class_set_frequency(clock, SECOND_NS);
     bt_clock_class_set_origin_is_unix_epoch(clock, BT_TRUE);
-    bt_clock_class_set_offset(clock, (offset_ns - cycles) / SECOND_NS, (uint64_t)cycles);
     bt_stream_class_set_default_clock_class(stream_class, clock);
     bt_clock_class_put_ref(clock);
 }
@@ -50,16 +48,10 @@ static void fill_context(bt_message *message, int64_t pid, int64_t tid, int64_t 
 static bt_event_class *add_class(const struct nettrace_source *source, const char *name,
                                  const struct nettrace_field *layout)
 {
-    bt_stream_class *stream_class = bt_stream_borrow_class(source->stream);
-    bt_event_class *class = must_exist(bt_event_class_create(stream_class));
-    bt_field_class *payload =
-        nettrace_payload_create_class(source->self, bt_stream_class_borrow_trace_class(stream_class), layout);
+    bt_trace_class *trace_class = bt_stream_class_borrow_trace_class(source->stream_class);
 
-    must_succeed(bt_event_class_set_name(class, name));
-    must_succeed(bt_event_class_set_payload_field_class(class, payload));
-    bt_field_class_put_ref(payload);
-    bt_event_class_put_ref(class);
-    return class;
+    return classes_add_event(source->stream_class, name,
+                             nettrace_payload_create_class(source->self, trace_class, layout));
 }
 
 static bt_event_class *add_process_class(const struct nettrace_source *source)
@@ -125,8 +117,10 @@ static void add_classes(struct nettrace_source *source)
         nettrace_field_create_array(NETTRACE_REST, nettrace_field_create(NETTRACE_UNSIGNED, 1)));
 }
 
-/* A file defines only the events that came. Any of that provider's about background GCs shows that stalls
- * would have. */
+/*
+ * A file defines only the events that came. Stalls are of the runtime's private provider, so any of its events
+ * about background GCs shows that they would have been recorded.
+ */
 static bool has_stalls(const struct nettrace_file *file)
 {
     for (guint i = 0; i < file->catalog.types->len; i++)
@@ -139,7 +133,6 @@ static bool has_stalls(const struct nettrace_file *file)
 static void set_environment(bt_trace *trace, const struct nettrace_file *file)
 {
     g_autofree char *path = g_utf8_make_valid(file->path, -1);
-    g_autoptr(GString) warnings = g_string_new(NULL);
     const struct {
         const char *name;
         int64_t value;
@@ -156,18 +149,15 @@ static void set_environment(bt_trace *trace, const struct nettrace_file *file)
         {"last_ns", file->last_ns},
     };
 
-    for (guint i = 0; i < file->warnings->len; i++)
-        g_string_append_printf(warnings, "%s%s", i ? "\n" : "", (const char *)file->warnings->pdata[i]);
     must_succeed(bt_trace_set_name(trace, "nettrace"));
     must_succeed(bt_trace_set_environment_entry_string(trace, "tracer_name", "eventpipe"));
     must_succeed(bt_trace_set_environment_entry_string(trace, "path", path));
-    if (warnings->len)
-        must_succeed(bt_trace_set_environment_entry_string(trace, "warnings", warnings->str));
+    warnings_store(trace, file->warnings);
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         must_succeed(bt_trace_set_environment_entry_integer(trace, numbers[i].name, numbers[i].value));
 }
 
-void nettrace_trace_init(struct nettrace_source *source, bt_self_component *self)
+bt_trace *nettrace_trace_init(struct nettrace_source *source, bt_self_component *self)
 {
     bt_trace_class *trace_class = must_exist(bt_trace_class_create(self));
     bt_stream_class *stream_class = must_exist(bt_stream_class_create(trace_class));
@@ -178,18 +168,20 @@ void nettrace_trace_init(struct nettrace_source *source, bt_self_component *self
     bt_stream_class_set_supports_packets(stream_class, BT_TRUE, BT_TRUE, BT_TRUE);
     bt_stream_class_set_supports_discarded_events(stream_class, BT_TRUE, BT_TRUE);
     set_environment(trace, source->file);
+
+    bt_stream *stream = must_exist(bt_stream_create(stream_class, trace));
+    must_succeed(bt_stream_set_name(stream, "events"));
     source->self = self;
-    source->stream = must_exist(bt_stream_create(stream_class, trace));
-    must_succeed(bt_stream_set_name(source->stream, "events"));
+    source->stream_class = stream_class;
     add_classes(source);
-    bt_trace_put_ref(trace);
-    bt_stream_class_put_ref(stream_class);
+    bt_stream_put_ref(stream);
     bt_trace_class_put_ref(trace_class);
+    return trace;
 }
 
 void nettrace_trace_finish(struct nettrace_source *source)
 {
-    BT_STREAM_PUT_REF_AND_RESET(source->stream);
+    BT_STREAM_CLASS_PUT_REF_AND_RESET(source->stream_class);
     g_clear_pointer(&source->classes, g_ptr_array_unref);
     g_clear_pointer(&source->raw_classes, g_ptr_array_unref);
     g_clear_pointer(&source->wanted, g_byte_array_unref);

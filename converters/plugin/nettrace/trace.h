@@ -14,7 +14,7 @@ struct nettrace_source {
 
     /* Made by nettrace_trace_init(). */
     bt_self_component *self;
-    bt_stream *stream;          /* Owned, and with it the trace and its classes. */
+    bt_stream_class *stream_class; /* Owned, and with it the event classes. */
     GPtrArray *classes;         /* Borrowed, by the index of a type. NULL for one that is not sent. */
     GPtrArray *raw_classes;     /* The same for payloads that cannot be decoded; NULL until one is met. */
     bt_event_class *process;    /* Borrowed. */
@@ -22,7 +22,8 @@ struct nettrace_source {
     struct nettrace_field *raw; /* Owned: the layout of a raw class. */
 };
 
-void nettrace_trace_init(struct nettrace_source *source, bt_self_component *self);
+/* Returns a reference to the trace. */
+bt_trace *nettrace_trace_init(struct nettrace_source *source, bt_self_component *self);
 void nettrace_trace_finish(struct nettrace_source *source);
 
 /* The reference to the message is the caller's. `text` is room to work in. */

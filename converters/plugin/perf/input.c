@@ -2,9 +2,9 @@
 
 #include "converters/base/error.h"
 #include "converters/base/list.h"
-#include "converters/perf/bounds.h"
 #include "converters/plugin/parameters.h"
 #include "converters/plugin/perf/lttng_clock.h"
+#include "converters/plugin/source.h"
 
 static bool pair_up(const GArray *times, GArray *windows)
 {
@@ -57,12 +57,8 @@ bool perf_input_init(struct perf_input *input, const bt_value *params, const str
     };
 
     *input = (struct perf_input){0};
-    if (!parameters_parse(params, table, error))
+    if (!parameters_parse(params, table, error) || !source_check_parameters(path, "perf.data", offset_ns, error))
         return false;
-    if (!path)
-        return FAIL(error, "parameter 'inputs' is missing: give one path, as in inputs=[\"perf.data\"]");
-    if (offset_ns >= (int64_t)PERF_MAX_TIME_NS || offset_ns <= -(int64_t)PERF_MAX_TIME_NS)
-        return FAIL(error, "parameter 'clock-offset-ns' must be between -2^62 and 2^62");
 
     g_autoptr(GArray) windows = times ? g_array_new(FALSE, FALSE, sizeof(struct perf_span)) : NULL;
     if (times && !pair_up(times, windows))

@@ -3,6 +3,7 @@
 #include "converters/base/list.h"
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/mip.h"
+#include "converters/plugin/classes.h"
 
 #define MAX_SIDE_FIELDS 4
 #define SIDE_KINDS PERF_KIND_EXIT
@@ -58,13 +59,8 @@ static bt_field_class *create_field_class(const struct structure *parent, const 
     if (field->shape == PERF_FIELD_STRING)
         return must_exist(bt_field_class_string_create(parent->trace_class));
 
-    bt_field_class *integer =
-        must_exist(field->is_signed ? bt_field_class_integer_signed_create(parent->trace_class)
-                                    : bt_field_class_integer_unsigned_create(parent->trace_class));
-    bt_field_class_integer_set_field_value_range(integer, UINT64_C(8) * field->integer_size);
-    if (field->is_address)
-        bt_field_class_integer_set_preferred_display_base(
-            integer, BT_FIELD_CLASS_INTEGER_PREFERRED_DISPLAY_BASE_HEXADECIMAL);
+    bt_field_class *integer = classes_create_integer(
+        parent->trace_class, (struct integer_form){field->integer_size, field->is_signed, field->is_address});
     if (field->shape == PERF_FIELD_INTEGER)
         return integer;
     bt_field_class *array = must_exist(mip_create_dynamic_array(parent->self, parent->trace_class, integer));
@@ -76,12 +72,10 @@ static bt_field_class *create_field_class(const struct structure *parent, const 
 static void add_member(const struct structure *parent, const struct perf_field *field)
 {
     g_autoptr(GString) name = g_string_new(field->name);
-    bt_field_class *member = create_field_class(parent, field);
 
     while (bt_field_class_structure_borrow_member_by_name(parent->class, name->str))
         g_string_prepend(name, "perf_");
-    must_succeed(bt_field_class_structure_append_member(parent->class, name->str, member));
-    bt_field_class_put_ref(member);
+    classes_add_member(parent->class, name->str, create_field_class(parent, field));
 }
 
 static bool has_typed_fields(const struct perf_attr *attr)
@@ -107,16 +101,6 @@ static void add_sample_members(const struct structure *payload, const struct per
         add_member(payload, &callchain_field);
 }
 
-static void add_event_class(bt_stream_class *stream_class, const char *name, struct structure payload)
-{
-    bt_event_class *event_class = must_exist(bt_event_class_create(stream_class));
-
-    must_succeed(bt_event_class_set_name(event_class, name));
-    must_succeed(bt_event_class_set_payload_field_class(event_class, payload.class));
-    bt_field_class_put_ref(payload.class);
-    bt_event_class_put_ref(event_class);
-}
-
 void perf_payload_add_classes(bt_self_component *self, bt_stream_class *stream_class,
                               const struct perf_events *events)
 {
@@ -130,12 +114,12 @@ void perf_payload_add_classes(bt_self_component *self, bt_stream_class *stream_c
         struct structure payload = begin_structure(self, stream_class);
         for (size_t i = 0; i < MAX_SIDE_FIELDS; i++)
             add_member(&payload, &side_classes[kind].fields[i]);
-        add_event_class(stream_class, side_classes[kind].name, payload);
+        classes_add_event(stream_class, side_classes[kind].name, payload.class);
     }
     LIST_EACH(struct perf_attr, attr, events->attrs) {
         struct structure payload = begin_structure(self, stream_class);
         add_sample_members(&payload, attr);
-        add_event_class(stream_class, attr->name, payload);
+        classes_add_event(stream_class, attr->name, payload.class);
     }
 }
 

@@ -1,36 +1,31 @@
 #include "converters/plugin/perf/trace.h"
 
-#include "converters/base/duration.h"
 #include "converters/base/list.h"
 #include "converters/plugin/api/memory.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/perf/payload.h"
+#include "converters/plugin/classes.h"
+#include "converters/plugin/warnings.h"
 
 static bt_clock_class *create_clock_class(bt_self_component *self, const struct perf_input *input)
 {
-    bt_clock_class *clock = must_exist(bt_clock_class_create(self));
+    bt_clock_class *clock = classes_create_clock(self, input->clock_offset_ns);
     bool monotonic = input->file->monotonic;
-    int64_t cycles = (input->clock_offset_ns % SECOND_NS + SECOND_NS) % SECOND_NS;
 
     mip_name_shared_clock(self, clock, monotonic ? "monotonic" : "perf_clock");
-    bt_clock_class_set_frequency(clock, SECOND_NS);
     if (monotonic)
         bt_clock_class_set_origin_is_unix_epoch(clock, BT_TRUE);
     else
         mip_set_own_origin(self, clock);
-    bt_clock_class_set_offset(clock, (input->clock_offset_ns - cycles) / SECOND_NS, (uint64_t)cycles);
     return clock;
 }
 
 static void add_cpu_context(bt_trace_class *trace_class, bt_stream_class *stream_class)
 {
     bt_field_class *context = must_exist(bt_field_class_structure_create(trace_class));
-    bt_field_class *cpu = must_exist(bt_field_class_integer_unsigned_create(trace_class));
 
-    bt_field_class_integer_set_field_value_range(cpu, 32);
-    must_succeed(bt_field_class_structure_append_member(context, "cpu_id", cpu));
+    classes_add_member(context, "cpu_id", classes_create_integer(trace_class, (struct integer_form){.bytes = 4}));
     must_succeed(bt_stream_class_set_packet_context_field_class(stream_class, context));
-    bt_field_class_put_ref(cpu);
     bt_field_class_put_ref(context);
 }
 
@@ -73,17 +68,12 @@ static void add_streams(bt_self_component *self, bt_trace *trace, const struct p
 static void set_environment(bt_trace *trace, const struct perf_file *file)
 {
     g_autofree char *path = g_utf8_make_valid(file->path, -1);
-    g_autoptr(GString) warnings = g_string_new(NULL);
-    for (guint i = 0; i < file->warnings->len; i++)
-        g_string_append_printf(warnings, "%s%s", i ? "\n" : "", (const char *)file->warnings->pdata[i]);
-
     const char *const texts[][2] = {
         {"tracer_name", "perf"},
         {"domain", "kernel"},
         {"path", path},
         {"hostname", file->header.hostname},
         {"kernel_release", file->header.kernel_release},
-        {"warnings", warnings->len ? warnings->str : NULL},
     };
     const struct {
         const char *name;
@@ -105,6 +95,7 @@ static void set_environment(bt_trace *trace, const struct perf_file *file)
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         if (texts[i][1])
             must_succeed(bt_trace_set_environment_entry_string(trace, texts[i][0], texts[i][1]));
+    warnings_store(trace, file->warnings);
     for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
         must_succeed(
             bt_trace_set_environment_entry_integer(trace, numbers[i].name, (int64_t)numbers[i].value));
@@ -120,18 +111,4 @@ bt_trace *perf_trace_create(bt_self_component *self, const struct perf_input *in
     set_environment(trace, input->file);
     add_streams(self, trace, input);
     return trace;
-}
-
-bt_packet *perf_trace_create_packet(bt_stream *stream, int32_t cpu)
-{
-    /* A packet for a stream that nobody holds makes babeltrace miscount its trace's references. */
-    bt_stream_get_ref(stream);
-    bt_packet *packet = must_exist(bt_packet_create(stream));
-    bt_stream_put_ref(stream);
-
-    if (cpu != PERF_NO_CPU)
-        bt_field_integer_unsigned_set_value(
-            bt_field_structure_borrow_member_field_by_index(bt_packet_borrow_context_field(packet), 0),
-            (uint64_t)cpu);
-    return packet;
 }

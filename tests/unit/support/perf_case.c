@@ -29,7 +29,7 @@ int perf_case_tear_down(void **state)
 {
     struct perf_case *c = *state;
 
-    perf_graph_finish(&c->graph);
+    source_graph_finish(&c->graph);
     g_string_free(c->graph.events, TRUE);
     g_string_free(c->graph.frames, TRUE);
     g_free(c);
@@ -38,11 +38,11 @@ int perf_case_tear_down(void **state)
 
 bool perf_case_read(struct perf_case *c, const void *bytes, size_t size)
 {
-    perf_graph_finish(&c->graph);
+    source_graph_finish(&c->graph);
     g_string_truncate(c->graph.events, 0);
     g_string_truncate(c->graph.frames, 0);
     c->graph.event_count = c->graph.lost_count = 0;
-    return perf_graph_run(&c->graph, source_class(), perf_graph_store(bytes, size));
+    return source_graph_run(&c->graph, source_class(), source_graph_store(bytes, size));
 }
 
 void perf_case_read_written(struct perf_case *c)

@@ -2,7 +2,7 @@
 #ifndef PAUSETRACE_TESTS_UNIT_SUPPORT_PERF_CASE_H
 #define PAUSETRACE_TESTS_UNIT_SUPPORT_PERF_CASE_H
 
-#include "tests/unit/support/perf_graph.h"
+#include "tests/unit/support/source_graph.h"
 #include "tests/unit/support/perf_writer.h"
 
 #include <setjmp.h>
@@ -13,7 +13,7 @@
 
 struct perf_case {
     struct perf_writer writer;
-    struct perf_graph graph;
+    struct source_graph graph;
 };
 
 int perf_case_set_up(void **state);

@@ -58,7 +58,7 @@ static void check_cuts(struct perf_case *c, struct perf_form form)
 
         /* A pipe that is cut between two records looks finished. */
         if (!form.pipe || (whole && c->writer.data_offset + ends[whole - 1] != size))
-            assert_holds(perf_graph_text(&c->graph, "warnings"), "is cut short");
+            assert_holds(source_graph_text(&c->graph, "warnings"), "is cut short");
     }
     assert_int_equal(previous_count, form.pipe ? SWITCHES - 1 : SWITCHES);
 }
@@ -88,12 +88,12 @@ static void each_cpu_of_a_cut_file_ends_at_its_own_last_record(void **state)
     assert_string_equal(c->graph.frames->str, "cpu1 100-250\ncpu0 100-400\n");
     assert_holds(c->graph.events->str,
                  "100 cpu0 perf:tracepoint_316 pid=1001 tid=1 ip=2164260880 period=1 raw=[60,1,");
-    assert_holds(perf_graph_text(&c->graph, "warnings"), "lacks the formats of 2 of its tracepoints");
-    assert_int_equal(perf_graph_number(&c->graph, "has_sched_switch"), 0);
+    assert_holds(source_graph_text(&c->graph, "warnings"), "lacks the formats of 2 of its tracepoints");
+    assert_int_equal(source_graph_number(&c->graph, "has_sched_switch"), 0);
 
     assert_true(perf_case_read(c, bytes->data, bytes->len - 1));
     assert_string_equal(c->graph.frames->str, "cpu0 100-450\ncpu1 100-450\n");
-    assert_int_equal(perf_graph_number(&c->graph, "switch_count"), SWITCHES);
+    assert_int_equal(source_graph_number(&c->graph, "switch_count"), SWITCHES);
 }
 
 static void a_cpu_that_was_cut_off_entirely_does_not_pass_for_idle(void **state)
@@ -122,7 +122,7 @@ static void a_file_that_was_never_finished_is_read_to_its_end(void **state)
         assert_true(perf_case_read(c, bytes->data, size));
         assert_int_equal(c->graph.event_count, SWITCHES);
         assert_string_equal(c->graph.frames->str, "cpu0 100-400\ncpu1 100-450\n");
-        assert_holds(perf_graph_text(&c->graph, "warnings"), "was not finished");
+        assert_holds(source_graph_text(&c->graph, "warnings"), "was not finished");
     }
 }
 
@@ -143,7 +143,7 @@ static void reading_stops_at_a_record_that_cannot_be_right(void **state)
         assert_true(perf_case_read(c, bytes->data, bytes->len));
         assert_string_equal(c->graph.frames->str, "cpu1 100-150\ncpu0 100-400\n");
         g_autofree char *place = g_strdup_printf("damaged at byte %zu;", offset);
-        assert_holds(perf_graph_text(&c->graph, "warnings"), place);
+        assert_holds(source_graph_text(&c->graph, "warnings"), place);
     }
 }
 
@@ -156,7 +156,7 @@ static void a_sample_of_no_known_event_is_left_out_with_a_warning(void **state)
     patch(bytes, c->writer.data_offset + ends[0] + 8, 999, 8);
     assert_true(perf_case_read(c, bytes->data, bytes->len));
     assert_int_equal(c->graph.event_count, SWITCHES - 1);
-    assert_holds(perf_graph_text(&c->graph, "warnings"), "events that it does not describe");
+    assert_holds(source_graph_text(&c->graph, "warnings"), "events that it does not describe");
 }
 
 static void a_header_past_the_limits_is_refused(void **state)
@@ -221,7 +221,7 @@ static void a_format_that_is_not_the_kernels_gives_raw_bytes(void **state)
     offset[strlen("offset:")] = '-';
     assert_true(perf_case_read(c, bytes->data, bytes->len));
     assert_int_equal(c->graph.event_count, SWITCHES);
-    assert_holds(perf_graph_text(&c->graph, "warnings"), "lacks the formats of 1 of its tracepoints");
+    assert_holds(source_graph_text(&c->graph, "warnings"), "lacks the formats of 1 of its tracepoints");
 }
 
 int main(void)

@@ -5,13 +5,12 @@
 
 #include <cmocka.h>
 
-#include "tests/unit/support/nettrace_class.h"
 #include "tests/unit/support/nettrace_writer.h"
-#include "tests/unit/support/perf_graph.h"
+#include "tests/unit/support/source_graph.h"
 
 #define EVENTS(writer, ...) nettrace_writer_events((writer), (const struct written_event[]){__VA_ARGS__, {0}})
 
-static struct perf_graph graph;
+static struct source_graph graph;
 
 /* Ticks are nanoseconds. Type 1 has no fields, and there are threads 7 and 8. */
 static struct nettrace_writer begin(int form)
@@ -41,8 +40,8 @@ static int forget(G_GNUC_UNUSED void **state)
         g_string_free(graph.events, TRUE);
     if (graph.frames)
         g_string_free(graph.frames, TRUE);
-    perf_graph_finish(&graph);
-    graph = (struct perf_graph){0};
+    source_graph_finish(&graph);
+    graph = (struct source_graph){0};
     return 0;
 }
 
@@ -51,7 +50,7 @@ static bool run(const uint8_t *bytes, size_t size, bool with_events)
     forget(NULL);
     graph.events = with_events ? g_string_new(NULL) : NULL;
     graph.frames = g_string_new(NULL);
-    return perf_graph_run(&graph, nettrace_class(), perf_graph_store(bytes, size));
+    return source_graph_run(&graph, source_graph_nettrace_class(), source_graph_store(bytes, size));
 }
 
 static void end_and_run(struct nettrace_writer *writer)
@@ -95,7 +94,7 @@ static void test_a_gap_in_a_threads_numbers_is_a_loss(G_GNUC_UNUSED void **state
         end_and_run(&writer);
         assert_string_equal(graph.frames->str, "events 1000-2000\nevents 2000-3000 lost 3\nevents 3000-4000\n"
                                                "events 4000-5000 lost 2\nevents 5000-6000\n");
-        assert_int_equal(perf_graph_number(&graph, "lost_count"), 5);
+        assert_int_equal(source_graph_number(&graph, "lost_count"), 5);
     }
 }
 
@@ -196,8 +195,8 @@ static void test_a_damaged_block_is_a_loss_and_reading_goes_on(G_GNUC_UNUSED voi
         end_and_run(&writer);
         assert_string_equal(graph.frames->str,
                             "events 1000-2000\nevents 2000-3000 lost 0\nevents 3000-4000\n");
-        assert_has(perf_graph_text(&graph, "warnings"), "1 damaged block,");
-        assert_int_equal(perf_graph_number(&graph, "lost_count"), -1);
+        assert_has(source_graph_text(&graph, "warnings"), "1 damaged block,");
+        assert_int_equal(source_graph_number(&graph, "lost_count"), -1);
     }
 }
 
@@ -227,14 +226,14 @@ static void test_a_file_cut_anywhere_gives_no_fewer_events_the_longer_it_is(G_GN
                 assert_in_range(size, 0, 101);
                 continue;
             }
-            assert_has(perf_graph_text(&graph, "warnings"), "cut short");
-            assert_null(strstr(perf_graph_text(&graph, "warnings"), "damaged"));
-            assert_in_range(perf_graph_number(&graph, "event_count"), events, events + 1);
-            events = perf_graph_number(&graph, "event_count");
+            assert_has(source_graph_text(&graph, "warnings"), "cut short");
+            assert_null(strstr(source_graph_text(&graph, "warnings"), "damaged"));
+            assert_in_range(source_graph_number(&graph, "event_count"), events, events + 1);
+            events = source_graph_number(&graph, "event_count");
         }
         assert_true(run(writer.bytes->data, writer.bytes->len, false));
-        assert_string_equal(perf_graph_text(&graph, "warnings"), "");
-        assert_int_equal(perf_graph_number(&graph, "event_count"), events);
+        assert_string_equal(source_graph_text(&graph, "warnings"), "");
+        assert_int_equal(source_graph_number(&graph, "event_count"), events);
         g_byte_array_unref(writer.bytes);
     }
 }

@@ -29,14 +29,14 @@ static void every_form_gives_the_same_events(void **state)
         assert_string_equal(c->graph.events->str, every_kind);
         assert_string_equal(c->graph.frames->str, "no-cpu 0-0\ncpu1 1000-1400\ncpu1 1400-1650 lost 3\n"
                                                   "no-cpu 1000-1700\ncpu0 1000-1700\ncpu1 1650-1700\n");
-        assert_string_equal(perf_graph_text(&c->graph, "hostname"), "testhost");
-        assert_string_equal(perf_graph_text(&c->graph, "warnings"), "");
-        assert_int_equal(perf_graph_number(&c->graph, "event_count"), 5);
-        assert_int_equal(perf_graph_number(&c->graph, "switch_count"), 1);
-        assert_int_equal(perf_graph_number(&c->graph, "lost_count"), 3);
-        assert_int_equal(perf_graph_number(&c->graph, "monotonic"), 1);
-        assert_int_equal(perf_graph_number(&c->graph, "system_wide"), 1);
-        assert_int_equal(perf_graph_number(&c->graph, "has_wakeups"), 0);
+        assert_string_equal(source_graph_text(&c->graph, "hostname"), "testhost");
+        assert_string_equal(source_graph_text(&c->graph, "warnings"), "");
+        assert_int_equal(source_graph_number(&c->graph, "event_count"), 5);
+        assert_int_equal(source_graph_number(&c->graph, "switch_count"), 1);
+        assert_int_equal(source_graph_number(&c->graph, "lost_count"), 3);
+        assert_int_equal(source_graph_number(&c->graph, "monotonic"), 1);
+        assert_int_equal(source_graph_number(&c->graph, "system_wide"), 1);
+        assert_int_equal(source_graph_number(&c->graph, "has_wakeups"), 0);
     }
 }
 
@@ -162,7 +162,7 @@ static void windows_give_what_is_inside_and_the_switch_before(void **state)
             if (is_wanted(&history, i, windows, times))
                 expect_switch(expected, history.stamps[i]);
         assert_string_equal(c->graph.events->str, expected->str);
-        assert_int_equal(perf_graph_number(&c->graph, "switch_count"), history.count);
+        assert_int_equal(source_graph_number(&c->graph, "switch_count"), history.count);
     }
 }
 
@@ -179,7 +179,7 @@ static void no_window_still_gives_names_forks_and_losses(void **state)
                         "1300 cpu0 perf:comm pid=1009 tid=9 pid=1009 tid=9 comm='8letters' exec=1\n"
                         "1400 cpu1 perf:fork pid=1008 tid=8 pid=21 ppid=22 tid=23 ptid=24\n");
     assert_int_equal(c->graph.lost_count, 3);
-    assert_int_equal(perf_graph_number(&c->graph, "event_count"), 5);
+    assert_int_equal(source_graph_number(&c->graph, "event_count"), 5);
 }
 
 static void a_threads_own_switch_records_are_kept_for_each_thread(void **state)
@@ -199,8 +199,8 @@ static void a_threads_own_switch_records_are_kept_for_each_thread(void **state)
     assert_string_equal(c->graph.events->str,
                         "200 cpu0 perf:switch pid=1001 tid=1 out=1 preempt=0 other_pid=-1 other_tid=-1\n"
                         "300 cpu0 perf:switch pid=1002 tid=2 out=1 preempt=0 other_pid=-1 other_tid=-1\n");
-    assert_int_equal(perf_graph_number(&c->graph, "system_wide"), 0);
-    assert_int_equal(perf_graph_number(&c->graph, "switch_count"), 4);
+    assert_int_equal(source_graph_number(&c->graph, "system_wide"), 0);
+    assert_int_equal(source_graph_number(&c->graph, "switch_count"), 4);
 }
 
 static void perfs_totals_add_only_the_losses_that_went_unreported(void **state)
@@ -221,7 +221,7 @@ static void perfs_totals_add_only_the_losses_that_went_unreported(void **state)
                         "cpu1 100-100\ncpu2 100-150\ncpu1 100-200 lost 10\ncpu1 200-300\n"
                         "cpu1 300-900 lost 4\ncpu2 150-900 lost 7\n"
                         "cpu1 900-900\ncpu2 900-900\n");
-    assert_int_equal(perf_graph_number(&c->graph, "lost_count"), 21);
+    assert_int_equal(source_graph_number(&c->graph, "lost_count"), 21);
 }
 
 static void without_a_cpu_a_loss_begins_at_its_own_buffers_last_record(void **state)

@@ -1,8 +1,11 @@
-#include "tests/unit/support/perf_graph.h"
+#include "tests/unit/support/source_graph.h"
 
 #include <inttypes.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
+#include "converters/plugin/components.h"
+#include "converters/plugin/source.h"
 
 struct stream {
     bool in_packet;
@@ -14,7 +17,7 @@ struct stream {
 };
 
 struct sink {
-    struct perf_graph *graph;
+    struct source_graph *graph;
     GHashTable *streams; /* Owned struct stream, of those that have begun and not ended. */
     uint64_t now_ns;
 };
@@ -191,7 +194,39 @@ static bt_graph_simple_sink_component_consume_func_status consume(bt_message_ite
     return BT_GRAPH_SIMPLE_SINK_COMPONENT_CONSUME_FUNC_STATUS_OK;
 }
 
-static bt_value *create_parameters(const struct perf_graph *graph, const char *path)
+static bt_component_class_source *create_class(const char *name, source_initializer *initialize)
+{
+    bt_message_iterator_class *iterator = bt_message_iterator_class_create(source_iterator_next);
+
+    bt_message_iterator_class_set_initialize_method(iterator, source_iterator_initialize);
+    bt_message_iterator_class_set_finalize_method(iterator, source_iterator_finalize);
+
+    bt_component_class_source *class = bt_component_class_source_create(name, iterator);
+    bt_component_class_source_set_initialize_method(class, initialize);
+    bt_component_class_source_set_finalize_method(class, source_finalize);
+    bt_message_iterator_class_put_ref(iterator);
+    return class;
+}
+
+const bt_component_class_source *source_graph_perf_class(void)
+{
+    static bt_component_class_source *class;
+
+    if (!class)
+        class = create_class("perf", perf_source_initialize);
+    return class;
+}
+
+const bt_component_class_source *source_graph_nettrace_class(void)
+{
+    static bt_component_class_source *class;
+
+    if (!class)
+        class = create_class("nettrace", nettrace_source_initialize);
+    return class;
+}
+
+static bt_value *create_parameters(const struct source_graph *graph, const char *path)
 {
     bt_value *params = bt_value_map_create();
     bt_value *list;
@@ -206,7 +241,7 @@ static bt_value *create_parameters(const struct perf_graph *graph, const char *p
     return params;
 }
 
-bool perf_graph_run(struct perf_graph *graph, const bt_component_class_source *source, const char *path)
+bool source_graph_run(struct source_graph *graph, const bt_component_class_source *source, const char *path)
 {
     struct sink sink = {.graph = graph, .streams = g_hash_table_new_full(NULL, NULL, NULL, g_free)};
     bt_value *params = create_parameters(graph, path);
@@ -233,38 +268,39 @@ bool perf_graph_run(struct perf_graph *graph, const bt_component_class_source *s
     return ran;
 }
 
-void perf_graph_finish(struct perf_graph *graph)
+void source_graph_finish(struct source_graph *graph)
 {
     BT_TRACE_PUT_REF_AND_RESET(graph->trace);
     g_clear_pointer(&graph->error, g_free);
 }
 
-static const bt_value *environment(const struct perf_graph *graph, const char *name)
+static const bt_value *environment(const struct source_graph *graph, const char *name)
 {
     return graph->trace ? bt_trace_borrow_environment_entry_value_by_name_const(graph->trace, name) : NULL;
 }
 
-int64_t perf_graph_number(const struct perf_graph *graph, const char *name)
+int64_t source_graph_number(const struct source_graph *graph, const char *name)
 {
     const bt_value *value = environment(graph, name);
 
-    return value ? bt_value_integer_signed_get(value) : 0;
+    g_assert(value);
+    return bt_value_integer_signed_get(value);
 }
 
-const char *perf_graph_text(const struct perf_graph *graph, const char *name)
+const char *source_graph_text(const struct source_graph *graph, const char *name)
 {
     const bt_value *value = environment(graph, name);
 
     return value ? bt_value_string_get(value) : "";
 }
 
-const char *perf_graph_store(const void *bytes, size_t size)
+const char *source_graph_store(const void *bytes, size_t size)
 {
     static int fd = -1;
     static char path[32];
 
     if (fd < 0)
-        fd = memfd_create("perf.data", MFD_CLOEXEC);
+        fd = memfd_create("input", MFD_CLOEXEC);
     g_assert_true(ftruncate(fd, (off_t)size) == 0 && pwrite(fd, bytes, size, 0) == (ssize_t)size);
     g_snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
     return path;

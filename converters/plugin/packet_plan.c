@@ -1,4 +1,4 @@
-#include "converters/plugin/perf/packet_plan.h"
+#include "converters/plugin/packet_plan.h"
 
 #include "converters/base/list.h"
 
@@ -21,29 +21,31 @@ static void move_after_events(struct mark *at, uint64_t time_ns)
     at->time_ns = time_ns;
 }
 
-static void add_packets(GArray **marks, const struct perf_coverage *coverage, guint index)
+static void add_packets(GArray **marks, const struct planned_stream *stream, guint index)
 {
-    const struct perf_stream *stream = LIST_AT(coverage->streams, struct perf_stream, index);
     struct mark at = {.stream = index};
 
-    if (stream->cpu == PERF_NO_CPU && coverage->has_untimed) {
+    if (stream->has_untimed) {
         add(marks, &at, MARK_PACKET_BEGINNING);
         move_after_events(&at, 0);
         add(marks, &at, MARK_PACKET_END);
     }
-    move_before_events(&at, stream->span.begin_ns);
+    move_before_events(&at, stream->begin_ns);
     add(marks, &at, MARK_PACKET_BEGINNING);
-    LIST_EACH(struct perf_loss, loss, stream->losses) {
-        at.loss = loss;
-        move_after_events(&at, loss->span.begin_ns);
+    LIST_EACH(const struct planned_loss, loss, stream->losses) {
+        at.loss = *loss;
+        move_after_events(&at, loss->begin_ns);
         add(marks, &at, MARK_PACKET_END);
         add(marks, &at, MARK_LOSS);
         add(marks, &at, MARK_PACKET_BEGINNING);
-        move_before_events(&at, loss->span.end_ns);
+        if (stream->losses_end_late)
+            move_after_events(&at, loss->end_ns);
+        else
+            move_before_events(&at, loss->end_ns);
         add(marks, &at, MARK_PACKET_END);
         add(marks, &at, MARK_PACKET_BEGINNING);
     }
-    move_after_events(&at, stream->span.end_ns);
+    move_after_events(&at, stream->end_ns);
     add(marks, &at, MARK_PACKET_END);
     /* At once: only this tells a reader that the CPU is no longer covered, and not just quiet. */
     add(marks, &at, MARK_STREAM_END);
@@ -58,15 +60,19 @@ static gint compare_marks(gconstpointer left, gconstpointer right)
                                     : COMPARE(a->after_events, b->after_events);
 }
 
-GArray *perf_schedule_create(const struct perf_coverage *coverage)
+GArray *packet_plan_create(GArray *streams)
 {
     GArray *marks = NULL;
-    guint count = list_length(coverage->streams);
+    guint count = list_length(streams);
 
     for (guint i = 0; i < count; i++)
         add(&marks, &(struct mark){.stream = i}, MARK_STREAM_BEGINNING);
-    for (guint i = 0; i < count; i++)
-        add_packets(&marks, coverage, i);
+    for (guint i = 0; i < count; i++) {
+        struct planned_stream *stream = LIST_AT(streams, struct planned_stream, i);
+        add_packets(&marks, stream, i);
+        list_clear(&stream->losses);
+    }
+    list_clear(&streams);
     list_sort(marks, compare_marks); /* GLib's sort is stable. */
     return marks;
 }
