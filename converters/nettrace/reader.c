@@ -1,5 +1,7 @@
 #include "converters/nettrace/reader.h"
 
+#include "converters/base/heap.h"
+
 /* The runtime settles the order of its events after about every 10 MB. */
 #define MAX_HELD_BYTES (256 << 20)
 
@@ -47,43 +49,29 @@ void nettrace_reader_destroy(struct nettrace_reader *reader)
     g_free(reader);
 }
 
-static bool precedes(const struct held *a, const struct held *b)
+static inline bool precedes(const void *left, const void *right)
 {
+    const struct held *a = left;
+    const struct held *b = right;
+
     return a->event.time_ns != b->event.time_ns ? a->event.time_ns < b->event.time_ns : a->order < b->order;
 }
 
 static void hold(struct nettrace_reader *reader, const struct nettrace_event *event)
 {
     struct held *held = g_malloc(sizeof *held + event->size);
-    guint at = reader->heap->len;
 
     held->event = *event;
     held->event.payload = memcpy(held->payload, event->payload, event->size);
     held->order = reader->count;
     reader->held_bytes += sizeof *held + event->size;
-    g_ptr_array_add(reader->heap, held);
-
-    void **heap = reader->heap->pdata;
-    for (; at && precedes(held, heap[(at - 1) / 2]); at = (at - 1) / 2)
-        heap[at] = heap[(at - 1) / 2];
-    heap[at] = held;
+    heap_push(reader->heap, held, precedes);
 }
 
 static struct held *take_earliest(struct nettrace_reader *reader)
 {
-    struct held *earliest = g_ptr_array_steal_index_fast(reader->heap, 0);
-    void **heap = reader->heap->pdata;
-    guint count = reader->heap->len;
+    struct held *earliest = heap_pop(reader->heap, precedes);
 
-    for (guint at = 0, child; (child = 2 * at + 1) < count; at = child) {
-        child += child + 1 < count && precedes(heap[child + 1], heap[child]);
-        if (!precedes(heap[child], heap[at]))
-            break;
-
-        void *later = heap[at];
-        heap[at] = heap[child];
-        heap[child] = later;
-    }
     reader->held_bytes -= sizeof *earliest + earliest->event.size;
     return earliest;
 }

@@ -3,6 +3,7 @@
 #include "converters/base/error.h"
 #include "converters/base/list.h"
 #include "converters/perf/bounds.h"
+#include "converters/base/heap.h"
 
 #define NO_STREAM G_MAXUINT
 #define PART_SHIFT 48
@@ -93,43 +94,21 @@ void perf_reader_destroy(struct perf_reader *reader)
     g_free(reader);
 }
 
-static void heap_push(GPtrArray *heap, struct run *run)
+static inline bool run_precedes(const void *left, const void *right)
 {
-    guint at = heap->len;
-
-    g_ptr_array_add(heap, run);
-    for (; at > 0 && is_before(next_entry(run)->key, next_entry(heap->pdata[(at - 1) / 2])->key);
-         at = (at - 1) / 2)
-        heap->pdata[at] = heap->pdata[(at - 1) / 2];
-    heap->pdata[at] = run;
-}
-
-static void heap_sink_top(GPtrArray *heap)
-{
-    struct run *run = heap->pdata[0];
-    guint at = 0;
-
-    for (guint child; (child = 2 * at + 1) < heap->len; at = child) {
-        if (child + 1 < heap->len &&
-            is_before(next_entry(heap->pdata[child + 1])->key, next_entry(heap->pdata[child])->key))
-            child++;
-        if (!is_before(next_entry(heap->pdata[child])->key, next_entry(run)->key))
-            break;
-        heap->pdata[at] = heap->pdata[child];
-    }
-    heap->pdata[at] = run;
+    return is_before(next_entry(left)->key, next_entry(right)->key);
 }
 
 static void advance_top(struct perf_reader *reader)
 {
     struct run *run = reader->heap->pdata[0];
 
-    if (++run->next == run->entries->len) {
-        reader->held_bytes -= run_bytes(run);
-        run_destroy(g_ptr_array_remove_index_fast(reader->heap, 0));
+    if (++run->next < run->entries->len) {
+        heap_sink_first(reader->heap, run_precedes);
+        return;
     }
-    if (reader->heap->len)
-        heap_sink_top(reader->heap);
+    reader->held_bytes -= run_bytes(run);
+    run_destroy(heap_pop(reader->heap, run_precedes));
 }
 
 static uint64_t position_of(const struct perf_chunk *chunk, uint32_t offset)
@@ -201,7 +180,7 @@ static bool load_due_chunks(struct perf_reader *reader, GError **error)
             return false;
         }
         reader->held_bytes += run_bytes(run);
-        heap_push(reader->heap, run);
+        heap_push(reader->heap, run, run_precedes);
     }
     return true;
 }
