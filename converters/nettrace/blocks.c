@@ -3,22 +3,15 @@
 #include <inttypes.h>
 
 #include "converters/base/duration.h"
+#include "converters/nettrace/layout.h"
 
-#define SERIALIZER "!FastSerialization.1"
 #define OLDEST_FORMAT 4
 #define NEWEST_FORMAT 6
-#define BLOCK_VERSION 2
 #define TRACE_OBJECT_BYTES 48
 #define MAX_TYPE_NAME_BYTES 64
 
 /* The most that format 6 can state. The runtime's blocks are of 100 KB. */
 #define MAX_BLOCK_BYTES 0xFFFFFF
-
-enum tag {
-    TAG_NULL = 1,
-    TAG_BEGIN = 5,
-    TAG_END = 6,
-};
 
 struct object_type {
     uint32_t version;

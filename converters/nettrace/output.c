@@ -4,15 +4,13 @@
 #include <unistd.h>
 
 #include "converters/base/duration.h"
+#include "converters/nettrace/layout.h"
 
 #define FORMAT 4
-#define BLOCK_VERSION 2
-#define BLOCK_HEADER_BYTES 20
-#define BLOCK_COMPRESSED 1
 #define FULL_BLOCK_BYTES 100000
 
 /* TraceEvent holds events until a sequence point, or until a later one is marked as sorted. */
-#define ROW_FLAGS 0xC7 /* The type, the writer, the thread, "sorted" and the size. */
+#define ROW_FLAGS (ROW_TYPE | ROW_WRITER | ROW_THREAD | ROW_SORTED | ROW_SIZE)
 
 #define TYPE_CODE_INT64 11
 #define TYPE_CODE_STRING 18
@@ -21,12 +19,6 @@
 /* What is remembered of threads and types is bounded, whatever the process sends. */
 #define MOST_THREADS 65536
 #define MOST_TYPES 4096
-
-enum tag {
-    TAG_NULL = 1,
-    TAG_BEGIN = 5,
-    TAG_END = 6,
-};
 
 const char *const nettrace_provider_names[] = {
     [NETTRACE_PROVIDER_RUNTIME] = "Microsoft-Windows-DotNETRuntime",
@@ -167,7 +159,7 @@ struct nettrace_output *nettrace_output_create(int fd, const struct nettrace_hea
         .host_tids = g_hash_table_new(NULL, NULL),
     };
     g_byte_array_append(bytes, (const guint8 *)NETTRACE_MAGIC, NETTRACE_MAGIC_BYTES);
-    put_counted(bytes, "!FastSerialization.1");
+    put_counted(bytes, SERIALIZER);
     begin_object(bytes, "Trace", FORMAT);
     put_date(bytes, epoch_ns);
     put_number(bytes, (uint64_t)start_ns, 8);

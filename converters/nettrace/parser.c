@@ -1,25 +1,12 @@
 #include "converters/nettrace/parser.h"
 
 #include "converters/base/list.h"
+#include "converters/nettrace/layout.h"
 
-#define BLOCK_HEADER_BYTES 20
-#define BLOCK_COMPRESSED 1
 #define GUID_BYTES 16
 
 /* The runtime's largest is of 64 KB. */
 #define MAX_PAYLOAD_BYTES (128 * 1024)
-
-/* What a compressed header has. */
-enum row_flag {
-    ROW_TYPE = 1,
-    ROW_WRITER = 2,
-    ROW_THREAD = 4,
-    ROW_STACK = 8,
-    ROW_ACTIVITY = 16, /* In format 6, the labels. */
-    ROW_RELATED_ACTIVITY = 32,
-    ROW_SORTED = 64,
-    ROW_SIZE = 128,
-};
 
 enum point_flag {
     POINT_FORGETS_THREADS = 1,
