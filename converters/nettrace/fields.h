@@ -28,8 +28,7 @@ enum nettrace_length {
 };
 
 struct nettrace_field {
-    char
-        *name; /* An identifier, unlike those of the other members. NULL for an element or a whole payload. */
+    char *name; /* An identifier, unique in its structure. NULL for an element or a whole payload. */
     enum nettrace_kind kind;
     uint32_t bytes; /* Of a number. */
     bool is_count;
@@ -43,7 +42,7 @@ struct nettrace_field {
 struct nettrace_field *nettrace_field_create(enum nettrace_kind kind, uint32_t bytes);
 void nettrace_field_destroy(struct nettrace_field *field);
 
-/* Takes the member, which must be complete. The name is NULL for an element, and is made fit if it is not. */
+/* Takes the member, which must be complete. The name is NULL for an element, and is otherwise made a unique identifier. */
 void nettrace_field_add(struct nettrace_field *parent, const char *name, struct nettrace_field *member);
 
 struct nettrace_field *nettrace_field_create_array(enum nettrace_length length,

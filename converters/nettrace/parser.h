@@ -31,8 +31,8 @@ struct nettrace_parser {
     struct nettrace_threads threads;
     int64_t settled_ns; /* No event that is still to come is earlier. */
     int64_t latest_ns;  /* Of all so far. */
-    enum nettrace_block_kind
-        end;                 /* NETTRACE_OTHER, until it is NETTRACE_END, NETTRACE_CUT or NETTRACE_DAMAGED. */
+    /* NETTRACE_OTHER, until it is NETTRACE_END, NETTRACE_CUT or NETTRACE_DAMAGED. */
+    enum nettrace_block_kind end;
     uint64_t damaged_blocks; /* Those that were read only in part. What they held counts as lost. */
 
     /* Private. */

@@ -85,11 +85,11 @@ static bool can_give(const struct nettrace_reader *reader)
 
 static bool is_wanted(struct nettrace_reader *reader, const struct nettrace_type *type)
 {
-    enum nettrace_wish wish = reader->wanted->data[type->index];
+    enum nettrace_want want = reader->wanted->data[type->index];
     bool first = reader->last_type != type;
 
     reader->last_type = type;
-    return wish == NETTRACE_WANT_ALL || (wish == NETTRACE_WANT_FIRST && first);
+    return want == NETTRACE_WANT_ALL || (want == NETTRACE_WANT_FIRST && first);
 }
 
 static bool read_on(struct nettrace_reader *reader, GError **error)

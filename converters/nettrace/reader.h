@@ -6,13 +6,13 @@
 
 struct nettrace_reader;
 
-enum nettrace_wish {
+enum nettrace_want {
     NETTRACE_WANT_NONE,
     NETTRACE_WANT_ALL,
-    NETTRACE_WANT_FIRST, /* Of each run of them in the file. */
+    NETTRACE_WANT_FIRST, /* Of several that follow one another in the file, only the first. */
 };
 
-/* Both are borrowed. `wanted` has a wish for each type of the catalog. */
+/* Both are borrowed. `wanted` has an enum nettrace_want for each type of the catalog. */
 struct nettrace_reader *nettrace_reader_create(struct nettrace_file *file, const GByteArray *wanted,
                                                GError **error);
 void nettrace_reader_destroy(struct nettrace_reader *reader);

@@ -8,7 +8,7 @@
 #define LARGEST_SIDE_RECORD_BYTES 4352
 
 /* What is known of one CPU's buffer, or of all the buffers whose records have no CPU. */
-struct lane {
+struct buffer {
     struct perf_span events; /* Samples, switch records and losses. */
     struct perf_span side;   /* The other records that a reader gives, if they have a time. */
     uint64_t previous_ns;    /* Of the record stored last. */
@@ -24,7 +24,7 @@ struct lane {
 
 struct perf_tally {
     const struct perf_events *events; /* Borrowed. */
-    GArray *lanes;                    /* Owned struct lane, at CPU + 1. */
+    GArray *buffers;                    /* Owned struct buffer, at CPU + 1. */
     GArray *totals;                   /* Owned struct total. */
     uint64_t *previous_ns_by_id;      /* Owned; in step with the events' ids. */
     bool has_untimed;
@@ -59,14 +59,14 @@ static uint64_t add_counts(uint64_t a, uint64_t b)
     return a + MIN(b, (uint64_t)INT64_MAX - a);
 }
 
-static inline struct lane *lane_of(struct perf_tally *tally, int32_t cpu)
+static inline struct buffer *buffer_of(struct perf_tally *tally, int32_t cpu)
 {
     guint index = (guint)(cpu + 1);
 
-    while (G_UNLIKELY(index >= list_length(tally->lanes)))
-        *LIST_ADD(tally->lanes, struct lane) =
-            (struct lane){.events = NO_SPAN, .side = NO_SPAN, .ring = NO_SPAN};
-    return LIST_AT(tally->lanes, struct lane, index);
+    while (G_UNLIKELY(index >= list_length(tally->buffers)))
+        *LIST_ADD(tally->buffers, struct buffer) =
+            (struct buffer){.events = NO_SPAN, .side = NO_SPAN, .ring = NO_SPAN};
+    return LIST_AT(tally->buffers, struct buffer, index);
 }
 
 struct perf_tally *perf_tally_create(const struct perf_events *events)
@@ -75,7 +75,7 @@ struct perf_tally *perf_tally_create(const struct perf_events *events)
 
     tally->events = events;
     tally->previous_ns_by_id = g_new0(uint64_t, list_length(events->ids));
-    lane_of(tally, PERF_NO_CPU);
+    buffer_of(tally, PERF_NO_CPU);
     return tally;
 }
 
@@ -83,9 +83,9 @@ void perf_tally_destroy(struct perf_tally *tally)
 {
     if (!tally)
         return;
-    LIST_EACH(struct lane, lane, tally->lanes)
-        list_clear(&lane->losses);
-    list_clear(&tally->lanes);
+    LIST_EACH(struct buffer, buffer, tally->buffers)
+        list_clear(&buffer->losses);
+    list_clear(&tally->buffers);
     list_clear(&tally->totals);
     g_free(tally->previous_ns_by_id);
     g_free(tally);
@@ -95,10 +95,10 @@ void perf_tally_destroy(struct perf_tally *tally)
  * Notes a record's time, and returns that of the one before it in the same buffer. Without a CPU only an id
  * shows the buffer, and without either this is 0.
  */
-static inline uint64_t follow_buffer(struct perf_tally *tally, struct lane *lane,
+static inline uint64_t follow_buffer(struct perf_tally *tally, struct buffer *buffer,
                                      const struct perf_record *record)
 {
-    uint64_t *latest_ns = &lane->previous_ns;
+    uint64_t *latest_ns = &buffer->previous_ns;
 
     if (record->cpu == PERF_NO_CPU) {
         const struct perf_id *id = perf_events_find_id(tally->events, record->id);
@@ -112,64 +112,64 @@ static inline uint64_t follow_buffer(struct perf_tally *tally, struct lane *lane
     return previous_ns;
 }
 
-static void add_loss(struct lane *lane, struct perf_span span, uint64_t count)
+static void add_loss(struct buffer *buffer, struct perf_span span, uint64_t count)
 {
-    *LIST_ADD(lane->losses, struct perf_loss) = (struct perf_loss){.span = span, .count = count};
+    *LIST_ADD(buffer->losses, struct perf_loss) = (struct perf_loss){.span = span, .count = count};
 }
 
-static void add_to_ring(struct perf_tally *tally, struct lane *lane, const struct perf_record *record,
+static void add_to_ring(struct perf_tally *tally, struct buffer *buffer, const struct perf_record *record,
                         size_t size)
 {
     if (record->cpu == PERF_NO_CPU) {
         /* Several rings follow one another here, and time leaps forward where one ends. */
-        if (record->time_ns > lane->previous_ns)
-            lane->latest_ring_start_ns = MAX(lane->latest_ring_start_ns, lane->previous_ns);
-        lane->previous_ns = record->time_ns;
-    } else if (lane->until_loss_begins && --lane->until_loss_begins == 0) {
-        LIST_AT(lane->losses, struct perf_loss, lane->losses->len - 1)->span.begin_ns = record->time_ns;
+        if (record->time_ns > buffer->previous_ns)
+            buffer->latest_ring_start_ns = MAX(buffer->latest_ring_start_ns, buffer->previous_ns);
+        buffer->previous_ns = record->time_ns;
+    } else if (buffer->until_loss_begins && --buffer->until_loss_begins == 0) {
+        LIST_AT(buffer->losses, struct perf_loss, buffer->losses->len - 1)->span.begin_ns = record->time_ns;
     }
-    widen(&lane->ring, record->time_ns);
-    lane->ring_bytes += size;
+    widen(&buffer->ring, record->time_ns);
+    buffer->ring_bytes += size;
     tally->largest_record = MAX(tally->largest_record, size);
 }
 
-static void add_lost_record(struct lane *lane, const struct perf_record *record, uint64_t previous_ns)
+static void add_lost_record(struct buffer *buffer, const struct perf_record *record, uint64_t previous_ns)
 {
     bool backward = record->attr->backward;
 
-    add_loss(lane,
+    add_loss(buffer,
              (struct perf_span){backward ? 0 : previous_ns, record->time_ns ? record->time_ns : UINT64_MAX},
              record->lost);
-    lane->reported_lost = add_counts(lane->reported_lost, record->lost);
+    buffer->reported_lost = add_counts(buffer->reported_lost, record->lost);
     /* The kernel writes it as a pair with the first record after the loss, which so comes next. */
-    lane->until_loss_begins = backward ? 2 : 0;
+    buffer->until_loss_begins = backward ? 2 : 0;
 }
 
 void perf_tally_add(struct perf_tally *tally, const struct perf_record *record, size_t size)
 {
-    struct lane *lane = lane_of(tally, record->cpu);
+    struct buffer *buffer = buffer_of(tally, record->cpu);
     /* The time of a record that is not understood may be anything. */
-    uint64_t previous_ns = record->kind <= PERF_KIND_LOST ? follow_buffer(tally, lane, record) : 0;
+    uint64_t previous_ns = record->kind <= PERF_KIND_LOST ? follow_buffer(tally, buffer, record) : 0;
 
     if (G_UNLIKELY(record->attr->backward) && record->time_ns)
-        add_to_ring(tally, lane, record, size);
+        add_to_ring(tally, buffer, record, size);
     switch (record->kind) {
     case PERF_KIND_SAMPLE:
     case PERF_KIND_SWITCH:
-        widen(&lane->events, record->time_ns);
+        widen(&buffer->events, record->time_ns);
         break;
     case PERF_KIND_COMM:
     case PERF_KIND_FORK:
     case PERF_KIND_EXIT:
         if (record->time_ns)
-            widen(&lane->side, record->time_ns);
+            widen(&buffer->side, record->time_ns);
         else
             tally->has_untimed = true;
         break;
     case PERF_KIND_LOST:
-        add_lost_record(lane, record, previous_ns);
+        add_lost_record(buffer, record, previous_ns);
         if (record->time_ns)
-            widen(&lane->events, record->time_ns);
+            widen(&buffer->events, record->time_ns);
         break;
     case PERF_KIND_LOST_TOTAL:
         *LIST_ADD(tally->totals, struct total) = (struct total){.id = record->id, .lost = record->lost};
@@ -183,7 +183,7 @@ void perf_tally_end_round(struct perf_tally *tally)
 {
     tally->has_whole_round = true;
     tally->round_ends_ns[0] = tally->round_ends_ns[1];
-    tally->round_ends_ns[1] = lane_of(tally, PERF_NO_CPU)->events.end_ns;
+    tally->round_ends_ns[1] = buffer_of(tally, PERF_NO_CPU)->events.end_ns;
 }
 
 /*
@@ -192,26 +192,26 @@ void perf_tally_end_round(struct perf_tally *tally)
  */
 static void add_final_losses(struct perf_tally *tally)
 {
-    bool by_cpu = is_empty(lane_of(tally, PERF_NO_CPU)->events);
+    bool by_cpu = is_empty(buffer_of(tally, PERF_NO_CPU)->events);
     LIST_EACH(struct total, total, tally->totals) {
         const struct perf_id *id = perf_events_find_id(tally->events, total->id);
         by_cpu = by_cpu && id && id->cpu != PERF_NO_CPU;
     }
     if (!by_cpu)
-        for (guint i = 1; i < tally->lanes->len; i++) {
-            struct lane *all = lane_of(tally, PERF_NO_CPU);
+        for (guint i = 1; i < tally->buffers->len; i++) {
+            struct buffer *all = buffer_of(tally, PERF_NO_CPU);
             all->reported_lost =
-                add_counts(all->reported_lost, LIST_AT(tally->lanes, struct lane, i)->reported_lost);
+                add_counts(all->reported_lost, LIST_AT(tally->buffers, struct buffer, i)->reported_lost);
         }
 
     LIST_EACH(struct total, total, tally->totals) {
-        struct lane *lane =
-            lane_of(tally, by_cpu ? perf_events_find_id(tally->events, total->id)->cpu : PERF_NO_CPU);
-        uint64_t repeated = MIN(total->lost, lane->reported_lost);
-        lane->reported_lost -= repeated;
+        struct buffer *buffer =
+            buffer_of(tally, by_cpu ? perf_events_find_id(tally->events, total->id)->cpu : PERF_NO_CPU);
+        uint64_t repeated = MIN(total->lost, buffer->reported_lost);
+        buffer->reported_lost -= repeated;
         if (total->lost > repeated)
-            add_loss(lane,
-                     (struct perf_span){by_cpu ? lane->events.end_ns : tally->round_ends_ns[0], UINT64_MAX},
+            add_loss(buffer,
+                     (struct perf_span){by_cpu ? buffer->events.end_ns : tally->round_ends_ns[0], UINT64_MAX},
                      total->lost - repeated);
     }
 }
@@ -220,14 +220,14 @@ static void add_final_losses(struct perf_tally *tally)
  * The file does not give a ring's size, but it is a power of two, and a full ring is within a record of
  * it.
  */
-static bool may_have_wrapped(const struct perf_tally *tally, const struct lane *lane)
+static bool may_have_wrapped(const struct perf_tally *tally, const struct buffer *buffer)
 {
     uint64_t margin = MAX(tally->largest_record, LARGEST_SIDE_RECORD_BYTES);
     uint64_t size = MIN_RING_BYTES;
 
-    while (size + margin < lane->ring_bytes)
+    while (size + margin < buffer->ring_bytes)
         size *= 2;
-    return lane->ring_bytes + margin >= size;
+    return buffer->ring_bytes + margin >= size;
 }
 
 static gint compare_losses(gconstpointer a, gconstpointer b)
@@ -263,28 +263,28 @@ static void add_stream(struct perf_coverage *coverage, int32_t cpu, struct perf_
  * A CPU of a file cut short is whole only up to its own last record. It was heard from in later rounds too,
  * but the news that it had lost events would have been in the missing part.
  */
-static struct perf_span cpu_span(const struct perf_tally *tally, const struct lane *lane,
+static struct perf_span cpu_span(const struct perf_tally *tally, const struct buffer *buffer,
                                  struct perf_span whole, bool cut_short)
 {
-    struct perf_span own = is_empty(lane->events) ? lane->side : lane->events;
+    struct perf_span own = is_empty(buffer->events) ? buffer->side : buffer->events;
     struct perf_span span = whole;
 
-    if (!is_empty(lane->ring) && (cut_short || may_have_wrapped(tally, lane)))
-        span.begin_ns = CLAMP(lane->ring.begin_ns, whole.begin_ns, whole.end_ns);
+    if (!is_empty(buffer->ring) && (cut_short || may_have_wrapped(tally, buffer)))
+        span.begin_ns = CLAMP(buffer->ring.begin_ns, whole.begin_ns, whole.end_ns);
     if (cut_short)
         span.end_ns = CLAMP(own.end_ns, span.begin_ns, whole.end_ns);
     return span;
 }
 
 /* Buffers that share a stream begin and end at different times, and those stretches count as losses. */
-static void add_ragged_edges(const struct perf_tally *tally, struct lane *lane, bool cut_short)
+static void add_ragged_edges(const struct perf_tally *tally, struct buffer *buffer, bool cut_short)
 {
-    if (is_empty(lane->events))
+    if (is_empty(buffer->events))
         return;
-    if (!is_empty(lane->ring))
-        add_loss(lane, (struct perf_span){0, MAX(lane->latest_ring_start_ns, lane->previous_ns)}, 0);
+    if (!is_empty(buffer->ring))
+        add_loss(buffer, (struct perf_span){0, MAX(buffer->latest_ring_start_ns, buffer->previous_ns)}, 0);
     if (cut_short)
-        add_loss(lane, (struct perf_span){tally->round_ends_ns[0], UINT64_MAX}, 0);
+        add_loss(buffer, (struct perf_span){tally->round_ends_ns[0], UINT64_MAX}, 0);
 }
 
 /* A file cut short may have lost every record of a CPU, and that CPU must not pass for idle. */
@@ -294,9 +294,9 @@ static void expect_cpus(struct perf_tally *tally)
 
     LIST_EACH(struct perf_id, id, tally->events->ids)
         if (id->cpu != PERF_NO_CPU)
-            known = lane_of(tally, id->cpu)->was_opened = true;
+            known = buffer_of(tally, id->cpu)->was_opened = true;
     if (!known)
-        add_loss(lane_of(tally, PERF_NO_CPU), (struct perf_span){0, UINT64_MAX}, 0);
+        add_loss(buffer_of(tally, PERF_NO_CPU), (struct perf_span){0, UINT64_MAX}, 0);
 }
 
 void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally,
@@ -306,11 +306,11 @@ void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally
     struct perf_span all = NO_SPAN;
 
     add_final_losses(tally);
-    if (facts.cut_short && tally->lanes->len > 1)
+    if (facts.cut_short && tally->buffers->len > 1)
         expect_cpus(tally);
-    LIST_EACH(struct lane, lane, tally->lanes) {
-        events = unite(events, lane->events);
-        all = unite(all, unite(lane->events, lane->side));
+    LIST_EACH(struct buffer, buffer, tally->buffers) {
+        events = unite(events, buffer->events);
+        all = unite(all, unite(buffer->events, buffer->side));
     }
     if (is_empty(all))
         all = (struct perf_span){0};
@@ -318,18 +318,18 @@ void perf_coverage_init(struct perf_coverage *coverage, struct perf_tally *tally
     *coverage = (struct perf_coverage){.span = facts.system_wide && !is_empty(events) ? events : all,
                                        .has_untimed = tally->has_untimed && all.begin_ns > 0};
 
-    struct lane *no_cpu = lane_of(tally, PERF_NO_CPU);
+    struct buffer *no_cpu = buffer_of(tally, PERF_NO_CPU);
     bool needs_no_cpu =
         tally->has_untimed || no_cpu->losses || !is_empty(unite(no_cpu->events, no_cpu->side));
     add_ragged_edges(tally, no_cpu, facts.cut_short);
     add_stream(coverage, PERF_NO_CPU, all, no_cpu->losses);
-    for (guint i = 1; i < tally->lanes->len; i++) {
-        struct lane *lane = LIST_AT(tally->lanes, struct lane, i);
-        struct perf_span own = unite(lane->events, lane->side);
-        if (is_empty(own) && !lane->losses && !lane->was_opened)
+    for (guint i = 1; i < tally->buffers->len; i++) {
+        struct buffer *buffer = LIST_AT(tally->buffers, struct buffer, i);
+        struct perf_span own = unite(buffer->events, buffer->side);
+        if (is_empty(own) && !buffer->losses && !buffer->was_opened)
             continue;
-        struct perf_span span = cpu_span(tally, lane, coverage->span, facts.cut_short);
-        add_stream(coverage, (int32_t)i - 1, span, lane->losses);
+        struct perf_span span = cpu_span(tally, buffer, coverage->span, facts.cut_short);
+        add_stream(coverage, (int32_t)i - 1, span, buffer->losses);
         needs_no_cpu |= own.begin_ns < span.begin_ns || own.end_ns > span.end_ns;
     }
     if (!needs_no_cpu && coverage->streams->len > 1)

@@ -6,7 +6,7 @@
 
 struct graph_hooks {
     /*
-     * Borrowed. sink.pausetrace.report adds its findings to this and writes nothing, and
+     * Borrowed. sink.pausetrace.report adds its report to this and writes nothing, and
      * filter.pausetrace.salvage puts its warnings here and not on stderr.
      */
     struct report *report;

@@ -75,8 +75,8 @@ static void release(struct correlate *correlate, struct message_queue *out)
     }
 }
 
-/* A trace that has been through this filter before has findings that ours replace. */
-static bool is_old_finding(const bt_message *message)
+/* A trace that has been through this filter before has its pauses and summary, which ours replace. */
+static bool is_old_result(const bt_message *message)
 {
     if (bt_message_get_type(message) != BT_MESSAGE_TYPE_EVENT)
         return false;
@@ -93,7 +93,7 @@ static void forward(struct correlate *correlate, const bt_message *message, cons
     if (expand && decoded->kind == DECODED_RUNTIME && decoded->bulk) {
         emitter_add_ranges(correlate->emitter, &decoded->runtime, correlate->now_ns, &correlate->held);
     } else if (!(expand && decoded->kind == DECODED_REPEAT) &&
-               !(decoded->kind == DECODED_NOTHING && is_old_finding(message))) {
+               !(decoded->kind == DECODED_NOTHING && is_old_result(message))) {
         bt_message_get_ref(message);
         message_queue_push(&correlate->held, message, correlate->now_ns);
     }

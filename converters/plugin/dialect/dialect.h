@@ -21,7 +21,7 @@ struct decoded {
         struct runtime_event runtime;
         struct sched_event sched;
     };
-    int64_t raw[4]; /* Fields that a finishing function has still to make sense of. */
+    int64_t raw[4]; /* Fields that the dialect_event's `finish` has still to make sense of. */
 };
 
 /* What a dialect remembers of a process from one event to the next. */

@@ -87,7 +87,7 @@ bt_message *nettrace_trace_create_process(const struct nettrace_source *source,
 
 /* The sampling profiler tells of every thread in each of its pauses, and one is enough to know whose that is.
  */
-static enum nettrace_wish wish_for(const struct nettrace_type *type)
+static enum nettrace_want want_for(const struct nettrace_type *type)
 {
     const struct dialect_event *event = dialect_find(&dotnet_dialect, type->name);
 
@@ -105,7 +105,7 @@ static void add_classes(struct nettrace_source *source)
     source->wanted = g_byte_array_new();
     for (guint i = 0; i < types->len; i++) {
         const struct nettrace_type *type = types->pdata[i];
-        uint8_t wanted = (uint8_t)(source->pauses_only ? wish_for(type) : NETTRACE_WANT_ALL);
+        uint8_t wanted = (uint8_t)(source->pauses_only ? want_for(type) : NETTRACE_WANT_ALL);
         g_ptr_array_add(source->classes, wanted ? add_class(source, type->name, type->payload) : NULL);
         g_ptr_array_add(source->raw_classes, NULL);
         g_byte_array_append(source->wanted, &wanted, 1);

@@ -18,7 +18,7 @@ struct nettrace_source {
     GPtrArray *classes;         /* Borrowed, by the index of a type. NULL for one that is not sent. */
     GPtrArray *raw_classes;     /* The same for payloads that cannot be decoded; NULL until one is met. */
     bt_event_class *process;    /* Borrowed. */
-    GByteArray *wanted;         /* For each type, an enum nettrace_wish. */
+    GByteArray *wanted;         /* For each type, an enum nettrace_want. */
     struct nettrace_field *raw; /* Owned: the layout of a raw class. */
 };
 

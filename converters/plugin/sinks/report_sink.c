@@ -10,7 +10,7 @@ struct report_sink {
     struct output_options output;
     const char *path;
     struct report *report;   /* Owned. */
-    struct report *customer; /* Borrowed: takes the findings in place of a file. */
+    struct report *destination; /* Borrowed: if not NULL, the report is added to it and not written. */
     bool summarised;
     struct slowest slowest;
     GArray *detailed; /* guint: the pauses that may have to give their detail up */
@@ -108,8 +108,8 @@ static bool end(void *state, GError **error)
     if (!is_sound(sink->report))
         return FAIL(error,
                     "the " PAUSE_EVENT " events do not add up, or are of another analysis than the summary");
-    if (sink->customer) {
-        report_merge(sink->customer, g_steal_pointer(&sink->report));
+    if (sink->destination) {
+        report_merge(sink->destination, g_steal_pointer(&sink->report));
         return true;
     }
     filter.gc = sink->output.gc;
@@ -137,7 +137,7 @@ report_sink_initialize(bt_self_component_sink *self,
     *sink = (struct report_sink){
         .output = {.format = OUTPUT_TEXT, .gc = UNKNOWN, .top = UNKNOWN},
         .report = report_create(),
-        .customer = data ? ((const struct graph_hooks *)data)->report : NULL,
+        .destination = data ? ((const struct graph_hooks *)data)->report : NULL,
         .slowest = {.count = INT64_MAX},
     };
     return sink_initialize(self, &class, sink, parameters, table);

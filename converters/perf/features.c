@@ -1,4 +1,4 @@
-#include "converters/perf/sections.h"
+#include "converters/perf/features.h"
 
 #include "converters/base/list.h"
 #include "converters/perf/bounds.h"

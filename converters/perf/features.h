@@ -1,6 +1,6 @@
-/* The optional sections of a header that the reader has a use for. */
-#ifndef PAUSETRACE_PERF_SECTIONS_H
-#define PAUSETRACE_PERF_SECTIONS_H
+/* The "features", a header's optional sections, that the reader has a use for. */
+#ifndef PAUSETRACE_PERF_FEATURES_H
+#define PAUSETRACE_PERF_FEATURES_H
 
 #include "converters/perf/header.h"
 
