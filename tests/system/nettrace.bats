@@ -104,6 +104,24 @@ refused() {
         | all(.to == .after) and any(.state == "moved") and any(.state == "collected")'
 }
 
+@test "two files with the same pid in one graph each give the GCs that they give alone" {
+    local correlate=(-c filter.pausetrace.correlate -c sink.pausetrace.report -p format=json)
+    cp "$FIXTURES/format-2/eventpipe/events.nettrace" first.nettrace
+    cp first.nettrace second.nettrace
+    babeltrace2 first.nettrace "${correlate[@]}" >one.json
+    babeltrace2 first.nettrace second.nettrace "${correlate[@]}" >both.json
+    holds one.json 'any(.pauses[].gcs[]; .heap_bytes > 0)'
+    holds both.json --slurpfile one one.json '[$one[0].pauses[].gcs] as $alone
+        | .pauses | group_by(.process) | map(map(.gcs)) == [$alone, $alone]'
+}
+
+@test "a warning on stderr is one line, with no control character of a name in it" {
+    nettrace-forms .
+    head -c -1 form-0.nettrace >$'cut\e[31m\n.nettrace'
+    babeltrace2 cut*.nettrace >/dev/null 2>warning.txt
+    [[ $(<warning.txt) == 'WARNING: '*'cut\x1b[31m\x0a.nettrace is cut short'* && $(wc -l <warning.txt) == 1 ]]
+}
+
 @test "every form of the format gives the same GCs, ranges and fields" {
     nettrace-forms .
     for file in form-{0,1,2,3}.nettrace; do

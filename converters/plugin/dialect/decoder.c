@@ -20,6 +20,7 @@ struct slot {
 struct plan {
     const bt_event_class *event_class; /* Owned, so that its address cannot be reused. */
     const struct dialect_event *event; /* NULL if the class is of no use. */
+    struct dialect_state *state; /* Borrowed. */
     struct decoded blank;
     GArray *slots; /* struct slot */
 };
@@ -27,7 +28,7 @@ struct plan {
 struct decoder {
     GHashTable *plans; /* Event class to owned struct plan. */
     const struct plan *last_plan;
-    struct dialect_state state;
+    GHashTable *states; /* A trace class, or NULL for all traces, to owned struct dialect_state. */
 };
 
 static void destroy_plan(void *data)
@@ -39,17 +40,37 @@ static void destroy_plan(void *data)
     g_free(plan);
 }
 
-struct decoder *decoder_create(void)
+static struct dialect_state *create_state(void)
 {
-    struct decoder *decoder = g_new0(struct decoder, 1);
+    struct dialect_state *state = g_new(struct dialect_state, 1);
 
-    decoder->plans = g_hash_table_new_full(NULL, NULL, NULL, destroy_plan);
-    decoder->state = (struct dialect_state){
+    *state = (struct dialect_state){
         .processes = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free),
         .ranges = g_array_set_size(g_array_new(FALSE, TRUE, sizeof(struct range)), PACKING_MAX_RANGES),
         .regions = g_array_new(FALSE, FALSE, sizeof(struct region)),
         .words = g_array_new(FALSE, FALSE, sizeof(uint64_t)),
     };
+    return state;
+}
+
+static void destroy_state(void *data)
+{
+    struct dialect_state *state = data;
+
+    g_hash_table_unref(state->processes);
+    list_clear(&state->ranges);
+    list_clear(&state->regions);
+    list_clear(&state->words);
+    g_free(state->record);
+    g_free(state);
+}
+
+struct decoder *decoder_create(void)
+{
+    struct decoder *decoder = g_new0(struct decoder, 1);
+
+    decoder->plans = g_hash_table_new_full(NULL, NULL, NULL, destroy_plan);
+    decoder->states = g_hash_table_new_full(NULL, NULL, NULL, destroy_state);
     return decoder;
 }
 
@@ -58,10 +79,7 @@ void decoder_destroy(struct decoder *decoder)
     if (!decoder)
         return;
     g_hash_table_unref(decoder->plans);
-    g_hash_table_unref(decoder->state.processes);
-    list_clear(&decoder->state.ranges);
-    list_clear(&decoder->state.regions);
-    list_clear(&decoder->state.words);
+    g_hash_table_unref(decoder->states);
     g_free(decoder);
 }
 
@@ -109,7 +127,27 @@ static void resolve(struct plan *plan, const struct binding *binding)
     }
 }
 
-static struct plan *create_plan(const bt_event_class *event_class)
+/*
+ * The runtime's own events are tied to their GC by their order, which holds only within one trace. Another may
+ * have the same pid: it heard the same process, or one in another container.
+ */
+static struct dialect_state *state_for(struct decoder *decoder, const struct dialect *dialect,
+                                       const bt_event_class *event_class)
+{
+    const bt_trace_class *key =
+        dialect == &dotnet_dialect
+            ? bt_stream_class_borrow_trace_class_const(bt_event_class_borrow_stream_class_const(event_class))
+            : NULL;
+    struct dialect_state *state = g_hash_table_lookup(decoder->states, key);
+
+    if (!state) {
+        state = create_state();
+        g_hash_table_insert(decoder->states, (void *)key, state);
+    }
+    return state;
+}
+
+static struct plan *create_plan(struct decoder *decoder, const bt_event_class *event_class)
 {
     struct plan *plan = g_new0(struct plan, 1);
     const struct dialect *dialect;
@@ -120,6 +158,7 @@ static struct plan *create_plan(const bt_event_class *event_class)
     if (!plan->event)
         return plan;
 
+    plan->state = state_for(decoder, dialect, event_class);
     plan->blank.kind = dialect->kind;
     if (dialect->kind == DECODED_RUNTIME) {
         plan->blank.runtime.type = (enum runtime_event_type)plan->event->type;
@@ -145,7 +184,7 @@ static const struct plan *plan_for(struct decoder *decoder, const bt_event_class
 
     struct plan *plan = g_hash_table_lookup(decoder->plans, event_class);
     if (!plan) {
-        plan = create_plan(event_class);
+        plan = create_plan(decoder, event_class);
         g_hash_table_insert(decoder->plans, (void *)event_class, plan);
     }
     return decoder->last_plan = plan;
@@ -182,5 +221,5 @@ void decoder_decode(struct decoder *decoder, const bt_event *event, int64_t time
         decoded->sched.cpu = cpu;
     }
     if (plan->event->finish)
-        plan->event->finish(&decoder->state, scopes[0], decoded);
+        plan->event->finish(plan->state, scopes[0], decoded);
 }

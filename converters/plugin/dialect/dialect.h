@@ -46,6 +46,7 @@ struct dialect_state {
     GArray *ranges;  /* struct range */
     GArray *regions; /* struct region */
     GArray *words;   /* uint64_t */
+    struct dotnet_record *record; /* Owned, or NULL: see dotnet_detail.c. */
 };
 
 struct process_memory *dialect_remember(struct dialect_state *state, int64_t process);

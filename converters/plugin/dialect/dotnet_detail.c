@@ -5,11 +5,12 @@
 /* Larger than any layout that is known. */
 #define MAX_RECORD_BYTES 640
 
-/* The last event's bytes. They are kept in the state's words, in case a second part follows. */
-struct record {
+/* The last event's bytes. They are kept in the state, in case a second part follows. */
+struct dotnet_record {
     int64_t process;
     int64_t tid;
     int64_t type;
+    bool is_whole; /* Its second part has come. */
     size_t size;
     uint8_t bytes[MAX_RECORD_BYTES];
 };
@@ -28,7 +29,7 @@ static bool describes_array(const char *name)
            g_str_has_suffix(name, "_Len_") || g_str_has_suffix(name, "_ElementSize");
 }
 
-static void append(struct record *record, const bt_field *field)
+static void append(struct dotnet_record *record, const bt_field *field)
 {
     const bt_field_class *class = bt_field_borrow_class_const(field);
 
@@ -48,19 +49,13 @@ static void append(struct record *record, const bt_field *field)
     }
 }
 
-static struct record *reach_record(struct dialect_state *state)
-{
-    g_array_set_size(state->words, sizeof(struct record) / sizeof(uint64_t));
-    return (void *)state->words->data;
-}
-
 /* LTTng's events do not say. Their older versions are only shorter, which the decoding allows for. */
 static uint32_t version_of(const struct decoded *decoded, uint32_t newest)
 {
     return decoded->raw[3] == UNKNOWN ? newest : (uint32_t)decoded->raw[3];
 }
 
-static bool decode_history(struct dialect_state *state, const struct record *record, struct decoded *decoded)
+static bool decode_history(struct dialect_state *state, const struct dotnet_record *record, struct decoded *decoded)
 {
     struct runtime_event *event = &decoded->runtime;
     struct process_memory *memory = dialect_remember(state, event->process);
@@ -79,7 +74,7 @@ static bool decode_history(struct dialect_state *state, const struct record *rec
     return true;
 }
 
-static bool decode(struct dialect_state *state, const struct record *record, struct decoded *decoded)
+static bool decode(struct dialect_state *state, const struct dotnet_record *record, struct decoded *decoded)
 {
     struct runtime_event *event = &decoded->runtime;
     struct process_memory *memory = dialect_remember(state, event->process);
@@ -103,7 +98,7 @@ static bool decode(struct dialect_state *state, const struct record *record, str
     }
 }
 
-static void complete(struct dialect_state *state, struct record *record, const bt_field *payload,
+static void complete(struct dialect_state *state, struct dotnet_record *record, const bt_field *payload,
                      struct decoded *decoded)
 {
     if (payload)
@@ -114,25 +109,27 @@ static void complete(struct dialect_state *state, struct record *record, const b
 
 void dotnet_finish_detail(struct dialect_state *state, const bt_field *payload, struct decoded *decoded)
 {
-    struct record *record = reach_record(state);
+    if (!state->record)
+        state->record = g_new(struct dotnet_record, 1);
 
+    struct dotnet_record *record = state->record;
     record->process = decoded->runtime.process;
     record->tid = decoded->runtime.tid;
     record->type = decoded->runtime.type;
+    record->is_whole = false;
     record->size = 0;
     complete(state, record, payload, decoded);
 }
 
 void dotnet_finish_detail_rest(struct dialect_state *state, const bt_field *payload, struct decoded *decoded)
 {
-    struct record *record =
-        state->words->len * sizeof(uint64_t) == sizeof *record ? reach_record(state) : NULL;
+    struct dotnet_record *record = state->record;
 
-    if (!record || record->process != decoded->runtime.process || record->tid != decoded->runtime.tid ||
-        record->type != decoded->runtime.type || record->size > MAX_RECORD_BYTES) {
+    if (!record || record->is_whole || record->process != decoded->runtime.process ||
+        record->tid != decoded->runtime.tid || record->type != decoded->runtime.type) {
         decoded->kind = DECODED_NOTHING;
         return;
     }
     complete(state, record, payload, decoded);
-    g_array_set_size(state->words, 0);
+    record->is_whole = true;
 }
