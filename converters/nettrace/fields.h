@@ -42,7 +42,8 @@ struct nettrace_field {
 struct nettrace_field *nettrace_field_create(enum nettrace_kind kind, uint32_t bytes);
 void nettrace_field_destroy(struct nettrace_field *field);
 
-/* Takes the member, which must be complete. The name is NULL for an element, and is otherwise made a unique identifier. */
+/* Takes the member, which must be complete. The name is NULL for an element, and is otherwise made a unique
+ * identifier. */
 void nettrace_field_add(struct nettrace_field *parent, const char *name, struct nettrace_field *member);
 
 struct nettrace_field *nettrace_field_create_array(enum nettrace_length length,

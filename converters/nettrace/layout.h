@@ -1,4 +1,5 @@
-/* The numbers of formats 4 and 5 that both the reader and the writer need. blocks.h names the specifications. */
+/* The numbers of formats 4 and 5 that both the reader and the writer need. blocks.h names the specifications.
+ */
 #ifndef PAUSETRACE_NETTRACE_LAYOUT_H
 #define PAUSETRACE_NETTRACE_LAYOUT_H
 

@@ -24,7 +24,7 @@ struct buffer {
 
 struct perf_tally {
     const struct perf_events *events; /* Borrowed. */
-    GArray *buffers;                    /* Owned struct buffer, at CPU + 1. */
+    GArray *buffers;                  /* Owned struct buffer, at CPU + 1. */
     GArray *totals;                   /* Owned struct total. */
     uint64_t *previous_ns_by_id;      /* Owned; in step with the events' ids. */
     bool has_untimed;

@@ -2,8 +2,8 @@
 
 #include "converters/base/error.h"
 #include "converters/perf/bounds.h"
-#include "converters/perf/recognise.h"
 #include "converters/perf/features.h"
+#include "converters/perf/recognise.h"
 #include "converters/perf/walk.h"
 
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 #include "converters/perf/reader.h"
 
 #include "converters/base/error.h"
+#include "converters/base/heap.h"
 #include "converters/base/list.h"
 #include "converters/perf/bounds.h"
-#include "converters/base/heap.h"
 
 #define NO_STREAM G_MAXUINT
 #define PART_SHIFT 48

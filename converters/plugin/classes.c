@@ -15,8 +15,9 @@ bt_clock_class *classes_create_clock(bt_self_component *self, int64_t offset_ns)
 
 bt_field_class *classes_create_integer(bt_trace_class *trace_class, struct integer_form form)
 {
-    bt_field_class *integer = must_exist(form.is_signed ? bt_field_class_integer_signed_create(trace_class)
-                                                        : bt_field_class_integer_unsigned_create(trace_class));
+    bt_field_class *integer =
+        must_exist(form.is_signed ? bt_field_class_integer_signed_create(trace_class)
+                                  : bt_field_class_integer_unsigned_create(trace_class));
 
     if (form.bytes)
         bt_field_class_integer_set_field_value_range(integer, UINT64_C(8) * form.bytes);

@@ -12,9 +12,10 @@ typedef bt_component_class_initialize_method_status
 source_initializer(bt_self_component_source *self, bt_self_component_source_configuration *configuration,
                    const bt_value *parameters, void *hooks);
 
-typedef bt_component_class_query_method_status
-source_query(bt_self_component_class_source *self, bt_private_query_executor *executor, const char *object,
-             const bt_value *parameters, void *data, const bt_value **result);
+typedef bt_component_class_query_method_status source_query(bt_self_component_class_source *self,
+                                                            bt_private_query_executor *executor,
+                                                            const char *object, const bt_value *parameters,
+                                                            void *data, const bt_value **result);
 
 typedef bt_component_class_initialize_method_status
 filter_initializer(bt_self_component_filter *self, bt_self_component_filter_configuration *configuration,

@@ -1,6 +1,6 @@
 /*
- * Every message of a source that is not an event, in order. CTF can only say that events were lost between the
- * end of one packet and the end of the next, so each loss gets a packet of exactly its own span.
+ * Every message of a source that is not an event, in order. CTF can only say that events were lost between
+ * the end of one packet and the end of the next, so each loss gets a packet of exactly its own span.
  */
 #ifndef PAUSETRACE_PLUGIN_PACKET_PLAN_H
 #define PAUSETRACE_PLUGIN_PACKET_PLAN_H
@@ -35,9 +35,9 @@ struct mark {
 struct planned_stream {
     uint64_t begin_ns; /* Both ends are included. */
     uint64_t end_ns;
-    GArray *losses;        /* Owned struct planned_loss: in order, inside those times, sharing at most their ends. */
-    bool has_untimed;      /* It also has events at time 0, before it begins. */
-    bool losses_end_late; /* The events at the time of a loss's end go in the loss's packet, not in the next. */
+    GArray *losses; /* Owned struct planned_loss: in order, inside those times, sharing at most their ends. */
+    bool has_untimed;     /* It also has events at time 0, before it begins. */
+    bool losses_end_late; /* Events at the very end of a loss go in its packet, not in the next. */
 };
 
 /* Takes a list of struct planned_stream, in the order of the trace's streams. Returns one of struct mark. */

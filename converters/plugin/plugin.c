@@ -23,7 +23,7 @@ BT_PLUGIN_LICENSE("MIT");
                                                 "(7).");                                                     \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_GET_SUPPORTED_MIP_VERSIONS_METHOD(name, source_get_mip_versions);       \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_INITIALIZE_METHOD(name, name##_source_initialize);                      \
-    BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(name, source_finalize);                          \
+    BT_PLUGIN_SOURCE_COMPONENT_CLASS_FINALIZE_METHOD(name, source_finalize);                                 \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_QUERY_METHOD(name, name##_source_query);                                \
     BT_PLUGIN_SOURCE_COMPONENT_CLASS_MESSAGE_ITERATOR_CLASS_INITIALIZE_METHOD(name,                          \
                                                                               source_iterator_initialize);   \

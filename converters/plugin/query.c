@@ -38,7 +38,8 @@ bt_component_class_query_method_status query_answer(bt_self_component_class_sour
     struct query_range range;
 
     if (g_str_equal(object, "babeltrace.support-info")) {
-        /* babeltrace2 asks about an argument as a "string", and about what it finds as a "file" or "directory". */
+        /* babeltrace2 asks about an argument as a "string", and about what it finds as a "file" or
+         * "directory". */
         bool is_named = g_str_equal(text_of(parameters, "type"), "string");
         *result = must_exist(bt_value_real_create_init(class->weigh(text_of(parameters, "input"), is_named)));
     } else if (!g_str_equal(object, "babeltrace.trace-infos")) {

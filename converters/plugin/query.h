@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <stdbool.h>
 
-/* The weight of an input that a source recognises. babeltrace2 gives an input to the source with the highest. */
+/* The weight of an input that a source recognises. The source with the highest gets the input. */
 #define QUERY_RECOGNISED 0.75
 
 /* From the clock's origin. Both ends are included. */

@@ -1,10 +1,10 @@
 #include "converters/plugin/record_fields.h"
 
 #include "converters/base/name.h"
+#include "converters/plugin/api/memory.h"
+#include "converters/plugin/classes.h"
 #include "converters/plugin/fields.h"
 #include "converters/plugin/mip.h"
-#include "converters/plugin/classes.h"
-#include "converters/plugin/api/memory.h"
 
 /* Takes the reference to `array`. */
 static bt_field_class *wrap_optional(bt_trace_class *trace_class, bt_field_class *array)
@@ -41,7 +41,8 @@ bt_field_class *record_create_class(bt_self_component *self, bt_trace_class *tra
 
     for (const struct member *member = schema->members; member->name; member++)
         if (detail || !member->detail)
-            classes_add_member(structure, member->name, create_member_class(self, trace_class, member, detail));
+            classes_add_member(structure, member->name,
+                               create_member_class(self, trace_class, member, detail));
     return structure;
 }
 

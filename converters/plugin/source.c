@@ -26,10 +26,12 @@ struct source_iterator {
     GError *error; /* Owned: kept until the messages before it have been taken. */
 };
 
-bool source_check_parameters(const char *path, const char *example_path, int64_t clock_offset_ns, GError **error)
+bool source_check_parameters(const char *path, const char *example_path, int64_t clock_offset_ns,
+                             GError **error)
 {
     if (!path)
-        return FAIL(error, "parameter 'inputs' is missing: give one path, as in inputs=[\"%s\"]", example_path);
+        return FAIL(error, "parameter 'inputs' is missing: give one path, as in inputs=[\"%s\"]",
+                    example_path);
     if (clock_offset_ns >= MAX_CLOCK_OFFSET_NS || clock_offset_ns <= -MAX_CLOCK_OFFSET_NS)
         return FAIL(error, "parameter 'clock-offset-ns' must be between -2^62 and 2^62");
     return true;
@@ -126,8 +128,8 @@ static bt_packet *create_packet(bt_stream *stream)
 
 static bt_message *create_loss(bt_self_message_iterator *self, bt_stream *stream, struct planned_loss loss)
 {
-    bt_message *message = must_exist(
-        bt_message_discarded_events_create_with_default_clock_snapshots(self, stream, loss.begin_ns, loss.end_ns));
+    bt_message *message = must_exist(bt_message_discarded_events_create_with_default_clock_snapshots(
+        self, stream, loss.begin_ns, loss.end_ns));
 
     if (loss.count)
         bt_message_discarded_events_set_count(message, loss.count);

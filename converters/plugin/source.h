@@ -1,4 +1,4 @@
-/* What our sources share: the port `out`, and an iterator that puts a file's events into streams and packets. */
+/* What our sources share: the port `out`, and an iterator that puts events into streams and packets. */
 #ifndef PAUSETRACE_PLUGIN_SOURCE_H
 #define PAUSETRACE_PLUGIN_SOURCE_H
 
@@ -31,11 +31,12 @@ struct source_class {
 };
 
 /* Checks the parameters `inputs`, whose path is NULL if it was not given, and `clock-offset-ns`. */
-bool source_check_parameters(const char *path, const char *example_path, int64_t clock_offset_ns, GError **error);
+bool source_check_parameters(const char *path, const char *example_path, int64_t clock_offset_ns,
+                             GError **error);
 
 /*
  * The end of a class's initialisation method. Takes the data, the reference to the trace, and the list of
- * packet_plan_create(). If a stream's packets have a context, that is one integer, which gets the stream's id.
+ * packet_plan_create(). A packet's context, if it has one, is one integer, which is set to its stream's id.
  */
 bt_component_class_initialize_method_status source_initialize(bt_self_component_source *self,
                                                               const struct source_class *class, void *data,

@@ -77,8 +77,8 @@ static void analyse(const char *path)
     bt_value_map_insert_empty_array_entry(parameters, "inputs", &inputs);
     bt_value_array_append_string_element(inputs, path);
     g_assert_false(
-        bt_graph_add_source_component(graph, source_graph_nettrace_class(), "from", parameters, BT_LOGGING_LEVEL_NONE,
-                                      &from) ||
+        bt_graph_add_source_component(graph, source_graph_nettrace_class(), "from", parameters,
+                                      BT_LOGGING_LEVEL_NONE, &from) ||
         bt_graph_add_sink_component_with_initialize_method_data(graph, class, "to", NULL, &consumer,
                                                                 BT_LOGGING_LEVEL_NONE, &to) ||
         bt_graph_connect_ports(graph, bt_component_source_borrow_output_port_by_index_const(from, 0),

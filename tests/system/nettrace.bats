@@ -106,10 +106,10 @@ refused() {
 
 @test "two files with the same pid in one graph each give the GCs that they give alone" {
     local correlate=(-c filter.pausetrace.correlate -c sink.pausetrace.report -p format=json)
-    cp "$FIXTURES/format-2/eventpipe/events.nettrace" first.nettrace
-    cp first.nettrace second.nettrace
-    babeltrace2 first.nettrace "${correlate[@]}" >one.json
-    babeltrace2 first.nettrace second.nettrace "${correlate[@]}" >both.json
+    local source=(-c source.pausetrace.nettrace -p "inputs=[\"$FIXTURES/format-2/eventpipe/events.nettrace\"]")
+    babeltrace2 "${source[@]}" "${correlate[@]}" >one.json
+    # A nanosecond apart, each event of the one comes just before the same of the other.
+    babeltrace2 "${source[@]}" -p clock-offset-ns=0 "${source[@]}" -p clock-offset-ns=1 "${correlate[@]}" >both.json
     holds one.json 'any(.pauses[].gcs[]; .heap_bytes > 0)'
     holds both.json --slurpfile one one.json '[$one[0].pauses[].gcs] as $alone
         | .pauses | group_by(.process) | map(map(.gcs)) == [$alone, $alone]'

@@ -1,11 +1,11 @@
 #include "converters/plugin/correlate/emitter.h"
 
 #include "converters/analysis/kernel/sched_log.h"
+#include "converters/plugin/api/memory.h"
+#include "converters/plugin/classes.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/record_fields.h"
 #include "converters/plugin/timing.h"
-#include "converters/plugin/classes.h"
-#include "converters/plugin/api/memory.h"
 
 enum event_kind {
     EVENT_MOVED = RANGE_MOVED,
@@ -89,8 +89,9 @@ static bt_field_class *create_unsigned_structure(bt_trace_class *trace_class,
     bt_field_class *structure = must_exist(bt_field_class_structure_create(trace_class));
 
     for (; fields->name; fields++)
-        classes_add_member(structure, fields->name,
-                           classes_create_integer(trace_class, (struct integer_form){.is_hex = fields->is_hex}));
+        classes_add_member(
+            structure, fields->name,
+            classes_create_integer(trace_class, (struct integer_form){.is_hex = fields->is_hex}));
     return structure;
 }
 
@@ -131,7 +132,7 @@ static void create_trace(struct emitter *emitter)
         ranges, "pausetrace:moved_range", create_unsigned_structure(trace_class, range_fields[RANGE_MOVED]));
     emitter->classes[EVENT_SURVIVING] =
         classes_add_event(ranges, "pausetrace:surviving_range",
-                        create_unsigned_structure(trace_class, range_fields[RANGE_SURVIVING]));
+                          create_unsigned_structure(trace_class, range_fields[RANGE_SURVIVING]));
     emitter->classes[EVENT_PAUSE] = classes_add_event(
         pauses, PAUSE_EVENT, record_create_class(self, trace_class, &pause_schema, emitter->detail));
     emitter->classes[EVENT_SUMMARY] = classes_add_event(

@@ -235,7 +235,11 @@ void intake_summarise(const struct intake *intake, struct report *report)
 
         warnings_load(trace->trace, report);
         if (trace->garbled)
-            report_warn(report, "%s has %" PRId64 " damaged event%s about moved or surviving objects, which %s skipped", trace->input->facts.path, trace->garbled, trace->garbled == 1 ? "" : "s", trace->garbled == 1 ? "was" : "were");
+            report_warn(report,
+                        "%s has %" PRId64
+                        " damaged event%s about moved or surviving objects, which %s skipped",
+                        trace->input->facts.path, trace->garbled, trace->garbled == 1 ? "" : "s",
+                        trace->garbled == 1 ? "was" : "were");
     }
     analysis_summarise(intake->analysis, report);
 }

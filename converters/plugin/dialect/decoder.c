@@ -20,7 +20,7 @@ struct slot {
 struct plan {
     const bt_event_class *event_class; /* Owned, so that its address cannot be reused. */
     const struct dialect_event *event; /* NULL if the class is of no use. */
-    struct dialect_state *state; /* Borrowed. */
+    struct dialect_state *state;       /* Borrowed. */
     struct decoded blank;
     GArray *slots; /* struct slot */
 };
@@ -128,8 +128,8 @@ static void resolve(struct plan *plan, const struct binding *binding)
 }
 
 /*
- * The runtime's own events are tied to their GC by their order, which holds only within one trace. Another may
- * have the same pid: it heard the same process, or one in another container.
+ * The runtime's own events are tied to their GC by their order, which holds only within one trace. Another
+ * may have the same pid: it heard the same process, or one in another container.
  */
 static struct dialect_state *state_for(struct decoder *decoder, const struct dialect *dialect,
                                        const bt_event_class *event_class)

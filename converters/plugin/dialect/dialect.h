@@ -43,9 +43,9 @@ struct process_memory {
 struct dialect_state {
     GHashTable *processes; /* To owned struct process_memory. */
     struct process_memory *last_process;
-    GArray *ranges;  /* struct range */
-    GArray *regions; /* struct region */
-    GArray *words;   /* uint64_t */
+    GArray *ranges;               /* struct range */
+    GArray *regions;              /* struct region */
+    GArray *words;                /* uint64_t */
     struct dotnet_record *record; /* Owned, or NULL: see dotnet_detail.c. */
 };
 

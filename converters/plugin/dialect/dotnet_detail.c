@@ -55,7 +55,8 @@ static uint32_t version_of(const struct decoded *decoded, uint32_t newest)
     return decoded->raw[3] == UNKNOWN ? newest : (uint32_t)decoded->raw[3];
 }
 
-static bool decode_history(struct dialect_state *state, const struct dotnet_record *record, struct decoded *decoded)
+static bool decode_history(struct dialect_state *state, const struct dotnet_record *record,
+                           struct decoded *decoded)
 {
     struct runtime_event *event = &decoded->runtime;
     struct process_memory *memory = dialect_remember(state, event->process);

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "converters/plugin/api/memory.h"
-#include "converters/plugin/mip.h"
 #include "converters/plugin/classes.h"
+#include "converters/plugin/mip.h"
 
 /* Empty elements take no bytes, so without a limit a small event could ask for any number of fields. */
 #define FIELDS_PER_BYTE 2

@@ -123,7 +123,8 @@ nettrace_source_initialize(bt_self_component_source *self,
                            G_GNUC_UNUSED bt_self_component_source_configuration *configuration,
                            const bt_value *parameters, void *hooks)
 {
-    static const struct source_class class = {destroy, create_reader, destroy_reader, read_event, create_message};
+    static const struct source_class class = {destroy, create_reader, destroy_reader, read_event,
+                                              create_message};
     bt_self_component *component = bt_self_component_source_as_self_component(self);
     struct nettrace_source *source = g_new0(struct nettrace_source, 1);
     g_autoptr(GError) error = NULL;

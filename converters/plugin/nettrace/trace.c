@@ -4,8 +4,8 @@
 #include "converters/nettrace/runtime_events.h"
 #include "converters/plugin/api/dialect_lookup.h"
 #include "converters/plugin/api/memory.h"
-#include "converters/plugin/nettrace/payload.h"
 #include "converters/plugin/classes.h"
+#include "converters/plugin/nettrace/payload.h"
 #include "converters/plugin/warnings.h"
 
 static void set_clock(bt_stream_class *stream_class, bt_self_component *self, int64_t offset_ns)
@@ -118,8 +118,8 @@ static void add_classes(struct nettrace_source *source)
 }
 
 /*
- * A file defines only the events that came. Stalls are of the runtime's private provider, so any of its events
- * about background GCs shows that they would have been recorded.
+ * A file defines only the events that came. Stalls are of the runtime's private provider, so any of its
+ * events about background GCs shows that they would have been recorded.
  */
 static bool has_stalls(const struct nettrace_file *file)
 {

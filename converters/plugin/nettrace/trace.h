@@ -15,11 +15,11 @@ struct nettrace_source {
     /* Made by nettrace_trace_init(). */
     bt_self_component *self;
     bt_stream_class *stream_class; /* Owned, and with it the event classes. */
-    GPtrArray *classes;         /* Borrowed, by the index of a type. NULL for one that is not sent. */
-    GPtrArray *raw_classes;     /* The same for payloads that cannot be decoded; NULL until one is met. */
-    bt_event_class *process;    /* Borrowed. */
-    GByteArray *wanted;         /* For each type, an enum nettrace_want. */
-    struct nettrace_field *raw; /* Owned: the layout of a raw class. */
+    GPtrArray *classes;            /* Borrowed, by the index of a type. NULL for one that is not sent. */
+    GPtrArray *raw_classes;        /* The same for payloads that cannot be decoded; NULL until one is met. */
+    bt_event_class *process;       /* Borrowed. */
+    GByteArray *wanted;            /* For each type, an enum nettrace_want. */
+    struct nettrace_field *raw;    /* Owned: the layout of a raw class. */
 };
 
 /* Returns a reference to the trace. */

@@ -57,7 +57,8 @@ bool perf_input_init(struct perf_input *input, const bt_value *params, const str
     };
 
     *input = (struct perf_input){0};
-    if (!parameters_parse(params, table, error) || !source_check_parameters(path, "perf.data", offset_ns, error))
+    if (!parameters_parse(params, table, error) ||
+        !source_check_parameters(path, "perf.data", offset_ns, error))
         return false;
 
     g_autoptr(GArray) windows = times ? g_array_new(FALSE, FALSE, sizeof(struct perf_span)) : NULL;

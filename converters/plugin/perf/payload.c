@@ -2,8 +2,8 @@
 
 #include "converters/base/list.h"
 #include "converters/plugin/api/memory.h"
-#include "converters/plugin/mip.h"
 #include "converters/plugin/classes.h"
+#include "converters/plugin/mip.h"
 
 #define MAX_SIDE_FIELDS 4
 #define SIDE_KINDS PERF_KIND_EXIT

@@ -1,11 +1,11 @@
 /* Answers babeltrace2's questions: whether an input is ours, and what time it covers. */
+#include "converters/plugin/query.h"
 #include "converters/base/error.h"
 #include "converters/base/list.h"
 #include "converters/perf/recognise.h"
 #include "converters/plugin/api/recognise.h"
-#include "converters/plugin/perf/input.h"
-#include "converters/plugin/query.h"
 #include "converters/plugin/components.h"
+#include "converters/plugin/perf/input.h"
 
 #include <sys/stat.h>
 
@@ -57,10 +57,10 @@ static bool find_range(const bt_value *parameters, struct query_range *range, GE
     return !is_pipe || FAIL(error, "a pipe cannot be read twice; save it to a file first");
 }
 
-bt_component_class_query_method_status
-perf_source_query(bt_self_component_class_source *self, G_GNUC_UNUSED bt_private_query_executor *executor,
-                  const char *object, const bt_value *parameters, G_GNUC_UNUSED void *data,
-                  const bt_value **result)
+bt_component_class_query_method_status perf_source_query(bt_self_component_class_source *self,
+                                                         G_GNUC_UNUSED bt_private_query_executor *executor,
+                                                         const char *object, const bt_value *parameters,
+                                                         G_GNUC_UNUSED void *data, const bt_value **result)
 {
     return query_answer(self, &(struct query_class){weigh, find_range}, object, parameters, result);
 }

@@ -81,7 +81,8 @@ perf_source_initialize(bt_self_component_source *self,
                        G_GNUC_UNUSED bt_self_component_source_configuration *configuration,
                        const bt_value *parameters, void *hooks)
 {
-    static const struct source_class class = {destroy, create_reader, destroy_reader, read_event, create_message};
+    static const struct source_class class = {destroy, create_reader, destroy_reader, read_event,
+                                              create_message};
     bt_self_component *component = bt_self_component_source_as_self_component(self);
     struct perf_input *input = g_new(struct perf_input, 1);
     g_autoptr(GError) error = NULL;

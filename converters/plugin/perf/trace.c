@@ -2,9 +2,9 @@
 
 #include "converters/base/list.h"
 #include "converters/plugin/api/memory.h"
+#include "converters/plugin/classes.h"
 #include "converters/plugin/mip.h"
 #include "converters/plugin/perf/payload.h"
-#include "converters/plugin/classes.h"
 #include "converters/plugin/warnings.h"
 
 static bt_clock_class *create_clock_class(bt_self_component *self, const struct perf_input *input)
@@ -24,7 +24,8 @@ static void add_cpu_context(bt_trace_class *trace_class, bt_stream_class *stream
 {
     bt_field_class *context = must_exist(bt_field_class_structure_create(trace_class));
 
-    classes_add_member(context, "cpu_id", classes_create_integer(trace_class, (struct integer_form){.bytes = 4}));
+    classes_add_member(context, "cpu_id",
+                       classes_create_integer(trace_class, (struct integer_form){.bytes = 4}));
     must_succeed(bt_stream_class_set_packet_context_field_class(stream_class, context));
     bt_field_class_put_ref(context);
 }

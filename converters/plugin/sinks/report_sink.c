@@ -9,7 +9,7 @@
 struct report_sink {
     struct output_options output;
     const char *path;
-    struct report *report;   /* Owned. */
+    struct report *report;      /* Owned. */
     struct report *destination; /* Borrowed: if not NULL, the report is added to it and not written. */
     bool summarised;
     struct slowest slowest;

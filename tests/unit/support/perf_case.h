@@ -2,8 +2,8 @@
 #ifndef PAUSETRACE_TESTS_UNIT_SUPPORT_PERF_CASE_H
 #define PAUSETRACE_TESTS_UNIT_SUPPORT_PERF_CASE_H
 
-#include "tests/unit/support/source_graph.h"
 #include "tests/unit/support/perf_writer.h"
+#include "tests/unit/support/source_graph.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
