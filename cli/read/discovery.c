@@ -11,12 +11,15 @@
 
 struct search {
     GPtrArray *sources;
-    GHashTable *visited; /* Real paths, so that nothing is read twice and no link leads round in a circle. */
-    GHashTable *chunks;  /* A trace's identity to its borrowed source. */
+
+    /* Real paths to the input that had each, so that nothing is read twice and no link leads in a circle. */
+    GHashTable *visited;
+    GHashTable *chunks; /* A trace's identity to its borrowed source. */
     struct report *warnings;
     GPtrArray *problems; /* Owned messages, about the input in hand. */
     bool found;          /* Anything in that input, if only what an earlier one had too. */
     const char *input;   /* The path that the user gave. */
+    guint first;         /* The index of the first source that it adds. */
     bool in_archive;
 };
 
@@ -80,8 +83,9 @@ static void add_chunk(struct search *search, const struct format *format, const 
     g_autofree char *key = g_strconcat(identity, capture, NULL);
     struct source *source = g_hash_table_lookup(search->chunks, key);
     if (source) {
+        guint index;
         g_ptr_array_add(source->paths, g_strdup(trace));
-        search->found = true;
+        search->found |= g_ptr_array_find(search->sources, source, &index) && index < search->first;
     } else {
         source = source_create(format, trace, capture);
         g_ptr_array_add(search->sources, source);
@@ -121,10 +125,14 @@ static void visit(struct search *search, const char *path, const char *capture)
     char *real = realpath(path, NULL);
     if (!real)
         return;
-    if (!g_hash_table_add(search->visited, real)) {
-        search->found = true;
+
+    const char *visited_for = g_hash_table_lookup(search->visited, real);
+    if (visited_for) {
+        search->found |= visited_for != search->input;
+        free(real);
         return;
     }
+    g_hash_table_insert(search->visited, real, (char *)search->input);
 
     const struct format *format = format_recognise(path);
     if (needs_unpacking(search, path, format)) {
@@ -169,9 +177,9 @@ static bool explain_nothing_found(const struct search *search, const char *path,
                 path);
 }
 
-static void probe_from(struct search *search, guint first)
+static void probe_new_sources(struct search *search)
 {
-    for (guint i = first; i < search->sources->len;) {
+    for (guint i = search->first; i < search->sources->len;) {
         struct source *source = search->sources->pdata[i];
         GError *error = NULL;
 
@@ -190,8 +198,7 @@ static void probe_from(struct search *search, guint first)
 
 static bool search_input(struct search *search, const char *path, GError **error)
 {
-    guint first = search->sources->len;
-
+    search->first = search->sources->len;
     search->found = false;
     search->input = path;
     g_ptr_array_set_size(search->problems, 0);
@@ -199,7 +206,7 @@ static bool search_input(struct search *search, const char *path, GError **error
         g_ptr_array_add(search->sources, source_create(format_of_standard_input(), path, NULL));
     else
         visit(search, path, NULL);
-    probe_from(search, first);
+    probe_new_sources(search);
 
     if (!search->found)
         return explain_nothing_found(search, path, error);

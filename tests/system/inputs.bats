@@ -31,6 +31,20 @@ refused() {
     refused stub.data stub.data
 }
 
+@test "what is met twice in one input is not thereby a trace" {
+    local trace input
+    mkdir looped
+    ln -s . looped/again
+    trace=$(find "$FIXTURES/format-1/lttng/ust" -name metadata)
+    mkdir -p streamless/{1,2}
+    cp "$trace" streamless/1 && cp "$trace" streamless/2
+    for input in looped streamless; do
+        refused "$input holds no trace" "$input"
+        run -1 pausetrace follow --from-gc 1 --to-gc 1 "$input" 10
+        [[ $output == *"$input holds no trace"* ]]
+    done
+}
+
 @test "a mistyped option or value is named" {
     run -2 pausetrace report --fromat json
     [[ $output == *"'--fromat'"* ]]
