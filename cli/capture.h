@@ -24,6 +24,9 @@
 /* The LTTng channel of the ranges, which a reader that only wants the pauses can leave out. */
 #define CAPTURE_RANGES_CHANNEL "ranges"
 
+/* The first four bytes of each packet of a CTF stream. */
+#define CTF_MAGIC 0xC1FC1FC1
+
 /* What capture.json tells a reader that the traces do not. */
 struct capture_notes {
     int64_t window_start_ns; /* Only pauses that overlap this CLOCK_MONOTONIC span belong to the capture; */

@@ -32,6 +32,24 @@ pid_t child_fork(int signal_number)
     return pid;
 }
 
+void child_close_all_but(const int *kept, size_t count)
+{
+    g_autoptr(GDir) entries = g_dir_open("/proc/self/fd", 0, NULL);
+    g_autoptr(GArray) others = g_array_new(FALSE, FALSE, sizeof(int));
+
+    for (const char *name; entries && (name = g_dir_read_name(entries));) {
+        int fd = (int)g_ascii_strtoll(name, NULL, 10);
+        bool needed = fd <= STDERR_FILENO;
+        for (size_t i = 0; i < count; i++)
+            needed |= kept[i] == fd;
+        if (!needed)
+            g_array_append_val(others, fd);
+    }
+    g_clear_pointer(&entries, g_dir_close);
+    for (guint i = 0; i < others->len; i++)
+        close(g_array_index(others, int, i));
+}
+
 bool child_reap(pid_t pid, int64_t deadline_ns, int *wait_status)
 {
     do {

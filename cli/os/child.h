@@ -12,6 +12,12 @@ void child_detach(pid_t parent, int signal_number);
 /* fork(), and then child_detach() in the child, whose stdin, stdout and stderr become /dev/null. */
 pid_t child_fork(int signal_number);
 
+/*
+ * In a child that lasts: closes each descriptor above stderr but these. A copy that stayed open would keep a
+ * kernel tracer running, or waiting for the end of a pipe.
+ */
+void child_close_all_but(const int *kept, size_t count);
+
 /* Waits for the child until the deadline, and then kills it. Returns whether it ended by itself. */
 bool child_reap(pid_t pid, int64_t deadline_ns, int *wait_status);
 

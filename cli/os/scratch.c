@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "cli/os/child.h"
 #include "cli/os/folder.h"
 
 static char *root;
@@ -14,8 +15,7 @@ static void remove_root(void)
     tree_remove(root);
 }
 
-/* A child waits for the end of a pipe that only this process can write to, and so outlives any way of ending.
- */
+/* A child waits for the end of a pipe that this process holds open, and so learns of any way of ending. */
 static void remove_root_after_a_signal(void)
 {
     int ends[2];
@@ -28,6 +28,7 @@ static void remove_root_after_a_signal(void)
     }
     setsid();
     close(ends[1]);
+    child_close_all_but(&ends[0], 1);
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
         close(fd);
     while (read(ends[0], &(char){0}, 1) < 0 && errno == EINTR)
@@ -36,10 +37,8 @@ static void remove_root_after_a_signal(void)
     _exit(EXIT_SUCCESS);
 }
 
-const char *scratch_create(GError **error)
+char *scratch_create(GError **error)
 {
-    static unsigned count;
-
     if (!root) {
         root = g_dir_make_tmp("pausetrace-XXXXXX", error);
         if (!root)
@@ -48,9 +47,9 @@ const char *scratch_create(GError **error)
         remove_root_after_a_signal();
     }
 
-    g_autofree char *path = g_strdup_printf("%s/%u", root, ++count);
-    if (g_mkdir_with_parents(path, 0700) == 0)
-        return g_intern_string(path);
-    (void)FAIL(error, "cannot create %s: %s", path, g_strerror(errno));
+    g_autofree char *path = g_build_filename(root, "XXXXXX", NULL);
+    if (g_mkdtemp(path))
+        return g_steal_pointer(&path);
+    (void)FAIL(error, "cannot create a folder in %s: %s", root, g_strerror(errno));
     return NULL;
 }

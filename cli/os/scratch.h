@@ -4,7 +4,7 @@
 
 #include "converters/base/error.h"
 
-/* The path of a new, empty folder. It is never freed. */
-const char *scratch_create(GError **error);
+/* The path of a new, empty folder, for g_free(). No such path begins with another. */
+char *scratch_create(GError **error);
 
 #endif

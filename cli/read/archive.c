@@ -156,7 +156,7 @@ static int64_t limit_for(const char *path, const char *folder)
 
 char *archive_unpack(const char *path, struct report *warnings, GError **error)
 {
-    const char *scratch = scratch_create(error);
+    g_autofree char *scratch = scratch_create(error);
     if (!scratch)
         return NULL;
 

@@ -2,15 +2,16 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <glib/gstdio.h>
 #include <string.h>
 #include <sys/sendfile.h>
 #include <unistd.h>
 
+#include "cli/capture.h"
+#include "cli/os/folder.h"
+#include "cli/os/scratch.h"
 #include "cli/read/folders.h"
 #include "converters/base/error.h"
 
-#define PACKET_MAGIC 0xC1FC1FC1
 #define INDEX_HEADER_BYTES 16
 
 /* A packet has at least its header and these fields; 2.8 put a stream id between the two. */
@@ -40,7 +41,7 @@ static bool read_context(const struct stream_file *file, off_t packet, off_t con
 {
     uint32_t magic;
 
-    return pread(file->fd, &magic, sizeof magic, packet) == sizeof magic && magic == PACKET_MAGIC &&
+    return pread(file->fd, &magic, sizeof magic, packet) == sizeof magic && magic == CTF_MAGIC &&
            pread(file->fd, context, sizeof *context, packet + context_offset) == sizeof *context &&
            context->packet_bits % 8 == 0 && context->packet_bits < UINT64_C(1) << 40 &&
            context->content_bits >= (uint64_t)context_offset * 8 + sizeof *context * 8 &&
@@ -119,7 +120,7 @@ static bool is_lttng(const char *trace)
 
 static bool start_repair(const char *trace, struct repair **repair, GError **error)
 {
-    char *folder = *repair ? NULL : g_dir_make_tmp("pausetrace-XXXXXX", error);
+    char *folder = *repair ? NULL : scratch_create(error);
 
     if (folder) {
         *repair = g_new(struct repair, 1);
@@ -189,13 +190,7 @@ void repair_destroy(struct repair *repair)
 {
     if (!repair)
         return;
-
-    g_autoptr(GPtrArray) names = folders_list(repair->folder, NULL);
-    for (guint i = 0; names && i < names->len; i++) {
-        g_autofree char *path = g_build_filename(repair->folder, names->pdata[i], NULL);
-        g_unlink(path);
-    }
-    g_rmdir(repair->folder);
+    tree_remove(repair->folder);
     g_ptr_array_unref(repair->cut);
     g_free(repair->folder);
     g_free(repair->original);

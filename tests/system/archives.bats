@@ -15,6 +15,7 @@ setup() {
 }
 
 pauses() { pausetrace report --format json "$@" | jq -c '[.pauses, .warnings]'; }
+has_copy() { [[ -n $(find tmp -name 'pauses_*' -type f) ]]; }
 is_tidy() { [[ -z $(ls -A tmp) ]]; }
 
 @test "each kind of archive gives what its folder gives, with a top folder or without" {
@@ -81,6 +82,15 @@ is_tidy() { [[ -z $(ls -A tmp) ]]; }
     mkfifo never
     background pausetrace report -o never sent.tar
     eventually compgen -G 'tmp/*/*/sent.tar'
+    stop_background
+    eventually is_tidy
+}
+
+@test "so does the copy of a torn stream" {
+    truncate -s -100 "$(find 'my capture' -name 'pauses_[0-9]' | head -n 1)"
+    mkfifo never
+    background pausetrace timeline 'my capture' 1<>never
+    eventually has_copy
     stop_background
     eventually is_tidy
 }

@@ -10,25 +10,6 @@
 /* The pump may itself be waiting for the runtime, for two sessions in a row. */
 #define ANSWER_LIMIT_NS (4 * EVENTPIPE_LIMIT_NS)
 
-/* A kernel tracer may wait for the end of a pipe that the recorder holds. */
-static void close_all_but(const int *kept, size_t count)
-{
-    g_autoptr(GDir) entries = g_dir_open("/proc/self/fd", 0, NULL);
-    g_autoptr(GArray) others = g_array_new(FALSE, FALSE, sizeof(int));
-
-    for (const char *name; entries && (name = g_dir_read_name(entries));) {
-        int fd = (int)g_ascii_strtoll(name, NULL, 10);
-        bool needed = fd <= STDERR_FILENO;
-        for (size_t i = 0; i < count; i++)
-            needed |= kept[i] == fd;
-        if (!needed)
-            g_array_append_val(others, fd);
-    }
-    g_clear_pointer(&entries, g_dir_close);
-    for (guint i = 0; i < others->len; i++)
-        close(g_array_index(others, int, i));
-}
-
 bool pump_client_init(struct pump_client *client, const struct pump_plan *plan, GError **error)
 {
     int ends[2];
@@ -42,7 +23,7 @@ bool pump_client_init(struct pump_client *client, const struct pump_plan *plan, 
     if (child == 0) {
         const int kept[] = {ends[1], plan->journal.file_fd, plan->journal.news_fd};
         close(ends[0]);
-        close_all_but(kept, G_N_ELEMENTS(kept));
+        child_close_all_but(kept, G_N_ELEMENTS(kept));
         pump_run(plan, ends[1]);
         _exit(EXIT_SUCCESS);
     }

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#define CTF_MAGIC 0xC1FC1FC1
+#include "cli/capture.h"
 
 struct __attribute__((packed)) packet_header {
     uint32_t magic;
