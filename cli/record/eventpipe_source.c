@@ -4,9 +4,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/message.h"
 #include "cli/os/clock.h"
 #include "cli/os/proc.h"
 #include "cli/record/eventpipe/pump_client.h"
+#include "cli/record/kernel/perf.h"
 #include "cli/record/recording.h"
 
 #define FILE_NAME "events.nettrace"
@@ -34,7 +36,9 @@ static enum source_outcome prepare(struct recording *recording, G_GNUC_UNUSED GE
 
     recording->source_state = g_memdup2(&(struct pump_client){.fd = -1}, sizeof(struct pump_client));
     recording->tracers.without = "Going on without the scheduler, so a wait for a CPU cannot be ruled out.";
-    tracers_start(&recording->tracers, traces ? "perf" : "none", false, &request);
+    tracers_start(&recording->tracers, traces ? perf_tracer.name : "none", false, &request);
+    if (recording->tracers.running && request.stays_on && g_str_equal(recording->settings->kernel, "auto"))
+        message("BPF needs the profiler, so perf runs: %s; --kernel none avoids that", perf_tracer.cost);
     if (recording->tracers.running && proc_pid_namespace(getpid()) != PROC_INITIAL_PID_NAMESPACE)
         recording_warn(recording, "pausetrace is not in the host's pid namespace, so it may not find the "
                                   "process's threads in the scheduler's trace; run it on the host");

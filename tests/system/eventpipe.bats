@@ -198,6 +198,14 @@ list_own_processes() {
     end_service
 }
 
+@test "what stays on says what perf costs, unless perf was asked for" {
+    needs_perf
+    run -0 pausetrace watch --source eventpipe -- true
+    [[ $output == *'of its throughput; --kernel none avoids that'* ]]
+    run -0 pausetrace watch --source eventpipe --kernel perf -- true
+    [[ $output != *throughput* ]]
+}
+
 @test "the flight recorder saves a long pause, with and without metrics" {
     start_service "$(workload)" obey objects=3000000
     for metrics in '' ${PAUSETRACE_FULL:+metrics.prom}; do
