@@ -28,7 +28,7 @@ static void draw(struct progress *progress, const char *before, double amount, c
 
 void progress_show_bytes(void *data, uint64_t done_bytes, uint64_t total_bytes)
 {
-    draw(data, "scanning perf.data, ", 100.0 * (double)done_bytes / (double)MAX(total_bytes, 1), "%");
+    draw(data, "scanning a trace, ", 100.0 * (double)done_bytes / (double)MAX(total_bytes, 1), "%");
 }
 
 void progress_show_time(void *data, int64_t epoch_ns)
