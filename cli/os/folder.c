@@ -2,8 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <fts.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -14,55 +12,6 @@
 #define RESERVE_SHARE 10
 
 #define MAX_LINKS 40
-
-typedef void (*visitor)(const FTSENT *entry, void *data);
-
-/* Visits each folder after what it holds. */
-static void walk(const char *path, visitor visit, void *data)
-{
-    FTS *tree = fts_open((char *[]){(char *)path, NULL}, FTS_PHYSICAL | FTS_NOCHDIR | FTS_XDEV, NULL);
-
-    if (!tree)
-        return;
-    for (const FTSENT *entry; (entry = fts_read(tree));)
-        if (entry->fts_info != FTS_D && entry->fts_info != FTS_NS)
-            visit(entry, data);
-    fts_close(tree);
-}
-
-static void remove_entry(const FTSENT *entry, G_GNUC_UNUSED void *data)
-{
-    remove(entry->fts_path);
-}
-
-static void make_entry_private(const FTSENT *entry, G_GNUC_UNUSED void *data)
-{
-    if (entry->fts_info == FTS_F || entry->fts_info == FTS_DP)
-        chmod(entry->fts_path, entry->fts_statp->st_mode & S_IRWXU);
-}
-
-static void add_entry_bytes(const FTSENT *entry, void *total)
-{
-    *(gint64 *)total += entry->fts_statp->st_size;
-}
-
-void tree_remove(const char *path)
-{
-    walk(path, remove_entry, NULL);
-}
-
-void tree_make_private(const char *path)
-{
-    walk(path, make_entry_private, NULL);
-}
-
-gint64 tree_bytes(const char *path)
-{
-    gint64 total = 0;
-
-    walk(path, add_entry_bytes, &total);
-    return total;
-}
 
 /* Whether only root can change where this path, which has no links, leads. */
 static bool is_roots_alone(const char *path)
@@ -78,55 +27,56 @@ static bool is_roots_alone(const char *path)
     return !strcmp(parent, path) || is_roots_alone(parent);
 }
 
-struct way {
+/* One lookup of a path, which goes name by name. */
+struct lookup {
     const char *whole; /* For messages. */
     bool create;
     int links; /* Followed so far. */
 };
 
-static int descend(int base, const char *path, struct way *way, GError **error);
+static int descend(int base, const char *path, struct lookup *lookup, GError **error);
 
-static int follow(int base, int link, uid_t owner, struct way *way, GError **error)
+static int follow(int base, int link, uid_t owner, struct lookup *lookup, GError **error)
 {
     char target[PATH_MAX] = "";
 
     if (owner != 0)
         g_set_error(error, PAUSETRACE_ERROR, 0,
                     "%s leads through another user's link, and root writes through none; choose another path",
-                    way->whole);
-    else if (++way->links > MAX_LINKS || readlinkat(link, "", target, sizeof target - 1) < 0)
-        g_set_error(error, PAUSETRACE_ERROR, 0, "cannot follow the links in %s", way->whole);
+                    lookup->whole);
+    else if (++lookup->links > MAX_LINKS || readlinkat(link, "", target, sizeof target - 1) < 0)
+        g_set_error(error, PAUSETRACE_ERROR, 0, "cannot follow the links in %s", lookup->whole);
     else
-        return descend(base, target, way, error);
+        return descend(base, target, lookup, error);
     return -1;
 }
 
-static int enter(int base, const char *name, struct way *way, GError **error)
+static int enter(int base, const char *name, struct lookup *lookup, GError **error)
 {
-    int refusal = way->create && mkdirat(base, name, S_IRWXU) && errno != EEXIST ? errno : 0;
+    int refusal = lookup->create && mkdirat(base, name, S_IRWXU) && errno != EEXIST ? errno : 0;
     int fd = openat(base, name, O_PATH | O_CLOEXEC | (geteuid() == 0 ? O_NOFOLLOW : 0));
     struct stat status;
 
     if (fd < 0)
-        g_set_error(error, PAUSETRACE_ERROR, 0, "cannot write in %s: %s", way->whole,
+        g_set_error(error, PAUSETRACE_ERROR, 0, "cannot write in %s: %s", lookup->whole,
                     g_strerror(refusal ? refusal : errno));
     if (fd < 0 || fstat(fd, &status) || !S_ISLNK(status.st_mode))
         return fd;
 
-    int target = follow(base, fd, status.st_uid, way, error);
+    int target = follow(base, fd, status.st_uid, lookup, error);
     close(fd);
     return target;
 }
 
 /* One step at a time, each from the descriptor of the last, so that nothing can change after its check. */
-static int descend(int base, const char *path, struct way *way, GError **error)
+static int descend(int base, const char *path, struct lookup *lookup, GError **error)
 {
     g_auto(GStrv) names = g_strsplit(path, "/", -1);
-    int fd = enter(base, g_path_is_absolute(path) ? "/" : ".", way, error);
+    int fd = enter(base, g_path_is_absolute(path) ? "/" : ".", lookup, error);
 
     for (char **name = names; fd >= 0 && *name; name++) {
         int parent = fd;
-        fd = enter(parent, **name ? *name : ".", way, error);
+        fd = enter(parent, **name ? *name : ".", lookup, error);
         close(parent);
     }
     return fd;
@@ -134,7 +84,7 @@ static int descend(int base, const char *path, struct way *way, GError **error)
 
 int folder_open(const char *path, GError **error)
 {
-    return descend(AT_FDCWD, path, &(struct way){.whole = path}, error);
+    return descend(AT_FDCWD, path, &(struct lookup){.whole = path}, error);
 }
 
 static char *pick_name(void)
@@ -169,7 +119,8 @@ static bool make_and_open(struct folder *folder, GError **error)
 {
     g_autofree char *parent_path = g_path_get_dirname(folder->name);
     g_autofree char *name = g_path_get_basename(folder->name);
-    int parent = descend(AT_FDCWD, parent_path, &(struct way){.whole = parent_path, .create = true}, error);
+    int parent =
+        descend(AT_FDCWD, parent_path, &(struct lookup){.whole = parent_path, .create = true}, error);
 
     if (parent < 0)
         return false;

@@ -2,6 +2,7 @@
 #ifndef PAUSETRACE_CLI_OS_FOLDER_H
 #define PAUSETRACE_CLI_OS_FOLDER_H
 
+#include "cli/os/tree.h"
 #include "converters/base/error.h"
 
 struct folder {
@@ -33,10 +34,5 @@ int folder_open(const char *path, GError **error);
 
 /* Whether so little of its disk is free that a recording should leave the rest to others. */
 bool folder_disk_is_full(const struct folder *folder);
-
-/* These walk everything at `path`, and follow no link. */
-void tree_remove(const char *path);
-void tree_make_private(const char *path);
-gint64 tree_bytes(const char *path);
 
 #endif

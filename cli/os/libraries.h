@@ -3,7 +3,6 @@
 #define PAUSETRACE_CLI_OS_LIBRARIES_H
 
 #include <glib.h>
-#include <stdbool.h>
 #include <sys/types.h>
 
 /* The paths, as the process has them, of those that export this symbol; for g_strfreev(). */
@@ -11,11 +10,5 @@ GStrv libraries_exporting(pid_t pid, const char *symbol);
 
 /* The short text that follows a mark in the one whose name begins like this, for g_free(); or NULL. */
 char *libraries_text(pid_t pid, const char *name, const char *mark);
-
-/* These look into one file, of a library or a program. The texts are for g_free(), or NULL. */
-bool libraries_file_exports(const char *path, const char *symbol);
-bool libraries_file_has_section(const char *path, const char *name);
-char *libraries_file_loader(const char *path);
-char *libraries_file_text(const char *path, const char *mark);
 
 #endif

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "cli/os/child.h"
-#include "cli/os/folder.h"
+#include "cli/os/tree.h"
 
 static char *root;
 

@@ -2,6 +2,7 @@
 #ifndef PAUSETRACE_CLI_READ_GRAPH_H
 #define PAUSETRACE_CLI_READ_GRAPH_H
 
+#include "cli/read/parameters.h"
 #include "cli/read/plugins.h"
 
 struct node {

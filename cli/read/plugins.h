@@ -19,14 +19,4 @@ const bt_value *plugins_query(const bt_component_class *class, const char *objec
 /* Moves the thread's babeltrace2 error into `error`, as one sentence. Returns false. */
 bool plugins_fail(GError **error);
 
-/* Parameters are built with these, which give up when memory runs out, as GLib does. */
-bt_value *parameters_create(void);
-void parameters_set_bool(bt_value *map, const char *name, bool value);
-void parameters_set_integer(bt_value *map, const char *name, int64_t value);
-void parameters_set_string(bt_value *map, const char *name, const char *value);
-void parameters_set_integers(bt_value *map, const char *name, const GArray *values);
-void parameters_set_strings(bt_value *map, const char *name, const GPtrArray *values);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(bt_value, bt_value_put_ref)
-
 #endif

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "cli/capture.h"
-#include "cli/os/folder.h"
 #include "cli/os/scratch.h"
+#include "cli/os/tree.h"
 #include "cli/read/folders.h"
 #include "converters/base/error.h"
 

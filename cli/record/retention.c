@@ -1,6 +1,6 @@
 #include "cli/record/retention.h"
 
-#include "cli/os/folder.h"
+#include "cli/os/tree.h"
 #include "converters/base/list.h"
 
 struct shelved {

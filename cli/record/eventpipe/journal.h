@@ -6,7 +6,7 @@
 #include "cli/record/eventpipe/pause_tracker.h"
 #include "cli/record/eventpipe/session.h"
 #include "cli/record/eventpipe/thread_ids.h"
-#include "cli/record/eventpipe/throttle_log.h"
+#include "cli/record/eventpipe/throttle_sampler.h"
 
 struct journal_plan {
     int file_fd;            /* Borrowed: all is written there; or -1, to keep it in memory. */

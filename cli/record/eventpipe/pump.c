@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "cli/os/clock.h"
-#include "cli/os/folder.h"
 #include "cli/os/proc.h"
+#include "cli/os/tree.h"
 #include "cli/record/eventpipe/stream.h"
 #include "cli/record/target/diagnostics.h"
 #include "cli/record/target/dotnet.h"

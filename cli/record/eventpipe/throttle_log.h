@@ -6,7 +6,6 @@
 #define PAUSETRACE_CLI_RECORD_EVENTPIPE_THROTTLE_LOG_H
 
 #include <glib.h>
-#include <sys/types.h>
 
 #include "converters/base/span.h"
 #include "tp/throttle_totals.h"
@@ -28,23 +27,5 @@ void throttle_log_add(struct throttle_log *log, struct span reading,
  * left out, and if that could matter, `all_seen` is 0. False if the log does not cover the pause.
  */
 bool throttle_log_find(const struct throttle_log *log, struct span pause, struct tp_cgroup_counters ends[2]);
-
-/* Fills a log. */
-struct throttle_sampler {
-    struct throttle_log log;
-    pid_t pid;
-    struct cgroup_place place;
-    struct quotas quotas;
-    struct throttle_totals totals;
-    int cause;
-    int64_t searched_ns;
-    int64_t throttled_ns; /* When the totals were last seen to rise, or 0. */
-};
-
-void throttle_sampler_init(struct throttle_sampler *sampler, pid_t pid);
-void throttle_sampler_finish(struct throttle_sampler *sampler);
-
-void throttle_sampler_read(struct throttle_sampler *sampler);
-int64_t throttle_sampler_due_ns(const struct throttle_sampler *sampler);
 
 #endif

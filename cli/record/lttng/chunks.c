@@ -8,7 +8,7 @@
 
 #include "cli/capture.h"
 #include "cli/os/clock.h"
-#include "cli/os/folder.h"
+#include "cli/os/tree.h"
 #include "cli/record/lttng/channels.h"
 #include "cli/record/lttng/packets.h"
 #include "converters/base/list.h"

@@ -9,9 +9,9 @@
 
 #include "cli/message.h"
 #include "cli/os/clock.h"
-#include "cli/os/folder.h"
 #include "cli/os/identity.h"
 #include "cli/os/proc.h"
+#include "cli/os/tree.h"
 
 /* The parts of a session's name. */
 enum {

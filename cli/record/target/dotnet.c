@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cli/os/elf_file.h"
 #include "cli/os/libraries.h"
 #include "cli/os/proc.h"
 
@@ -14,41 +15,50 @@
 
 #define VERSION_MARK "@(#)Version "
 
-static char *program_of(pid_t pid)
+static struct elf open_program(pid_t pid)
 {
-    return g_strdup_printf("/proc/%d/exe", pid);
+    g_autofree char *path = g_strdup_printf("/proc/%d/exe", pid);
+
+    return elf_open_path(path);
+}
+
+static bool is_loaded_by_musl(const struct elf *program)
+{
+    g_autofree char *loader = elf_loader(program);
+
+    return loader && strstr(loader, MUSL);
 }
 
 bool dotnet_program_is_native_aot(const char *path)
 {
-    return libraries_file_has_section(path, NATIVE_AOT_SECTION);
+    g_auto(elf_file) program = elf_open_path(path);
+
+    return elf_has_section(&program, NATIVE_AOT_SECTION);
 }
 
 /* Any of Alpine's programs is on musl, and may run a runtime that is not. So this must be .NET's own. */
 bool dotnet_program_is_on_musl(const char *path)
 {
-    g_autofree char *loader = libraries_file_loader(path);
-    g_autofree char *version =
-        loader && strstr(loader, MUSL) ? libraries_file_text(path, VERSION_MARK) : NULL;
+    g_auto(elf_file) program = elf_open_path(path);
+    g_autofree char *version = is_loaded_by_musl(&program) ? elf_text(&program, VERSION_MARK) : NULL;
 
     return version;
 }
 
 enum dotnet_kind dotnet_kind(pid_t pid)
 {
-    g_autofree char *program = program_of(pid);
+    g_auto(elf_file) program = open_program(pid);
 
-    if (proc_has_library(pid, CORECLR) || libraries_file_exports(program, CORECLR_SYMBOL))
+    if (proc_has_library(pid, CORECLR) || elf_exports(&program, CORECLR_SYMBOL))
         return DOTNET_CORECLR;
-    return dotnet_program_is_native_aot(program) ? DOTNET_NATIVE_AOT : DOTNET_NONE;
+    return elf_has_section(&program, NATIVE_AOT_SECTION) ? DOTNET_NATIVE_AOT : DOTNET_NONE;
 }
 
 bool dotnet_is_on_musl(pid_t pid)
 {
-    g_autofree char *program = program_of(pid);
-    g_autofree char *loader = libraries_file_loader(program);
+    g_auto(elf_file) program = open_program(pid);
 
-    return (loader && strstr(loader, MUSL)) || proc_has_library(pid, MUSL);
+    return is_loaded_by_musl(&program) || proc_has_library(pid, MUSL);
 }
 
 bool dotnet_has_server_gc(pid_t pid)
@@ -59,9 +69,9 @@ bool dotnet_has_server_gc(pid_t pid)
 /* The version of a runtime's file has the patch in its hundreds, and a year after it: 10.0.125.57005. */
 char *dotnet_version(pid_t pid)
 {
-    g_autofree char *program = program_of(pid);
+    g_auto(elf_file) program = open_program(pid);
     g_autofree char *text = proc_has_library(pid, CORECLR) ? libraries_text(pid, CORECLR, VERSION_MARK)
-                                                           : libraries_file_text(program, VERSION_MARK);
+                                                           : elf_text(&program, VERSION_MARK);
     g_auto(GStrv) parts = g_strsplit(text ? text : "", ".", 4);
     guint64 numbers[3];
 
