@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <sys/utsname.h>
 
+#include "converters/base/duration.h"
 #include "converters/base/error.h"
 #include "converters/base/list.h"
 
@@ -193,8 +194,8 @@ static void read_warnings(json_object *root, const char *folder, GPtrArray *warn
     if (by_eventpipe && !holds(folder, CAPTURE_EVENTPIPE_FOLDER, G_FILE_TEST_IS_DIR))
         warn(warnings, folder, CAPTURE_EVENTPIPE_FOLDER "/ is missing, and with it the pauses");
     if (!by_eventpipe && !member(root, "relay", json_type_string) &&
-        !holds(folder, "lttng", G_FILE_TEST_IS_DIR))
-        warn(warnings, folder, "lttng/ is missing, and with it the pauses");
+        !holds(folder, CAPTURE_LTTNG_FOLDER, G_FILE_TEST_IS_DIR))
+        warn(warnings, folder, CAPTURE_LTTNG_FOLDER "/ is missing, and with it the pauses");
 }
 
 bool capture_read_notes(const char *folder, struct capture_notes *notes, GError **error)
@@ -235,7 +236,7 @@ static int64_t written_ns(const char *folder)
 
     if (stat(path, &status))
         return -1;
-    return status.st_mtim.tv_sec * INT64_C(1000000000) + status.st_mtim.tv_nsec;
+    return status.st_mtim.tv_sec * SECOND_NS + status.st_mtim.tv_nsec;
 }
 
 /* A flight recorder's folder is as new as the newest capture in it. */

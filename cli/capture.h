@@ -5,6 +5,8 @@
  *   eventpipe/         or in their place a .nettrace file, of the runtime's events and what the host added
  *   perf/perf.data     the scheduler's events, if perf recorded them
  *   perf/formats/      a copy of their tracefs formats, SYSTEM/EVENT/format, for a perf.data cut short
+ *   bpf/               the scheduler's events during pauses, if BPF recorded them
+ *   cgroups/           the cgroup and container of each process, beside perf or LTTng's kernel tracer
  */
 #ifndef PAUSETRACE_CLI_CAPTURE_H
 #define PAUSETRACE_CLI_CAPTURE_H
@@ -15,6 +17,8 @@
 
 /* The newest. A capture has it only if it has eventpipe/, which a reader of format 1 would pass over. */
 #define CAPTURE_FORMAT_VERSION 2
+
+#define CAPTURE_LTTNG_FOLDER "lttng"
 #define CAPTURE_EVENTPIPE_FOLDER "eventpipe"
 #define CAPTURE_MANIFEST "capture.json"
 
@@ -39,7 +43,7 @@ struct capture_notes {
 
 /* How a capture was made, for capture.json. Everything is borrowed, and any string may be NULL. */
 struct capture_manifest {
-    const char *recording; /* The tag. */
+    const char *recording; /* Its name, which its LTTng session has too. */
     char *const *command;  /* Or NULL, after an attach to `pid`. */
     int64_t pid;
     const char *ranges;

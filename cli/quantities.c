@@ -3,7 +3,8 @@
 #include <glib.h>
 #include <string.h>
 
-#define SECOND INT64_C(1000000000)
+#include "converters/base/duration.h"
+
 #define LARGEST 4e18
 
 struct unit {
@@ -16,8 +17,7 @@ static bool matches(const char *pattern, const char *text)
     return g_utf8_validate(text, -1, NULL) && g_regex_match_simple(pattern, text, 0, 0);
 }
 
-/* Text that was pasted from a document may have a space of another kind, or the other of two signs for micro.
- */
+/* Text pasted from a document may have another kind of space, or the other of two signs for micro. */
 static char *normalise(const char *text)
 {
     g_autofree char *plain = g_utf8_normalize(text, -1, G_NORMALIZE_NFKC);
@@ -63,7 +63,7 @@ static bool parse_clock(const char *text, int64_t *ns)
         return false;
     for (size_t i = 0; i < G_N_ELEMENTS(seconds_in); i++)
         seconds += g_ascii_strtod(fields[i + 1], NULL) * seconds_in[i];
-    return scale(seconds, SECOND, ns);
+    return scale(seconds, SECOND_NS, ns);
 }
 
 const char *quantities_duration_doubt(const char *text)
@@ -84,12 +84,12 @@ bool quantities_parse_duration(const char *text, int64_t *ns)
 {
     static const struct unit units[] = {
         {" ns nsec nanosecond nanoseconds ", 1},
-        {" us \u03bcs usec microsecond microseconds ", 1000},
-        {" ms msec msecs millisecond milliseconds ", 1000000},
-        {" s sec secs second seconds ", SECOND},
-        {" m min mins minute minutes ", 60 * SECOND},
-        {" h hr hrs hour hours ", 3600 * SECOND},
-        {" d day days ", 86400 * SECOND},
+        {" us \u03bcs usec microsecond microseconds ", MICROSECOND_NS},
+        {" ms msec msecs millisecond milliseconds ", MILLISECOND_NS},
+        {" s sec secs second seconds ", SECOND_NS},
+        {" m min mins minute minutes ", 60 * SECOND_NS},
+        {" h hr hrs hour hours ", 3600 * SECOND_NS},
+        {" d day days ", 86400 * SECOND_NS},
         {NULL, 0},
     };
     if (!g_utf8_validate(text, -1, NULL) || quantities_duration_doubt(text))

@@ -38,7 +38,7 @@ static GArray *choose_windows(const struct group *group, const struct request *r
         filter.gc = request->gc;
         filter.pid = request->pid;
         report_filter(pauses, &filter);
-        windows = pipeline_windows(pauses, true);
+        windows = pipeline_windows(pauses);
     }
     report_destroy(pauses);
     return windows;
@@ -62,10 +62,18 @@ static bool print_group(const struct group *group, struct request *request, stru
     if (windowed)
         parameters_set_integers(sink, "windows", windows);
     request->printed = true;
-    return pipeline_run(&(struct pipeline){group, csv ? PIPELINE_RUNTIME : PIPELINE_EVERYTHING, windows,
-                                           windowed, csv ? NULL : correlate, "sink.pausetrace.timeline", sink,
-                                           warnings, NULL, !csv},
-                        error);
+
+    struct pipeline pipeline = {
+        .group = group,
+        .scope = csv ? PIPELINE_RUNTIME : PIPELINE_EVERYTHING,
+        .windows = windowed ? windows : NULL,
+        .correlate = csv ? NULL : correlate,
+        .sink = "sink.pausetrace.timeline",
+        .sink_parameters = sink,
+        .report = warnings,
+        .every_event = !csv,
+    };
+    return pipeline_run(&pipeline, error);
 }
 
 static bool run(struct request *request, char **operands, struct report *warnings, GError **error)

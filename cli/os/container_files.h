@@ -1,5 +1,4 @@
-/* Names in the files that container engines and the kubelet keep below `root`. Each is for g_free(), or NULL.
- */
+/* Names in the files that container engines and the kubelet keep below `root`: for g_free(), or NULL. */
 #ifndef PAUSETRACE_CLI_OS_CONTAINER_FILES_H
 #define PAUSETRACE_CLI_OS_CONTAINER_FILES_H
 

@@ -6,8 +6,7 @@
 
 int64_t cpus_online(void);
 
-/* As many as it could be given, for each of which LTTng makes buffers. A VM may have far more than it uses.
- */
+/* As many as it could be given, which in a VM may be far more. LTTng makes buffers for each. */
 int64_t cpus_possible(void);
 
 #endif

@@ -18,7 +18,7 @@ static GArray *find_windows(const struct group *group, struct progress *progress
     GArray *windows = NULL;
 
     if (!can_skip(group) || pipeline_find_pauses(group, pauses, progress, error))
-        windows = pipeline_windows(pauses, true);
+        windows = pipeline_windows(pauses);
     report_destroy(pauses);
     return windows;
 }
@@ -44,11 +44,16 @@ static bool analyse_group(const struct group *group, const struct analyse_option
     if (options->evidence != EVIDENCE_NONE)
         parameters_set_string(correlate, "evidence", evidence_names[options->evidence]);
 
-    struct pipeline pipeline = {group,     PIPELINE_EVERYTHING,
-                                windows,   true,
-                                correlate, "sink.pausetrace.report",
-                                sink,      report,
-                                progress,  false};
+    struct pipeline pipeline = {
+        .group = group,
+        .scope = PIPELINE_EVERYTHING,
+        .windows = windows,
+        .correlate = correlate,
+        .sink = "sink.pausetrace.report",
+        .sink_parameters = sink,
+        .report = report,
+        .progress = progress,
+    };
     if (!windows || !pipeline_run(&pipeline, error))
         return false;
     inputs_apply_notes(group, &filter, report);

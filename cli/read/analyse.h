@@ -16,7 +16,7 @@ struct analyse_options {
 };
 
 /*
- * `paths` ends with NULL. Each is a capture, a folder of captures or of CTF traces, or a perf.data file.
+ * `paths` ends with NULL. Each is a capture, a trace of any format, or a folder or archive of those.
  * Returns a concluded report, for report_destroy().
  */
 struct report *analyse(const char *const *paths, const struct analyse_options *options, GError **error);

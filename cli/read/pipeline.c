@@ -29,7 +29,7 @@ static struct node *add_source(struct run *run, const struct source *source)
     const struct source *leader = group_leader(pipeline->group);
     g_autoptr(bt_value) parameters = source_create_parameters(source);
 
-    if (source->format->skips_to_windows && pipeline->windowed)
+    if (source->format->skips_to_windows && pipeline->windows)
         parameters_set_integers(parameters, "windows", pipeline->windows);
     if (source->format->has_other_events)
         parameters_set_bool(parameters, "pauses-only", !pipeline->every_event);
@@ -40,8 +40,8 @@ static struct node *add_source(struct run *run, const struct source *source)
                                leader->facts.epoch_offset_ns - source->facts.epoch_offset_ns);
         parameters_set_bool(parameters, "force-clock-class-origin-unix-epoch", leader->from_epoch);
     }
-    return source_add_to_graph(source, parameters, source->format->needs_salvage ? NULL : &run->source_hooks,
-                               &run->graph);
+    return graph_add(&run->graph, source->format->component, parameters,
+                     source->format->needs_salvage ? NULL : &run->source_hooks);
 }
 
 static void connect_source(struct run *run, const struct source *source, const struct node *node,
@@ -175,13 +175,13 @@ bool pipeline_find_pauses(const struct group *group, struct report *report, stru
                         error);
 }
 
-GArray *pipeline_windows(const struct report *report, bool with_restarts)
+GArray *pipeline_windows(const struct report *report)
 {
     GArray *windows = g_array_new(FALSE, FALSE, sizeof(int64_t));
     g_autoptr(GArray) spans = NULL;
 
     LIST_EACH(const struct pause, pause, report->pauses) {
-        int64_t length_ns = pause->duration_ns + (with_restarts ? MAX(pause->restart_ns, 0) : 0);
+        int64_t length_ns = pause->duration_ns + MAX(pause->restart_ns, 0);
         *LIST_ADD(spans, struct span) =
             (struct span){MAX(pause->start_ns, 0), MAX(pause->start_ns, 0) + length_ns + 1};
     }

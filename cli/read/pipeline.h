@@ -15,8 +15,7 @@ enum pipeline_scope {
 struct pipeline {
     const struct group *group;
     enum pipeline_scope scope;
-    const GArray *windows; /* int64_t pairs: if `windowed`, perf's events elsewhere may be skipped. */
-    bool windowed;
+    const GArray *windows;     /* Or NULL. int64_t pairs: perf's events elsewhere may be skipped. */
     const bt_value *correlate; /* The filter's parameters, or NULL to leave it out. */
     const char *sink;
     const bt_value *sink_parameters;
@@ -31,7 +30,7 @@ bool pipeline_run(const struct pipeline *pipeline, GError **error);
 bool pipeline_find_pauses(const struct group *group, struct report *report, struct progress *progress,
                           GError **error);
 
-/* The stretches of time that the report's pauses take, with their restarts if asked, as `windows` above. */
-GArray *pipeline_windows(const struct report *report, bool with_restarts);
+/* The stretches of time that the report's pauses take, with their restarts, as `windows` above. */
+GArray *pipeline_windows(const struct report *report);
 
 #endif

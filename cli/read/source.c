@@ -54,12 +54,6 @@ bt_value *source_create_parameters(const struct source *source)
     return parameters;
 }
 
-struct node *source_add_to_graph(const struct source *source, const bt_value *parameters, void *data,
-                                 struct graph *graph)
-{
-    return graph_add(graph, source->format->component, parameters, data);
-}
-
 struct probe {
     struct source *source;
     struct source_port *port;
@@ -111,7 +105,7 @@ bool source_probe(struct source *source, GError **error)
 {
     g_autoptr(bt_value) parameters = source_create_parameters(source);
     struct graph graph = {0};
-    const struct node *node = source_add_to_graph(source, parameters, NULL, &graph);
+    const struct node *node = graph_add(&graph, source->format->component, parameters, NULL);
 
     graph_build(&graph);
 

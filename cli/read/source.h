@@ -35,9 +35,6 @@ const char *source_path(const struct source *source);
 /* A new map with what the source's component needs to find its input. */
 bt_value *source_create_parameters(const struct source *source);
 
-struct node *source_add_to_graph(const struct source *source, const bt_value *parameters, void *data,
-                                 struct graph *graph);
-
 /* Reads the start of each stream, to learn what the trace is. A perf.data is scanned whole for that. */
 bool source_probe(struct source *source, GError **error);
 

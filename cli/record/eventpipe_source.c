@@ -78,7 +78,10 @@ static struct pump_plan plan_pump(const struct recording *recording)
         .buffer_bytes = settings->buffer_bytes >= 0 ? MIN(settings->buffer_bytes, MOST_BUFFER_BYTES)
                         : ranges                    ? RANGES_BUFFER_BYTES
                                                     : BUFFER_BYTES,
-        .journal = {-1, MAX(settings->buffer_bytes, LEAST_MEMORY_BYTES), -1, recording->slower_than_ns},
+        .journal = {.file_fd = -1,
+                    .memory_bytes = MAX(settings->buffer_bytes, LEAST_MEMORY_BYTES),
+                    .news_fd = -1,
+                    .slower_than_ns = recording->slower_than_ns},
         .scratch = recording->mode == RECORDING_SCRATCH ? recording->folder->name : NULL,
     };
 }
@@ -101,7 +104,7 @@ static enum source_outcome start(struct recording *recording, GError **error)
     return started ? SOURCE_STARTED : SOURCE_FAILED;
 }
 
-static void heed(struct recording *recording, const struct pump_status *status)
+static void apply_status(struct recording *recording, const struct pump_status *status)
 {
     bool outlived = status->ended_ns && clock_now_ns() > status->ended_ns + EXIT_LIMIT_NS &&
                     !recording->target.ended && !recording->closed;
@@ -131,7 +134,7 @@ static bool ask(struct recording *recording, enum pump_verb verb, int64_t number
     g_autoptr(GError) failure = NULL;
 
     if (pump_client_ask(pump_of(recording), verb, number, path, &failure)) {
-        heed(recording, &pump_of(recording)->status);
+        apply_status(recording, &pump_of(recording)->status);
         return true;
     }
     recording_fail(recording, failure->message);

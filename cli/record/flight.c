@@ -71,7 +71,7 @@ bool flight_complete(struct flight_limits *limits, const struct settings *settin
     return true;
 }
 
-static void hear(struct flight *flight)
+static void take_news(struct flight *flight)
 {
     g_autoptr(GError) error = NULL;
 
@@ -133,7 +133,7 @@ static bool listen_meanwhile(void *context)
         flight->recording.failed)
         return true;
     flight->next_listen_ns = now_ns + LISTEN_PERIOD_NS;
-    hear(flight);
+    take_news(flight);
     if (flight->news_ns != NEVER_NS && now_ns >= next_draft_ns(flight))
         take_draft(flight, expects_pause(flight));
     return true;
@@ -208,11 +208,11 @@ static enum wake await_news(struct flight *flight)
 }
 
 /* The last look also finds a pause whose news is still on its way, and one that the process died in. */
-static void land(struct flight *flight)
+static void save_the_rest(struct flight *flight)
 {
     if (flight->recording.source->drain)
         flight->recording.source->drain(&flight->recording);
-    hear(flight);
+    take_news(flight);
     flight->rested_ns = NEVER_NS;
     if (!flight->recording.failed) {
         bool expected = expects_pause(flight);
@@ -227,16 +227,16 @@ static void land(struct flight *flight)
         count_pauses(flight, live_pauses_last);
 }
 
-static void fly(struct flight *flight)
+static void save_long_pauses(struct flight *flight)
 {
     while (await_news(flight) != WAKE_END) {
-        hear(flight);
+        take_news(flight);
         if (clock_now_ns() >= next_work_ns(flight))
             work(flight);
         if (clock_now_ns() >= flight->next_count_ns && next_work_ns(flight) > clock_now_ns() + RESTART_NS)
             count_pauses(flight, live_pauses_next);
     }
-    land(flight);
+    save_the_rest(flight);
 }
 
 static void run(struct flight *flight)
@@ -246,7 +246,7 @@ static void run(struct flight *flight)
     double limit_ms = (double)captures->rule.slower_than_ns / (double)MILLISECOND_NS;
 
     message("recording; pauses over %g ms will be saved in %s", limit_ms, captures->folder->name);
-    fly(flight);
+    save_long_pauses(flight);
     recording_stop(recording);
     if (captures->saved_count)
         message("kept %u of %" PRId64 " captures in %s", list_length(captures->retention.captures),

@@ -84,11 +84,10 @@ static void skip_until(struct live_pauses *live, int64_t time_ns)
             live->hurried_ns == NEVER_NS ? "pauses come faster than they can be explained"
                                          : "asked to end while behind",
             (double)skipped_ns / (double)SECOND_NS);
-    live->skipped_ns += skipped_ns;
     live->given_until_ns = time_ns;
 }
 
-/* What is held for the sake of history goes first, and needs no word. */
+/* What is held for the sake of history goes first, and needs no message. */
 static void bound_backlog(struct live_pauses *live)
 {
     struct recording *recording = live->recording;

@@ -20,10 +20,8 @@ struct live_pauses {
     int64_t background_start_ns; /* Of a background GC whose later pause is still to come, or UNKNOWN. */
     int64_t needed_ns;           /* The next analysis reads nothing older. */
     int64_t hurried_ns;          /* When a signal was found to have ended the recording, or NEVER_NS. */
-    int64_t skipped_ns;          /* How much of the recording was never analysed. */
 
-    /* For snapshots, the owner may ask to keep the trace from a time on, and this much before that.
-     */
+    /* For snapshots, the owner may ask to keep the trace from a time on, and this much before that. */
     int64_t kept_since_ns;
     int64_t history_ns;
 };

@@ -17,12 +17,7 @@
 #include "cli/record/target/quota_server.h"
 #include "converters/base/list.h"
 
-#define LTTNG_FOLDER "lttng"
-
-/* Where LTTng keeps the buffers of user space. A container's is often only 64 MiB. */
-#define SHARED_MEMORY "/dev/shm"
-
-/* A pause that ends this close to a rotation waits for the next, as the restart belongs to its story. */
+/* A pause that ends this close to a rotation waits for the next, which has the restart of its threads. */
 #define RESTART_NS (20 * MILLISECOND_NS)
 
 /* Pointers are owned. */
@@ -53,7 +48,7 @@ static bool plan_buffers(const struct settings *settings, struct channel_plan *p
 
     if (!buffers_share(&needs, plan->rings, error))
         return false;
-    if (statvfs(SHARED_MEMORY, &memory) || !memory.f_blocks)
+    if (statvfs(DAEMON_SHARED_MEMORY, &memory) || !memory.f_blocks)
         return true;
 
     int64_t free_bytes = (int64_t)(memory.f_bavail * memory.f_frsize);
@@ -61,9 +56,9 @@ static bool plan_buffers(const struct settings *settings, struct channel_plan *p
     if (buffers_total_bytes(plan->rings, needs.cpus) <= needs.limit_bytes)
         return true;
     if (!buffers_share(&needs, plan->rings, NULL))
-        return FAIL(error, SHARED_MEMORY " is full, and LTTng keeps its buffers there");
-    message(SHARED_MEMORY " has only %" PRId64
-                          " MiB free, so LTTng's buffers are smaller and may lose ranges",
+        return FAIL(error, DAEMON_SHARED_MEMORY " is full, and LTTng keeps its buffers there");
+    message(DAEMON_SHARED_MEMORY " has only %" PRId64
+                                 " MiB free, so LTTng's buffers are smaller and may lose ranges",
             free_bytes >> 20);
     return true;
 }
@@ -135,7 +130,7 @@ static bool start_tracers(struct recording *recording, GError **error)
         return false;
     if (!plan.overwrite)
         output = settings->relay_url ? g_strdup(settings->relay_url)
-                                     : g_build_filename(recording->folder->path, LTTNG_FOLDER, NULL);
+                                     : g_build_filename(recording->folder->path, CAPTURE_LTTNG_FOLDER, NULL);
     start_guardian(recording);
     return session_start(state->daemon, recording->name, output, &plan, error);
 }
@@ -260,7 +255,7 @@ static void forget(struct recording *recording, int64_t before_ns)
 static bool advance(struct recording *recording, bool last, int64_t *whole_until_ns, GError **error)
 {
     struct state *state = state_of(recording);
-    g_autofree char *output = g_build_filename(recording->folder->path, LTTNG_FOLDER, NULL);
+    g_autofree char *output = g_build_filename(recording->folder->path, CAPTURE_LTTNG_FOLDER, NULL);
 
     *whole_until_ns = clock_now_ns() - RESTART_NS;
     if (last)
@@ -295,7 +290,7 @@ static bool gather(struct recording *recording, int64_t since_ns, GPtrArray *pat
 }
 
 const struct event_source profiler_source = {
-    .folder = LTTNG_FOLDER,
+    .folder = CAPTURE_LTTNG_FOLDER,
     .prepare = prepare,
     .start = start,
     .check = check,

@@ -15,7 +15,7 @@
 
 /* How long a message waits for a reader of stderr, and after a signal the last lines for any reader. */
 #define MESSAGE_LIMIT_NS (100 * MILLISECOND_NS)
-#define PATIENCE_NS (2 * SECOND_NS)
+#define LAST_LINES_LIMIT_NS (2 * SECOND_NS)
 
 static const struct event_source *const sources[] = {
     [SOURCE_PROFILER] = &profiler_source,
@@ -94,8 +94,7 @@ static void remove_from_folder(const struct recording *recording, const char *na
         tree_remove(path);
 }
 
-/* Takes down the source that failed, with its kernel tracers and all that they wrote, and prepares the next.
- */
+/* Removes the source that failed, its kernel tracers and all that they wrote, and prepares the next. */
 static bool fall_back(struct recording *recording, GError **error)
 {
     if (!target_fall_back(&recording->target, (*error)->message))
@@ -272,7 +271,8 @@ void recording_drain(struct recording *recording, struct line_queue *queue)
 {
     int64_t read_ns = clock_now_ns();
 
-    while (queue->backlog->len && !(recording->target.signalled && clock_now_ns() > read_ns + PATIENCE_NS)) {
+    while (queue->backlog->len &&
+           !(recording->target.signalled && clock_now_ns() > read_ns + LAST_LINES_LIMIT_NS)) {
         if (line_queue_flush(queue, CHECK_PERIOD_NS))
             read_ns = clock_now_ns();
         target_take_signals(&recording->target);

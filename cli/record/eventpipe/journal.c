@@ -14,7 +14,7 @@
 /* A pause that has not ended after this long holds nothing back any more. */
 #define LONGEST_PAUSE_NS (120 * SECOND_NS)
 
-static const struct nettrace_record_type stall_begin = {NETTRACE_PROVIDER_PRIVATE, 0, 23};
+static const struct nettrace_record_type stall_begin = {NETTRACE_PROVIDER_PRIVATE, 0, ALLOCATION_WAIT_BEGIN};
 
 void journal_init(struct journal *journal, const struct journal_plan *plan, pid_t pid)
 {
@@ -140,6 +140,18 @@ void journal_lose(struct journal *journal, struct span span)
     journal_add(journal,
                 nettrace_record_create_host(NETTRACE_HOST_LOSS, span.end_ns, 0,
                                             (const int64_t[]){span.start_ns, span.end_ns, 0}, 3, NULL));
+}
+
+void journal_break_off(struct journal *journal)
+{
+    struct span rest = {FOREVER, 0};
+
+    for (guint i = 0; i < journal->backlog.arrived->len; i++) {
+        int64_t time_ns = ((const struct nettrace_record *)journal->backlog.arrived->pdata[i])->time_ns;
+        rest = (struct span){MIN(rest.start_ns, time_ns), MAX(rest.end_ns, time_ns)};
+    }
+    if (journal->server_gc && span_length(rest))
+        journal_lose(journal, rest);
 }
 
 static void add_counters(struct journal *journal, struct span pause, uint32_t tid)

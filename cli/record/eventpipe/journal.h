@@ -53,6 +53,9 @@ void journal_add(struct journal *journal, struct nettrace_record *record);
 /* Events are missing in that span, and it is not known how many. */
 void journal_lose(struct journal *journal, struct span span);
 
+/* The stream ended early, so of what has not settled, some threads' events may be there and others' not. */
+void journal_break_off(struct journal *journal);
+
 /* All until then have been added. */
 void journal_settle(struct journal *journal, int64_t until_ns);
 

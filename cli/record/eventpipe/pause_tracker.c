@@ -13,11 +13,6 @@ enum runtime_event {
     GC_HEAP_HISTORY = 204,
 };
 
-enum private_event {
-    ALLOCATION_WAIT_BEGIN = 23,
-    ALLOCATION_WAIT_END = 24,
-};
-
 #define MOST_WAITS 1024
 
 /*

@@ -5,6 +5,12 @@
 #include "converters/base/span.h"
 #include "converters/nettrace/output.h"
 
+/* The ids of a stall's events, of the runtime's private provider. */
+enum private_event {
+    ALLOCATION_WAIT_BEGIN = 23,
+    ALLOCATION_WAIT_END = 24,
+};
+
 struct pause_tracker {
     GArray *waits;         /* Owned: the threads that have asked to suspend, or wait for a background GC. */
     int64_t open_start_ns; /* Of the pause in which all threads are stopped, or FOREVER. */

@@ -33,15 +33,14 @@ struct pump {
     const struct pump_plan *plan;
     int control_fd; /* -1 once the recorder is gone. */
     struct pump_status status;
-    int64_t born_ns;
+    int64_t started_ns;
     bool stopping;
     bool owes_answer; /* To PUMP_STOP. */
 
     pid_t pid; /* 0 until there is a journal. */
     struct journal journal;
 
-    /* To change what is asked for, a second session opens before the first closes, and takes over at a time.
-     */
+    /* To change what is asked for, the next session opens before this one closes, and then takes over. */
     struct eventpipe_session session;
     struct eventpipe_session next;
     struct span served;  /* The present session's share of time. */
@@ -168,7 +167,7 @@ static void review(struct pump *pump, int64_t now_ns)
     pump->review_ns = now_ns + (young ? YOUNG_REVIEW_PERIOD_NS : REVIEW_PERIOD_NS);
 }
 
-static void do_chores(struct pump *pump)
+static void do_due_work(struct pump *pump)
 {
     struct journal *journal = &pump->journal;
     int64_t now_ns = clock_now_ns();
@@ -204,7 +203,7 @@ static size_t read_stream(void *context, void *bytes, size_t size)
             pump->unread = nettrace_cursor(pump->buffer, (size_t)MAX(count, 0));
             pump->heard_ns = clock_now_ns();
         }
-        do_chores(pump);
+        do_due_work(pump);
         if (clock_now_ns() >= pump->deadline_ns)
             return 0;
     }
@@ -244,19 +243,6 @@ static void settle(void *context, int64_t until_ns)
     journal_settle(&((struct pump *)context)->journal, until_ns);
 }
 
-/* Of what has not settled when a stream breaks off, some threads' events are there and others' are not. */
-static void doubt_the_rest(struct journal *journal)
-{
-    struct span rest = {FOREVER, 0};
-
-    for (guint i = 0; i < journal->backlog.arrived->len; i++) {
-        int64_t time_ns = ((const struct nettrace_record *)journal->backlog.arrived->pdata[i])->time_ns;
-        rest = (struct span){MIN(rest.start_ns, time_ns), MAX(rest.end_ns, time_ns)};
-    }
-    if (journal->server_gc && span_length(rest))
-        journal_lose(journal, rest);
-}
-
 static void read_session(struct pump *pump)
 {
     struct journal *journal = &pump->journal;
@@ -268,7 +254,7 @@ static void read_session(struct pump *pump)
     enum stream_end end =
         stream_read(&(struct stream_reader){read_stream, begin_stream, take_record, settle, pump});
     if (end != STREAM_WHOLE)
-        doubt_the_rest(journal);
+        journal_break_off(journal);
     if (end == STREAM_DAMAGED)
         fail(pump, "the process sent something that is not a runtime's event stream");
     journal_settle(journal, NEVER_NS);
@@ -321,8 +307,8 @@ static void await_runtime(struct pump *pump)
         if (error && now_ns >= deadline_ns)
             fail(pump, error->message);
         else if (clock_await_readable(pump->control_fd,
-                                      now_ns + (now_ns < pump->born_ns + YOUNG_NS ? YOUNG_SEARCH_PERIOD_NS
-                                                                                  : SEARCH_PERIOD_NS)))
+                                      now_ns + (now_ns < pump->started_ns + YOUNG_NS ? YOUNG_SEARCH_PERIOD_NS
+                                                                                     : SEARCH_PERIOD_NS)))
             serve(pump);
     }
 }
@@ -334,7 +320,7 @@ void pump_run(const struct pump_plan *plan, int control_fd)
 
     pump->plan = plan;
     pump->control_fd = control_fd;
-    pump->born_ns = clock_now_ns();
+    pump->started_ns = clock_now_ns();
     pump->session = pump->next = EVENTPIPE_SESSION_NONE;
     pump->served = (struct span){0, FOREVER};
     if (plan->is_command)

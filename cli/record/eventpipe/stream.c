@@ -13,7 +13,9 @@
  */
 #define LAST_BLOCK_BYTES 32768
 
-/* With this many, the threads are forgotten, most of which have ended. Twice as much is no runtime's doing.
+/*
+ * Beyond this many threads, most of which have ended, the parser forgets them all. A stream that makes it
+ * remember twice as many things is refused, as no runtime sends one.
  */
 #define MOST_THREADS 262144
 #define MOST_WEIGHT ((size_t)2 * MOST_THREADS)

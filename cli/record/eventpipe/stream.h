@@ -1,5 +1,5 @@
 /*
- * Turns the bytes of one session into records. They are the word of a process that may be hostile: only the
+ * Turns the bytes of one session into records. They come from a process that may be hostile: only the
  * runtime's two providers pass, and nothing that it sends can make this take more than a bounded memory.
  */
 #ifndef PAUSETRACE_CLI_RECORD_EVENTPIPE_STREAM_H

@@ -5,7 +5,7 @@
 #include "cli/os/clock.h"
 #include "cli/os/proc.h"
 
-/* However many strangers a stream names, the process's threads are listed no more often. */
+/* However many unknown threads a stream names, the process's threads are listed no more often. */
 #define REST_NS (20 * MILLISECOND_NS)
 
 #define MOST_ENDED_THREADS 65536

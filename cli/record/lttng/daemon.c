@@ -19,11 +19,10 @@
 #define STARTED_MARK "PAUSETRACE_STARTED_DAEMON"
 
 /* A daemon that does not answer is given up after this many seconds, or as many as the variable says. */
-#define DEFAULT_PATIENCE_S 30
-#define PATIENCE_VARIABLE "PAUSETRACE_LTTNG_TIMEOUT"
+#define DEFAULT_TIMEOUT_S 30
+#define TIMEOUT_VARIABLE "PAUSETRACE_LTTNG_TIMEOUT"
 
-/* A stream has its buffer, two ends of a pipe, a file and an index, and a CPU has a stream of two channels.
- */
+/* Each CPU has a stream in each of two channels, with a buffer, two ends of a pipe, a file and an index. */
 #define DESCRIPTORS_PER_CPU 10
 #define OTHER_DESCRIPTORS 64
 
@@ -36,13 +35,13 @@ struct daemon {
     bool unresponsive;
 };
 
-static int64_t patience_ns(void)
+static int64_t timeout_ns(void)
 {
-    const char *text = g_getenv(PATIENCE_VARIABLE);
-    gint64 seconds = DEFAULT_PATIENCE_S;
+    const char *text = g_getenv(TIMEOUT_VARIABLE);
+    gint64 seconds = DEFAULT_TIMEOUT_S;
 
     if (text && !g_ascii_string_to_signed(text, 10, 1, INT32_MAX, &seconds, NULL))
-        seconds = DEFAULT_PATIENCE_S;
+        seconds = DEFAULT_TIMEOUT_S;
     return seconds * SECOND_NS;
 }
 
@@ -50,7 +49,7 @@ bool daemon_call(struct daemon *daemon, child_work work, const void *argument, G
                  GError **error)
 {
     enum child_outcome outcome =
-        daemon->unresponsive ? CHILD_TIMED_OUT : child_call(work, argument, patience_ns(), answer, error);
+        daemon->unresponsive ? CHILD_TIMED_OUT : child_call(work, argument, timeout_ns(), answer, error);
 
     daemon->unresponsive = outcome == CHILD_TIMED_OUT;
     if (daemon->unresponsive)
@@ -80,7 +79,7 @@ static int take_lease(const char *run_folder)
 
     g_mkdir_with_parents(run_folder, geteuid() == 0 ? 0755 : 0700);
     int fd = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
-    int64_t deadline_ns = clock_now_ns() + patience_ns();
+    int64_t deadline_ns = clock_now_ns() + timeout_ns();
     while (fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) && clock_retry(deadline_ns))
         continue;
     return fd;
@@ -190,7 +189,7 @@ static void end_if_idle(struct daemon *daemon)
     if (!pid || !daemon_call(daemon, check_idle, NULL, NULL, NULL) || kill(pid, SIGTERM))
         return;
 
-    int64_t deadline_ns = clock_now_ns() + patience_ns();
+    int64_t deadline_ns = clock_now_ns() + timeout_ns();
     while (proc_start_ticks(pid) && clock_retry(deadline_ns))
         continue;
 }

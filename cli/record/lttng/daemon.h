@@ -11,6 +11,12 @@
 
 #define DAEMON_SYSTEM_RUN_FOLDER "/var/run/lttng"
 
+/* Where LTTng keeps the buffers of user space. A container's is often only 64 MiB. */
+#define DAEMON_SHARED_MEMORY "/dev/shm"
+
+/* The library with which a traced process talks to it. */
+#define DAEMON_LIBRARY "liblttng-ust.so.1"
+
 /* The name of its socket for applications goes on with the version of their protocol. */
 #define DAEMON_SOCKET_PREFIX "lttng-ust-sock-"
 

@@ -106,7 +106,7 @@ static bool register_as_its_user(const void *argument, G_GNUC_UNUSED GString *an
     }
     g_setenv("LTTNG_UST_REGISTER_TIMEOUT", "15000", TRUE);
     return channels_admit(stand_in->session, getpid(), error) &&
-           ((identity_assume_user(stand_in->pid) && dlopen("liblttng-ust.so.1", RTLD_NOW)) ||
+           ((identity_assume_user(stand_in->pid) && dlopen(DAEMON_LIBRARY, RTLD_NOW)) ||
             FAIL(error, "cannot load liblttng-ust"));
 }
 

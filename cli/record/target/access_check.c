@@ -13,7 +13,6 @@
 #include "cli/record/lttng/daemon.h"
 
 #define LOOK_LIMIT_NS (20 * SECOND_NS)
-#define SHARED_MEMORY "/dev/shm"
 
 struct look {
     pid_t pid;
@@ -106,13 +105,14 @@ bool access_check_daemon(pid_t pid, const char *run_folder, GError **error)
 bool access_check_shared_memory(pid_t pid, GError **error)
 {
     struct stat ours;
-    int failure = failure_of(&(struct look){pid, SHARED_MEMORY, W_OK, NULL});
+    int failure = failure_of(&(struct look){pid, DAEMON_SHARED_MEMORY, W_OK, NULL});
 
     return !failure ||
-           (!stat(SHARED_MEMORY, &ours) && !failure_of(&(struct look){pid, SHARED_MEMORY, F_OK, &ours})) ||
+           (!stat(DAEMON_SHARED_MEMORY, &ours) &&
+            !failure_of(&(struct look){pid, DAEMON_SHARED_MEMORY, F_OK, &ours})) ||
            FAIL(error,
-                "process %d cannot make files in " SHARED_MEMORY ", which LTTng needs: %s\n"
-                "Give it a " SHARED_MEMORY " that it can write to.",
+                "process %d cannot make files in " DAEMON_SHARED_MEMORY ", which LTTng needs: %s\n"
+                "Give it a " DAEMON_SHARED_MEMORY " that it can write to.",
                 pid, g_strerror(failure));
 }
 

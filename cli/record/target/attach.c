@@ -189,7 +189,7 @@ static bool request_attach(pid_t pid, const struct settings *settings, struct at
 static bool load(pid_t pid, const struct settings *settings, struct daemon *daemon, const char *session,
                  struct attach_request *request, GError **error)
 {
-    if (proc_has_library(pid, "liblttng-ust.so.1"))
+    if (proc_has_library(pid, DAEMON_LIBRARY))
         return request_attach(pid, settings, request, error);
     if (!wait_files_make(pid, daemon_run_folder(daemon), error))
         return false;

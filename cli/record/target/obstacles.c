@@ -16,8 +16,6 @@
 /* A service manager starts the recorder as soon as it has forked the service, before there is a runtime. */
 #define YOUNG_NS (5 * SECOND_NS)
 
-#define LTTNG_LIBRARY "liblttng-ust.so.1"
-
 /* The setting that turns off diagnostics, or this part of them, in the process's environment; or NULL. */
 static char *find_switch(pid_t pid, const char *part)
 {
@@ -125,7 +123,7 @@ static bool check_old_lttng(pid_t pid, G_GNUC_UNUSED const struct settings *sett
     return !proc_has_library(pid, "liblttng-ust.so.0") ||
            FAIL(error,
                 "process %d has loaded liblttng-ust.so.0, which cannot share a process with the "
-                "profiler's " LTTNG_LIBRARY "; restart it with DOTNET_LTTng=0",
+                "profiler's " DAEMON_LIBRARY "; restart it with DOTNET_LTTng=0",
                 pid);
 }
 
@@ -160,7 +158,7 @@ static bool check_tools(G_GNUC_UNUSED pid_t pid, G_GNUC_UNUSED const struct sett
 
 static bool check_shared_memory(pid_t pid, G_GNUC_UNUSED const struct settings *settings, GError **error)
 {
-    return proc_has_library(pid, LTTNG_LIBRARY) || access_check_shared_memory(pid, error);
+    return proc_has_library(pid, DAEMON_LIBRARY) || access_check_shared_memory(pid, error);
 }
 
 enum weight {

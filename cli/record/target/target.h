@@ -27,10 +27,10 @@ struct target {
  */
 bool target_init(struct target *target, const struct settings *settings, uint32_t tag, GError **error);
 
-/* Turns from the profiler to EventPipe, and says so, with the cause. False if that is no way out. */
+/* Turns from the profiler to EventPipe, and says so, with the cause. False if EventPipe will not do. */
 bool target_fall_back(struct target *target, const char *cause);
 
-/* Runs the command, if there is one. Fails too if the user has lost patience already. */
+/* Runs the command, if there is one. Fails too if a signal has asked us to end already. */
 bool target_start(struct target *target, GError **error);
 
 /* Passes signals on to the command, and updates `ended` and `interrupted`. Never waits. */

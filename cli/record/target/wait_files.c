@@ -13,7 +13,7 @@
 #include "cli/os/identity.h"
 #include "cli/record/lttng/daemon.h"
 
-#define PATH_PREFIX "/dev/shm/lttng-ust-wait-"
+#define PATH_PREFIX DAEMON_SHARED_MEMORY "/lttng-ust-wait-"
 #define MAKE_LIMIT_NS (20 * SECOND_NS)
 
 struct wait_file {

@@ -77,7 +77,7 @@ static long page_faults(void)
     return usage.ru_minflt;
 }
 
-static void a_full_spool_touches_no_new_memory_even_after_a_fork(G_GNUC_UNUSED void **state)
+static void a_full_buffer_touches_no_new_memory_even_after_a_fork(G_GNUC_UNUSED void **state)
 {
     read_keeping(3 * BLOCK, 4 * BLOCK);
 
@@ -98,7 +98,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_copy_spans_blocks_and_ends_with_the_stream),
         TEST(a_loan_outlasts_forgetting),
-        TEST(a_full_spool_touches_no_new_memory_even_after_a_fork),
+        TEST(a_full_buffer_touches_no_new_memory_even_after_a_fork),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
