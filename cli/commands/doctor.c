@@ -69,7 +69,7 @@ static char *check_profiler(G_GNUC_UNUSED struct findings *findings, GError **er
     enum child_outcome outcome = path ? child_call(load, path, LOAD_LIMIT_NS, NULL, error) : CHILD_FAILED;
 
     if (outcome == CHILD_TIMED_OUT)
-        g_set_error(error, PAUSETRACE_ERROR, 0, "loading %s does not end", path);
+        g_set_error(error, PAUSETRACE_ERROR, 0, "%s did not finish loading in time", path);
     return outcome == CHILD_SUCCEEDED ? g_steal_pointer(&path) : NULL;
 }
 
@@ -185,7 +185,7 @@ static bool print_row(const struct row *row, struct findings *findings)
 static void print_evidence(const struct findings *findings, bool can_record)
 {
     if (!can_record)
-        puts("\nEvidence: none from the profiler, until each FAIL above is mended.");
+        puts("\nEvidence: none from the profiler, until each FAIL above is fixed.");
     else if (findings->best_tracer)
         printf("\nEvidence: %s. Verdicts will name the threads that held the CPU.\n",
                findings->best_tracer->name);
@@ -233,7 +233,7 @@ static void print_eventpipe_outlook(void)
 
     print_lines(found ? "ok" : "no", perf_tracer.title, found ? found : error->message);
     printf("\nSource: eventpipe. It can be recorded as it is, with %s.\n"
-           "For types and stacks it needs the profiler: mend each line that is marked 'no'.\n",
+           "For types and stacks it needs the profiler: fix each line that is marked 'no'.\n",
            found ? "verdicts and causes" : "causes, but without perf no verdicts");
 }
 
@@ -252,7 +252,7 @@ static int examine_process(pid_t pid)
     LIST_EACH(const struct obstacle, obstacle, survey.obstacles)
         print_foreign("no", obstacle->subject, obstacle->text);
     if (hopeless)
-        puts("\nSource: none, until the FAIL above is mended.");
+        puts("\nSource: none, until the FAIL above is fixed.");
     else if (survey.obstacles)
         print_eventpipe_outlook();
     else

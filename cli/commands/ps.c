@@ -72,7 +72,7 @@ static void print_text(const GArray *surveys)
     }
     fflush(stdout);
     if (hindered)
-        message("'pausetrace doctor --pid PID' says what keeps a process from the profiler");
+        message("'pausetrace doctor --pid PID' says why a process cannot load the profiler");
 }
 
 static void add_text(json_object *object, const char *key, const char *text)
@@ -143,7 +143,7 @@ int command_ps(int argc, char **argv)
     else if (surveys)
         print_text(surveys);
     else
-        message("no .NET process is running, of those that can be seen from here");
+        message("no running .NET process can be seen from here");
     LIST_EACH(struct survey, survey, surveys)
         survey_finish(survey);
     if (!fflush(stdout) && !ferror(stdout))

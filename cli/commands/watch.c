@@ -119,7 +119,7 @@ static void finish_lines(struct watch *watch)
     for (const char *end = lines->backlog->str; (end = strchr(end, '\n')); end++)
         lines->dropped++;
     if (lines->dropped)
-        message("stdout was not read, and lacks %" PRId64 " of the pauses", lines->dropped);
+        message("stdout was not read fast enough, so %" PRId64 " of its lines were left out", lines->dropped);
     if (lines->failure && lines->failure != EPIPE) {
         g_autofree char *text = g_strconcat("cannot write to stdout: ", g_strerror(lines->failure), NULL);
         recording_fail(&watch->recording, text);

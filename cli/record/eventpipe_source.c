@@ -113,7 +113,7 @@ static void apply_status(struct recording *recording, const struct pump_status *
     recording->heard_runtime = status->pauses > 0;
     if (status->foreign_clock)
         recording_warn(recording, "the runtime's clock is not this host's, so the scheduler's trace and the "
-                                  "cgroup's counters cannot be laid beside its pauses");
+                                  "cgroup's counters cannot be matched with its pauses");
     if (status->ranges_spent)
         recording_warn(recording,
                        "ranges are off from here on, as the runtime has leaked up to 16 MiB for them; "

@@ -171,9 +171,9 @@ bool access_check_dependencies(pid_t pid, GError **error)
     g_autoptr(GString) missing = g_string_new(NULL);
 
     child_call(search_as_process, &(struct search){pid, libraries, folders}, LOOK_LIMIT_NS, missing, NULL);
-    return !missing->len || FAIL(error,
-                                 "process %d cannot load the profiler library, for want of these. Install "
-                                 "liblttng-ust1 in its image, "
-                                 "or mount each at the same path:%s",
-                                 pid, missing->str);
+    return !missing->len ||
+           FAIL(error,
+                "process %d cannot load the profiler library, as it lacks the libraries below. Install "
+                "liblttng-ust1 in its image, or mount each at the same path:%s",
+                pid, missing->str);
 }

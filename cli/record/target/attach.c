@@ -110,7 +110,7 @@ static bool fall_back_to_main_slot(pid_t pid, const struct settings *settings, s
     return !other || FAIL(error,
                           "process %d has another profiler, %s. Since an earlier recording with --ranges "
                           "callbacks, a new one "
-                          "would silence it; only a restart mends that",
+                          "would silence it; only a restart fixes that",
                           pid, other);
 }
 
@@ -213,7 +213,7 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
     if (proc_has_library(pid, PROFILER_LIBRARY) && !await_registration(attachment, daemon, error))
         return false;
     if (attachment->preloaded) {
-        message("process %d started with the profiler, so the profiler options that it started with hold",
+        message("process %d started with the profiler, so it keeps the profiler options that it had then",
                 pid);
         return true;
     }
@@ -229,7 +229,7 @@ bool attachment_load(struct attachment *attachment, const struct settings *setti
     if (!proc_has_thread(pid, PROFILER_THREAD))
         return FAIL(error,
                     "the runtime of process %d has loaded the profiler but does not call it, as happens once "
-                    "another profiler has detached; only a restart mends that",
+                    "another profiler has detached; only a restart fixes that",
                     pid);
     if (callbacks)
         message("--ranges callbacks turns background GC off until the recording ends");

@@ -120,7 +120,7 @@ static bool choose_for_process(struct target *target, GError **error)
         return true;
     if (turn_to_eventpipe(target)) {
         message("using EventPipe, which gives no %s, because process %d cannot take the profiler: %s; "
-                "'pausetrace doctor --pid %d' says what would mend that",
+                "'pausetrace doctor --pid %d' says what would fix that",
                 what_is_missed(settings), pid, brief, pid);
         return true;
     }
