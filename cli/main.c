@@ -16,12 +16,12 @@ static const struct command {
 } commands[] = {
     {"record", command_record, "record a command or a running process"},
     {"report", command_report, "say why each pause took as long as it did"},
-    {"timeline", command_timeline, "print ranges, GC and kernel events in time order"},
-    {"follow", command_follow, "say where addresses went through a run of GCs"},
+    {"timeline", command_timeline, "print the GC's and the kernel's events in time order"},
+    {"follow", command_follow, "say where GCs moved the objects at some addresses"},
     {"watch", command_watch, "print a line for each pause, as it happens"},
-    {"env", command_env, "print the variables that load the profiler"},
+    {"env", command_env, "print the environment variables that load pausetrace's profiler"},
     {"ps", command_ps, "list the .NET processes of this host and its containers"},
-    {"doctor", command_doctor, "check this machine or a process, and say which evidence it gives"},
+    {"doctor", command_doctor, "check what can be recorded on this machine, or of one process"},
     {NULL, NULL, NULL},
 };
 
@@ -31,7 +31,7 @@ static void print_help(FILE *file)
           "Usage: pausetrace COMMAND [OPTION...]\n\n"
           "Examples:\n"
           "  pausetrace record -- dotnet app.dll               record a program\n"
-          "  pausetrace report                                 explain the newest capture\n"
+          "  pausetrace report                                 explain the newest recording\n"
           "  pausetrace record --pid 4013 --slower-than 50ms   catch a service's long pauses\n\n"
           "Commands:\n",
           file);

@@ -71,13 +71,13 @@ struct settings {
 /* Rows for a table of option_spec. */
 #define SETTINGS_PROFILER_OPTIONS(settings) \
     {"ranges", 0, OPTION_CHOICE, &(settings).ranges, NULL, \
-     "where moved ranges come from; auto never changes the GC mode", ranges_choices}, \
+     "how survivors are listed, as ranges of addresses; types need them (auto)", ranges_choices}, \
     {"range-cost", 0, OPTION_CHOICE, &(settings).range_cost, NULL, \
-     "any: ranges in every GC; low: in fewer if they prove costly", range_cost_choices}, \
+     "any takes ranges in every GC, and low in fewer if they prove costly", range_cost_choices}, \
     {"unlimited-ranges", 0, OPTION_FLAG, &(settings).unlimited_ranges, NULL, \
      "go on with ranges after the runtime has leaked 16 MiB for them", NULL}, \
     {"joins", 0, OPTION_CHOICE, &(settings).joins, NULL, \
-     "trace Server GC's joins; auto stops if they prove costly", joins_choices}, \
+     "trace Server GC's waits between heaps; auto stops if that is costly", joins_choices}, \
     {"types", 0, OPTION_CHOICE, &(settings).types, NULL, "sample the types of survivors (on)", switch_choices}, \
     {"stacks", 0, OPTION_CHOICE, &(settings).stacks, NULL, \
      "take the stack that set off a GC or held it up (on)", switch_choices}, \
@@ -91,15 +91,15 @@ struct settings {
     {"duration", 'd', OPTION_DURATION, &(settings).duration_ns, "TIME", \
      "stop recording after this long; the process goes on", NULL}, \
     {"source", 0, OPTION_CHOICE, &(settings).source, NULL, \
-     "auto uses the profiler where it can load, and else EventPipe", source_choices}, \
+     "auto loads the profiler if it can; eventpipe loads nothing", source_choices}, \
     SETTINGS_PROFILER_OPTIONS(settings), \
     {"per-range", 0, OPTION_FLAG, &(settings).per_range, NULL, \
-     "one tracepoint a range, in place of packed ones", NULL}, \
+     "write one event for each range, which makes pauses longer", NULL}, \
     {"kernel", 0, OPTION_KEYWORD, &(settings).kernel, kernel_choices, \
-     "scheduler evidence; auto takes the best that is allowed", NULL}, \
-    {"interrupts", 0, OPTION_FLAG, &(settings).interrupts, NULL, "trace interrupts too", NULL}, \
+     "what traces who had each CPU; auto takes the best that is allowed", NULL}, \
+    {"interrupts", 0, OPTION_FLAG, &(settings).interrupts, NULL, "trace hardware interrupts too", NULL}, \
     {"buffer-size", 0, OPTION_SIZE, &(settings).buffer_bytes, "SIZE", \
-     "the limit for all LTTng buffers together (256M, or 4M a CPU)", NULL}
+     "the limit for LTTng's buffers of events (256M, or 4M a CPU if more)", NULL}
 
 /* clang-format on */
 

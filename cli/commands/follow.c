@@ -10,7 +10,7 @@
 #include "converters/output/journeys.h"
 
 static const char help[] =
-    "Says where objects went: takes addresses from just before GC A to just after GC B.\n\n"
+    "Takes the addresses that objects had just before GC A, and says where they were just after GC B.\n\n"
     "Usage: pausetrace follow [OPTION...] --from-gc A --to-gc B INPUT [ADDRESS...]\n\n"
     "Addresses are hexadecimal. With none on the command line, they are read from stdin, one a line.\n\n"
     "Examples:\n"
@@ -88,14 +88,13 @@ int command_follow(int argc, char **argv)
     const struct option_spec options[] = {
         {"from-gc", 0, OPTION_COUNT, &journeys->from_gc, "A", "the first GC to go through", NULL},
         {"to-gc", 0, OPTION_COUNT, &journeys->to_gc, "B", "the last", NULL},
-        {"backward", 0, OPTION_FLAG, &journeys->backward, NULL,
-         "take addresses from just after B to just before A", NULL},
+        {"backward", 0, OPTION_FLAG, &journeys->backward, NULL, "go from just after B back to just before A",
+         NULL},
         {"format", 0, OPTION_CHOICE, &journeys->format, NULL, "how to write it; text by default",
          journey_format_names},
-        {"pid", 0, OPTION_COUNT, &request.pid, "PID",
-         "the process, as it sees itself, where there are several", NULL},
-        {"process", 0, OPTION_COUNT, &request.process, "N",
-         "the same by the report's number, where pids repeat", NULL},
+        {"pid", 0, OPTION_COUNT, &request.pid, "PID", "which process, by the id that it sees itself", NULL},
+        {"process", 0, OPTION_COUNT, &request.process, "N", "which process, by its number in the JSON report",
+         NULL},
         {0},
     };
     char **operands = options_parse(&(struct command_syntax){help, options, false}, argc, argv);

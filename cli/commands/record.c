@@ -8,7 +8,8 @@
 #include "cli/record/recording.h"
 
 static const char help[] =
-    "Records the GC pauses of a .NET program, and what the scheduler did meanwhile.\n\n"
+    "Records the GC pauses of a .NET program, and what ran on each CPU meanwhile.\n"
+    "It writes a folder, called a capture, which 'pausetrace report' explains.\n\n"
     "Usage: pausetrace record [OPTION...] -- COMMAND...\n"
     "       pausetrace record [OPTION...] --pid PID\n\n"
     "Examples:\n"
@@ -86,14 +87,15 @@ int command_record(int argc, char **argv)
         {"output", 'o', OPTION_STRING, &output, "DIR", "the new folder to write (pausetrace-DATE-TIME)",
          NULL},
         SETTINGS_OPTIONS(settings, tracers_usual_choices()),
-        {"relay", 0, OPTION_KEYWORD, &settings.relay_url, "URL", "stream to lttng-relayd at net://HOST",
-         NULL},
+        {"relay", 0, OPTION_KEYWORD, &settings.relay_url, "URL", "send to lttng-relayd at net://HOST", NULL},
         {"slower-than", 0, OPTION_DURATION, &limits.slower_than_ns, "TIME",
          "keep only longer pauses and stalls, in captures under DIR", NULL},
-        {"before", 0, OPTION_DURATION, &limits.before_ns, "TIME", "with what led to each (2s)", NULL},
+        {"before", 0, OPTION_DURATION, &limits.before_ns, "TIME", "also keep this long before each (2s)",
+         NULL},
         {"max-captures", 0, OPTION_COUNT, &limits.max_captures, "N",
          "keep at most this many of those captures (20)", NULL},
-        {"max-disk", 0, OPTION_SIZE, &limits.max_bytes, "SIZE", "and at most this much of them (1G)", NULL},
+        {"max-disk", 0, OPTION_SIZE, &limits.max_bytes, "SIZE", "let them take at most this much disk (1G)",
+         NULL},
         METRICS_OPTIONS(limits.metrics),
         {0},
     };

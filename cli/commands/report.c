@@ -147,7 +147,7 @@ int command_report(int argc, char **argv)
         {"baseline", 0, OPTION_STRING, &request.baseline, "INPUT", "show what changed since that run", NULL},
         {"fail-over", 0, OPTION_DURATION, &request.fail_over_ns, "TIME", "exit with 3 if a pause took longer",
          NULL},
-        {"evidence", 0, OPTION_CHOICE, &evidence, NULL, "use no better evidence than this",
+        {"evidence", 0, OPTION_CHOICE, &evidence, NULL, "ignore better evidence, to check this kind",
          evidence_names + EVIDENCE_COUNTERS},
         {0},
     };

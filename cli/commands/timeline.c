@@ -8,7 +8,8 @@
 #include "cli/read/pipeline.h"
 
 static const char help[] =
-    "Prints ranges, GC, kernel and perf events, a line each, in time order.\n\n"
+    "Prints the GC's and the kernel's events, a line each, in time order. Among them are ranges,\n"
+    "which are the runs of adjacent objects that survived a GC.\n\n"
     "Usage: pausetrace timeline [OPTION...] [INPUT...]\n\n"
     "Times are seconds of CLOCK_MONOTONIC. With no INPUT, the newest capture is read.\n\n"
     "Examples:\n"

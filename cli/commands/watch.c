@@ -12,7 +12,8 @@
 #include "converters/output/output.h"
 
 static const char help[] =
-    "Prints a line for each GC pause and each stall, about a second after it.\n\n"
+    "Prints a line for each GC pause, about a second after it. It does the same for each stall,\n"
+    "which is an allocation that had to wait for a background GC.\n\n"
     "Usage: pausetrace watch [OPTION...] -- COMMAND...\n"
     "       pausetrace watch [OPTION...] --pid PID\n\n"
     "Examples:\n"

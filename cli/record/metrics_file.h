@@ -15,7 +15,7 @@ struct metrics_options {
 
 /* Rows for a table of option_spec. */
 #define METRICS_OPTIONS(options) \
-    {"prometheus", 0, OPTION_STRING, &(options).name, "FILE", "keep a node_exporter text file up to date", NULL}, \
+    {"prometheus", 0, OPTION_STRING, &(options).name, "FILE", "keep metrics in FILE, for node_exporter", NULL}, \
     {"label", 0, OPTION_STRING, &(options).label, "NAME", "the metrics' target label (the program's name)", NULL}
 
 /* clang-format on */
