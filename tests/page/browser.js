@@ -24,7 +24,9 @@ export async function openFile(browser, path, { hash = "", ...options } = {}) {
   const url = pathToFileURL(path).href;
   /** @type {string[]} */
   const mishaps = [];
-  page.setDefaultTimeout(120_000);
+  // Only a test that fails waits this long, and it says nothing meanwhile. A large page can be slow to load.
+  page.setDefaultTimeout(30_000);
+  page.setDefaultNavigationTimeout(120_000);
   page.on("pageerror", (error) => mishaps.push(String(error)));
   page.on("console", (message) => message.type() === "error" && mishaps.push(message.text()));
   page.on("request", (request) => request.url().startsWith(url) || mishaps.push(request.url()));

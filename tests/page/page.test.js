@@ -24,6 +24,8 @@ async function open(words = [PAUSES], options = {}) {
   const path = `${folder}/${opened.length}.html`;
   writeFileSync(path, sample("html", ...words));
   opened.push(await openFile(browser, path, options));
+  // If the script has failed, nothing that the test waits for will come.
+  assert.deepEqual(opened.at(-1).mishaps, []);
   return opened.at(-1).page;
 }
 
@@ -214,6 +216,7 @@ test("text has enough contrast, light and dark, and a phone needs no sideways sc
 
 test("100,000 pauses are all there, with detail for the slowest", async () => {
   const page = await open([100000]);
+  page.setDefaultTimeout(120_000);
   assert.equal(await inView(page), 100000);
   assert.match(await page.textContent("#notice"), /for the \d+ slowest of its 100,000 pauses/);
   assert.ok(await page.locator("#lanes").isVisible());

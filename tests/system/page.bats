@@ -9,11 +9,14 @@ needs_browser() {
     [[ -d $ROOT/node_modules/playwright-core ]] || skip "needs scripts/setup-page-tools"
 }
 
+# Playwright puts no limit on code that runs in the page, so a script that loops would hang the test.
+run_node() { timeout 600 node "$@"; }
+
 setup() { cd "$BATS_TEST_TMPDIR" || return; }
 
 @test "the page works in a browser" {
     needs_browser
-    node --test "$ROOT/tests/page/page.test.js"
+    run_node --test "$ROOT/tests/page/page.test.js"
 }
 
 @test "a page of 100,000 pauses is under 10 MB, even with long names" {
@@ -25,7 +28,7 @@ setup() { cd "$BATS_TEST_TMPDIR" || return; }
     needs_browser
     sample-report json 20 >report.json
     sample-report perfetto 20 >trace.json
-    node "$ROOT/tests/page/trace-engine.js" trace.json >tracks.json
+    run_node "$ROOT/tests/page/trace-engine.js" trace.json >tracks.json
 
     holds tracks.json --slurpfile report report.json '
         def slices(track): [.[] | select(.name | test(track)) | .slices[]];
