@@ -1,5 +1,6 @@
 #include "tp/quota.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -102,8 +103,10 @@ static int open_in(const char *folder, const char *name)
 {
     char path[PATH_MAX];
 
-    if (snprintf(path, sizeof path, "%s/%s", folder, name) >= PATH_MAX)
+    if (snprintf(path, sizeof path, "%s/%s", folder, name) >= PATH_MAX) {
+        errno = ENAMETOOLONG;
         return -1;
+    }
     return open(path, O_RDONLY | O_CLOEXEC);
 }
 
@@ -113,15 +116,19 @@ static void close_if_open(int fd)
         close(fd);
 }
 
-/* Field `index` of a file as a number: 0 if it is missing, or is a word such as "max". */
-static int64_t read_number(const char *folder, const char *name, int index)
+/*
+ * Field `index` of a file as a number: 0 if there is no such file, or for a word such as "max". False if the
+ * file cannot be read, as when the process has run out of descriptors.
+ */
+static bool read_number(const char *folder, const char *name, int index, int64_t *number)
 {
     char text[64] = "";
     int fd = open_in(folder, name);
-    bool found = fd >= 0 && read(fd, text, sizeof text - 1) > 0;
+    bool known = fd >= 0 ? read(fd, text, sizeof text - 1) >= 0 : errno == ENOENT;
 
     close_if_open(fd);
-    return found ? strtoll(index ? strchrnul(text, ' ') : text, NULL, 10) : 0;
+    *number = strtoll(index ? strchrnul(text, ' ') : text, NULL, 10);
+    return known;
 }
 
 /* Under v2 the file is empty where the cpu controller is off, and an ancestor then schedules the threads. */
@@ -136,13 +143,16 @@ static int open_local(const char *folder)
     return -1;
 }
 
-/* False if the list is full. */
+/* False if the list is full, or if it is not known whether the cgroup has a quota. */
 static bool add_quota(struct quotas *quotas, const char *folder)
 {
     bool v1 = quotas->version == 1;
-    int64_t quota_us = read_number(folder, v1 ? "cpu.cfs_quota_us" : "cpu.max", 0);
-    int64_t period_us = quota_us > 0 ? read_number(folder, v1 ? "cpu.cfs_period_us" : "cpu.max", !v1) : 0;
+    int64_t quota_us;
+    int64_t period_us = 0;
 
+    if (!read_number(folder, v1 ? "cpu.cfs_quota_us" : "cpu.max", 0, &quota_us) ||
+        (quota_us > 0 && !read_number(folder, v1 ? "cpu.cfs_period_us" : "cpu.max", !v1, &period_us)))
+        return false;
     if (period_us <= 0)
         return true;
     if (quotas->count == MAX_QUOTAS)
@@ -155,9 +165,10 @@ static bool add_quota(struct quotas *quotas, const char *folder)
 static bool is_machine_root(int version, const char *folder)
 {
     int fd = open_in(folder, version == 1 ? "release_agent" : "cgroup.events");
+    bool is_root = version == 1 ? fd >= 0 : fd < 0 && errno == ENOENT;
 
     close_if_open(fd);
-    return (fd >= 0) == (version == 1);
+    return is_root;
 }
 
 /* The mount table can be long, so it is read again only when the process has changed cgroups. */

@@ -104,7 +104,7 @@ struct tp_thread_counters {
     int64_t voluntary_switches; /* How often it went to sleep. */
 };
 
-/* The tightest CPU quota over the process, and the running totals of the cgroup that has it. */
+/* The CPU quota that last throttled the process, or else the tightest, and running totals of throttling. */
 struct tp_cgroup_counters {
     int64_t quota_us; /* 0 if there is none, and then nothing else is set; TP_UNKNOWN if it cannot be seen. */
     int64_t period_us;

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <sys/inotify.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -33,7 +34,7 @@ static void put(const char *name, const char *text)
 }
 
 /* The process is in pod/box, and sees the machine's root. */
-static int plant(void **state)
+static int make_tree(void **state)
 {
     root = g_dir_make_tmp("cgroups-XXXXXX", NULL);
     files = g_ptr_array_new_with_free_func(g_free);
@@ -45,7 +46,7 @@ static int plant(void **state)
     return 0;
 }
 
-static int uproot(void **state)
+static int remove_tree(void **state)
 {
     cgroup_finish();
     for (guint i = 0; i < files->len; i++)
@@ -113,6 +114,38 @@ static void the_quota_that_ran_out_is_named_though_it_is_not_the_tightest(void *
     expect((struct tp_cgroup_counters){80000, 100000, 9000, 3, 0});
     put("pod/box/cpu.stat.local", "throttled_usec 500\n");
     expect((struct tp_cgroup_counters){TP_UNKNOWN, 0, 500000, TP_UNKNOWN, 1});
+}
+
+/* With only one descriptor to spare, which cpu.stat.local takes and keeps. */
+static void expect_unseen_without_descriptors(void)
+{
+    struct rlimit usual;
+    struct quotas quotas;
+    int spare_fd = dup(STDERR_FILENO);
+
+    close(spare_fd);
+    assert_int_equal(getrlimit(RLIMIT_NOFILE, &usual), 0);
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &(struct rlimit){(rlim_t)spare_fd + 1, usual.rlim_max}), 0);
+    quota_search(&quotas);
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &usual), 0);
+
+    assert_false(quotas.all_seen);
+    assert_int_equal(quotas.local_fd, spare_fd);
+    quotas_finish(&quotas);
+}
+
+static void a_quota_that_cannot_be_read_is_not_taken_for_none(void **state)
+{
+    put("pod/cpu.max", "20000 100000\n");
+    put("pod/box/cpu.stat.local", "throttled_usec 5\n");
+    expect_unseen_without_descriptors();
+}
+
+static void nor_is_a_containers_root_then_taken_for_the_machines(void **state)
+{
+    put("cgroup.events", "populated 1\n");
+    put("cpu.stat.local", "throttled_usec 5\n");
+    expect_unseen_without_descriptors();
 }
 
 static bool was_read(int watch_fd)
@@ -190,13 +223,15 @@ static void quotas_cross_a_socket_with_their_files_and_garbage_does_not(void **s
     close(fds[1]);
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, plant, uproot)
+#define TEST(name) cmocka_unit_test_setup_teardown(name, make_tree, remove_tree)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(no_quota_is_known_only_from_the_machines_root),
         TEST(the_quota_that_ran_out_is_named_though_it_is_not_the_tightest),
+        TEST(a_quota_that_cannot_be_read_is_not_taken_for_none),
+        TEST(nor_is_a_containers_root_then_taken_for_the_machines),
         TEST(a_pause_never_reads_cpu_stat_where_there_is_a_local_count),
         TEST(without_one_it_reads_at_both_edges_only_after_a_throttling),
         TEST(quotas_cross_a_socket_with_their_files_and_garbage_does_not),
