@@ -1,6 +1,6 @@
 #include "profiler/lifecycle.h"
 
-#include "profiler/clr/gc_config.h"
+#include "profiler/clr/gc_settings.h"
 #include "profiler/clr/runtime.h"
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
@@ -114,7 +114,7 @@ static void choose_source(void)
     bool claimed = claims_callbacks();
     bool may_try = options.ranges == RANGES_AUTO && own_slot == PROFILER_MAIN && !attached;
     bool by_callbacks = (attached && claimed) || callbacks_settle(claimed || may_try);
-    int8_t background = gc_config_background();
+    int8_t background = gc_settings_background();
 
     if (by_callbacks) {
         gc_mode.background = 0;

@@ -13,6 +13,7 @@
 #include "profiler/trace/generations.h"
 #include "profiler/trace/pauses.h"
 #include "profiler/trace/ranges.h"
+#include "profiler/trace/stalls.h"
 
 struct event {
     uint32_t version;
@@ -189,10 +190,10 @@ static void deliver_private(uint32_t id, struct event event)
     if (event.size < sizeof(uint32_t))
         return;
     if (id == EVENT_ALLOCATION_WAIT_BEGIN) {
-        gc_detail_stall_begin(reason_of(event));
+        stalls_begin(reason_of(event));
         stacks_stall_begun();
     } else if (id == EVENT_ALLOCATION_WAIT_END) {
-        gc_detail_stall_end(reason_of(event));
+        stalls_end(reason_of(event));
     }
 }
 

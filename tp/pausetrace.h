@@ -1,10 +1,6 @@
 /*
- * The `pausetrace` provider: the trace's schema. tp/values.h explains the coded values and the records.
- *
- * Every event begins with two fields, so that it can be placed with no LTTng context:
- *   process  tells this process from any other, in any pid namespace. The high 32 bits are the tag of the
- *            recording (0 for one made by hand), so that a session can filter on it. The rest is random.
- *   tid      the emitting thread, as the process sees it.
+ * The `pausetrace` provider: the trace's schema. tp/origin.h explains the fields `process` and `tid`, and
+ * tp/values.h the coded values and the records.
  */
 #undef LTTNG_UST_TRACEPOINT_PROVIDER
 #define LTTNG_UST_TRACEPOINT_PROVIDER pausetrace
@@ -18,16 +14,11 @@
 #include <lttng/tracepoint.h>
 
 #include "tp/gc_records.h"
+#include "tp/origin.h"
 #include "tp/receipt.h"
 #include "tp/values.h"
 
 /* clang-format off */
-
-#ifndef TP_ORIGIN_FIELDS
-#define TP_ORIGIN_FIELDS \
-    lttng_ust_field_integer_hex(uint64_t, process, process) \
-    lttng_ust_field_integer(uint32_t, tid, tid)
-#endif
 
 /*
  * Comes before every pause, so that a late start or a snapshot has it, and four times a second from an

@@ -1,6 +1,5 @@
 /*
- * The `pausetrace_inspect` provider: the types and the code behind a GC. `process` and `tid` are as in
- * tp/pausetrace.h.
+ * The `pausetrace_inspect` provider: the types and the code behind a GC.
  *
  * A type or a method is given by an id, which is a hash of its name, so that an id means the same for ever
  * and in every process. 0 is one that has no name. The names that an event uses are written just before it,
@@ -20,6 +19,7 @@
 #include <stdint.h>
 
 #include "tp/inspect_values.h"
+#include "tp/origin.h"
 
 /* clang-format off */
 
@@ -27,8 +27,7 @@
 LTTNG_UST_TRACEPOINT_EVENT_CLASS(pausetrace_inspect, naming,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, id, const char *, name),
     LTTNG_UST_TP_FIELDS(
-        lttng_ust_field_integer_hex(uint64_t, process, process)
-        lttng_ust_field_integer(uint32_t, tid, tid)
+        TP_ORIGIN_FIELDS
         lttng_ust_field_integer_hex(uint64_t, id, id)
         lttng_ust_field_string(name, name)))
 
@@ -47,8 +46,7 @@ LTTNG_UST_TRACEPOINT_EVENT_INSTANCE(pausetrace_inspect, naming, pausetrace_inspe
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, survivors,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, gc, const struct tp_survivors *, survivors),
     LTTNG_UST_TP_FIELDS(
-        lttng_ust_field_integer_hex(uint64_t, process, process)
-        lttng_ust_field_integer(uint32_t, tid, tid)
+        TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint64_t, gc, gc)
         lttng_ust_field_integer(uint64_t, bytes, survivors->bytes)
         lttng_ust_field_integer(uint32_t, samples, survivors->samples)
@@ -62,8 +60,7 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, survivors,
 LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, pinned,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, gc, const struct tp_pinned *, pinned),
     LTTNG_UST_TP_FIELDS(
-        lttng_ust_field_integer_hex(uint64_t, process, process)
-        lttng_ust_field_integer(uint32_t, tid, tid)
+        TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint64_t, gc, gc)
         lttng_ust_field_sequence_hex(uint64_t, type, pinned->types, uint32_t, pinned->count)
         lttng_ust_field_sequence(uint64_t, pins, pinned->pins, uint32_t, pinned->count)
@@ -74,8 +71,7 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, stack,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint8_t, occasion, uint8_t, reason, uint64_t, gc,
                       const struct tp_stack *, stack),
     LTTNG_UST_TP_FIELDS(
-        lttng_ust_field_integer_hex(uint64_t, process, process)
-        lttng_ust_field_integer(uint32_t, tid, tid)
+        TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint8_t, occasion, occasion)
         lttng_ust_field_integer(uint8_t, reason, reason)
         lttng_ust_field_integer(uint64_t, gc, gc)
@@ -89,8 +85,7 @@ LTTNG_UST_TRACEPOINT_EVENT(pausetrace_inspect, allocation,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, address, uint8_t, generation, uint64_t, bytes,
                       uint64_t, type, const struct tp_stack *, stack),
     LTTNG_UST_TP_FIELDS(
-        lttng_ust_field_integer_hex(uint64_t, process, process)
-        lttng_ust_field_integer(uint32_t, tid, tid)
+        TP_ORIGIN_FIELDS
         lttng_ust_field_integer_hex(uint64_t, address, address)
         lttng_ust_field_integer(uint8_t, generation, generation)
         lttng_ust_field_integer(uint64_t, bytes, bytes)

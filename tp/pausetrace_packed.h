@@ -11,6 +11,8 @@
 #include <lttng/tracepoint.h>
 #include <stdint.h>
 
+#include "tp/origin.h"
+
 /* clang-format off */
 
 /*
@@ -22,8 +24,7 @@ LTTNG_UST_TRACEPOINT_EVENT_CLASS(pausetrace_packed, ranges,
     LTTNG_UST_TP_ARGS(uint64_t, process, uint32_t, tid, uint64_t, gc, uint32_t, count, uint8_t, legacy,
                       const uint64_t *, words, uint32_t, word_count),
     LTTNG_UST_TP_FIELDS(
-        lttng_ust_field_integer_hex(uint64_t, process, process)
-        lttng_ust_field_integer(uint32_t, tid, tid)
+        TP_ORIGIN_FIELDS
         lttng_ust_field_integer(uint64_t, gc, gc)
         lttng_ust_field_integer(uint32_t, count, count)
         lttng_ust_field_integer(uint8_t, legacy, legacy)

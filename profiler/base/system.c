@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 #include "tp/values.h"
@@ -23,7 +25,16 @@ uint32_t this_tid(void)
     return tid;
 }
 
-int open_quietly(const char *path)
+const char *this_thread_comm(char comm[COMM_SIZE])
+{
+    static const char unnamed[] = "unnamed";
+
+    if (prctl(PR_GET_NAME, comm) != 0 || !comm[0])
+        memcpy(comm, unnamed, sizeof unnamed);
+    return comm;
+}
+
+int open_for_reading(const char *path)
 {
     return open(path, O_RDONLY | O_CLOEXEC);
 }
@@ -47,7 +58,7 @@ bool read_descriptor(int fd, char *text, size_t size)
 
 bool read_file(const char *path, char *text, size_t size)
 {
-    int fd = open_quietly(path);
+    int fd = open_for_reading(path);
     bool found = read_descriptor(fd, text, size);
 
     close_and_forget(&fd);

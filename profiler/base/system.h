@@ -12,14 +12,20 @@
 #define NS_PER_MS INT64_C(1000000)
 #define NS_PER_S INT64_C(1000000000)
 
+/* Room for the kernel's name for a thread, with the newline that /proc adds, and a NUL. */
+#define COMM_SIZE 17
+
 /* TP_UNKNOWN if there is no such clock. */
 int64_t clock_ns(clockid_t clock);
 
 /* The calling thread, as the process sees it. */
 uint32_t this_tid(void);
 
-/* Opens for reading, and not for a child to inherit. */
-int open_quietly(const char *path);
+/* The kernel's name for it. Never empty, since babeltrace2 2.0 shows an earlier event's string for that. */
+const char *this_thread_comm(char comm[COMM_SIZE]);
+
+/* No child inherits the descriptor. */
+int open_for_reading(const char *path);
 
 /* Closes the descriptor unless it is -1, and leaves -1. */
 void close_and_forget(int *fd);

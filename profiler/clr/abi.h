@@ -87,7 +87,6 @@ enum info_slot {
     SLOT_EVENT_PIPE_START_SESSION = 101,
     SLOT_EVENT_PIPE_STOP_SESSION = 103,
     SLOT_EVENT_PIPE_GET_PROVIDER_INFO = 105,
-    INFO_SLOTS = 108,
 };
 
 /* The event mask, with COR_PRF_HIGH_MONITOR in the high half. */
@@ -145,6 +144,13 @@ enum event_id {
 enum private_event_id {
     EVENT_ALLOCATION_WAIT_BEGIN = 23,
     EVENT_ALLOCATION_WAIT_END = 24,
+};
+
+/* The Reason of GCStart and GCTriggered. */
+enum gc_start_reason {
+    REASON_SMALL_ALLOCATION = 0,
+    REASON_INDUCED = 1, /* Also for a GC that the keyword GCHeapCollect forces. */
+    REASON_OUT_OF_SMALL_SPACE = 5,
 };
 
 /* The leading fields of those events' payloads (ClrEtwAll.man). Later versions only add to the end. */

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "profiler/clr/host.h"
+#include "tp/values.h"
 
 #define MAX_VALUE_LENGTH 24
 
@@ -67,4 +68,21 @@ void gc_settings_describe(char *text, size_t size)
     }
     if (!text[0] && host_answers)
         snprintf(text, size, "default");
+}
+
+/* Either of the two settings can turn it on, and it is off only if one says so and neither objects. */
+int8_t gc_settings_background(void)
+{
+    const char *variable = getenv("DOTNET_gcConcurrent");
+    const char *property;
+
+    if (!variable)
+        variable = getenv("COMPlus_gcConcurrent");
+    bool has_variable = variable && *variable;
+
+    if (has_variable && strtoul(variable, NULL, 16) != 0)
+        return 1;
+    if (!host_property("System.GC.Concurrent", &property))
+        return TP_UNKNOWN;
+    return (property ? strcmp(property, "true") == 0 : !has_variable) ? 1 : 0;
 }

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -15,7 +14,6 @@
 #define OWN_SCHEDSTAT "/proc/thread-self/schedstat"
 #define SERVER_THREAD_NAME ".NET Server GC"
 #define BACKGROUND_THREAD_NAME ".NET BGC"
-#define COMM_SIZE 17
 #define PREEMPTED_NS (100 * NS_PER_US)
 #define MOST_TRIES 3
 
@@ -31,8 +29,7 @@ struct schedstat {
 static struct schedstat suspenders[RECENT_SUSPENDERS];
 static unsigned next_to_replace;
 
-/* A thread's entry is at its id modulo the size, or after that. So a search for one that is there is short.
- */
+/* A thread's entry is at its id modulo the size, or soon after that. */
 struct table {
     struct schedstat *entries; /* Never freed, so that it outlasts every callback. */
     size_t size;
@@ -76,7 +73,7 @@ static void make_tables(void)
 
 static void fill(struct schedstat *entry, uint32_t tid, const char *path)
 {
-    entry->fd = open_quietly(path);
+    entry->fd = open_for_reading(path);
     entry->tid = tid;
 }
 
@@ -167,7 +164,7 @@ void threads_sample_collector(void)
     const struct schedstat *own = look_up(&collectors, this_tid());
     if (!own)
         own = look_up(&background_threads, this_tid());
-    int fd = own ? own->fd : open_quietly(OWN_SCHEDSTAT);
+    int fd = own ? own->fd : open_for_reading(OWN_SCHEDSTAT);
 
     struct tp_thread_counters counters = read_own(fd);
     EMIT(thread_counters, this_tid(), &counters);
@@ -210,12 +207,14 @@ void threads_sample_background(void)
     sample_others(&background_threads);
 }
 
+bool threads_caller_is_background_gc(void)
+{
+    return strcmp(this_thread_comm((char[COMM_SIZE]){0}), BACKGROUND_THREAD_NAME) == 0;
+}
+
 void threads_note_new(void)
 {
-    char name[COMM_SIZE] = "";
-
-    if (prctl(PR_GET_NAME, name) != 0 || strcmp(name, BACKGROUND_THREAD_NAME) != 0 ||
-        !ENABLED(thread_counters))
+    if (!ENABLED(thread_counters) || !threads_caller_is_background_gc())
         return;
     remember(&background_threads, this_tid(), OWN_SCHEDSTAT);
     threads_sample_collector();

@@ -16,6 +16,9 @@ void threads_sample_collector(void);
 /* Samples the threads that were found, but for the calling one. */
 void threads_sample_other_collectors(void);
 
+/* Whether the calling thread has the name that the runtime gives to those of a background GC. */
+bool threads_caller_is_background_gc(void);
+
 /* Remembers the calling thread if it is a background GC's. Not for a GC callback. */
 void threads_note_new(void);
 

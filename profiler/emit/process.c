@@ -20,7 +20,7 @@ static bool joins_wanted;
 static bool samples_allocations;
 static struct tp_process constants;
 static char boot_id[40];
-static char comm[17];
+static char comm[COMM_SIZE];
 static char version[24];
 static char recording[9];
 static char settings[512];

@@ -1,5 +1,6 @@
 #include "profiler/inspect/allocations.h"
 
+#include "profiler/base/numbers.h"
 #include "profiler/inspect/inspect.h"
 #include "profiler/inspect/stacks.h"
 

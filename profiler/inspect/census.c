@@ -1,6 +1,7 @@
 #include "profiler/inspect/census.h"
 
-#include "profiler/inspect/inspect.h"
+#include "profiler/base/numbers.h"
+#include "profiler/base/system.h"
 #include "profiler/inspect/objects.h"
 
 #define ROUND 32
@@ -43,14 +44,7 @@ void census_init(void)
 
 static int64_t share_or_least(int64_t gc_ns, int64_t thousandths, int64_t least_ns)
 {
-    int64_t share_ns = gc_ns / 1000 * thousandths;
-
-    return share_ns > least_ns ? share_ns : least_ns;
-}
-
-static int64_t lesser(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
+    return larger(gc_ns / 1000 * thousandths, least_ns);
 }
 
 static void count(struct census *census, struct point point, uintptr_t class)
@@ -94,7 +88,7 @@ void census_take(struct census *census, size_t available, int64_t gc_ns, uint32_
     int64_t now_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
     int64_t usual_end_ns = now_ns + share_or_least(gc_ns, USUAL_SHARE, LEAST_USUAL_NS);
     int64_t last_end_ns =
-        usual_end_ns + lesser(savings_ns, share_or_least(gc_ns, MAX_SPENT_SHARE, LEAST_SPENT_NS));
+        usual_end_ns + smaller(savings_ns, share_or_least(gc_ns, MAX_SPENT_SHARE, LEAST_SPENT_NS));
     int64_t end_ns = usual_end_ns;
     size_t wanted = available < MAX_SAMPLES ? available : MAX_SAMPLES;
     struct misses misses;
@@ -107,18 +101,18 @@ void census_take(struct census *census, size_t available, int64_t gc_ns, uint32_
         now_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
         if (misses.count >= LEAST_MISSES && misses.count * SAMPLES_PER_MISS > census->samples) {
             int64_t before_ns = now_ns;
-            settle_misses(census, &misses, last_end_ns - (end_ns > now_ns ? end_ns - now_ns : 0));
+            settle_misses(census, &misses, last_end_ns - larger(end_ns - now_ns, 0));
             now_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
-            end_ns = lesser(end_ns + now_ns - before_ns, last_end_ns);
+            end_ns = smaller(end_ns + now_ns - before_ns, last_end_ns);
         }
     }
     settle_misses(census, &misses, end_ns);
     if (!objects_are_sound())
         census_clear(census);
 
-    int64_t spent_ns = lesser(clock_ns(CLOCK_THREAD_CPUTIME_ID), last_end_ns) - usual_end_ns;
-    savings_ns += share_or_least(gc_ns, SAVED_SHARE, LEAST_SAVED_NS) - (spent_ns > 0 ? spent_ns : 0);
-    savings_ns = lesser(savings_ns, MAX_SAVINGS_NS);
+    int64_t spent_ns = smaller(clock_ns(CLOCK_THREAD_CPUTIME_ID), last_end_ns) - usual_end_ns;
+    savings_ns += share_or_least(gc_ns, SAVED_SHARE, LEAST_SAVED_NS) - larger(spent_ns, 0);
+    savings_ns = smaller(savings_ns, MAX_SAVINGS_NS);
 }
 
 void census_clear(struct census *census)

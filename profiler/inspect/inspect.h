@@ -1,4 +1,4 @@
-/* What the parts of inspect/ share, and their life. They look at the types and the code behind a GC. */
+/* Starts the parts of inspect/, which look at the types and the code behind a GC, and writes their events. */
 #ifndef PAUSETRACE_PROFILER_INSPECT_INSPECT_H
 #define PAUSETRACE_PROFILER_INSPECT_INSPECT_H
 
@@ -10,35 +10,10 @@
 #define INSPECT_EMIT(event, ...) \
     lttng_ust_tracepoint(pausetrace_inspect, event, process_id(), this_tid(), __VA_ARGS__)
 
-/* 2^64 over the golden ratio. Its multiples are spread evenly, however many are taken. */
-#define GOLDEN UINT64_C(0x9E3779B97F4A7C15)
-
 /* Before callbacks_init(). */
 void inspect_init(const struct options *options);
 
 /* Four times a second, on a thread that no GC waits for. */
 void inspect_tick(void);
-
-/* A hash of an address, in that many bits. */
-static inline size_t spread(uintptr_t address, unsigned bits)
-{
-    return (size_t)(address * GOLDEN >> (64 - bits));
-}
-
-/* The next random number of a sequence, whose state may start as anything (SplitMix64). */
-static inline uint64_t next_random(uint64_t *state)
-{
-    uint64_t bits = *state += GOLDEN;
-
-    bits = (bits ^ bits >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
-    bits = (bits ^ bits >> 27) * UINT64_C(0x94D049BB133111EB);
-    return bits ^ bits >> 31;
-}
-
-/* `fraction` / 2^64 of a number. */
-static inline uint64_t share_of(uint64_t whole, uint64_t fraction)
-{
-    return (uint64_t)((unsigned __int128)whole * fraction >> 64);
-}
 
 #endif

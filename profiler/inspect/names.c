@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "profiler/base/numbers.h"
 #include "profiler/inspect/inspect.h"
 #include "profiler/inspect/spelling.h"
 

@@ -2,9 +2,10 @@
 
 #include <stdlib.h>
 
+#include "profiler/base/numbers.h"
+#include "profiler/base/system.h"
 #include "profiler/clr/reflection.h"
 #include "profiler/clr/runtime.h"
-#include "profiler/inspect/inspect.h"
 
 #define WORD sizeof(uintptr_t)
 #define CACHE_LINE 64

@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-#include "profiler/inspect/inspect.h"
+#include "profiler/base/numbers.h"
 
 /*
  * The total is not known until the end, so points get sparser as it grows, and each is weighted by the bytes

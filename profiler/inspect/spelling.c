@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "profiler/base/utf16.h"
 #include "profiler/clr/reflection.h"
 #include "profiler/inspect/metadata.h"
 
@@ -52,18 +53,13 @@ static void add(struct text *text, const char *string)
 
 static void add_utf16(struct text *text, const char16_t *units)
 {
-    static const uint8_t leads[] = {0, 0xC0, 0xE0, 0xF0};
+    const char16_t *end = units;
 
-    while (*units) {
-        uint32_t point = *units++;
-        if (point >> 10 == 0x36 && *units >> 10 == 0x37)
-            point = 0x10000 + ((point & 0x3FF) << 10 | (*units++ & 0x3FFU));
-        size_t rest = (size_t)(point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
-        char bytes[4];
-        for (size_t i = rest; i > 0; i--, point >>= 6)
-            bytes[i] = (char)(0x80 | (point & 0x3F));
-        bytes[0] = (char)(leads[rest] | point);
-        add_bytes(text, bytes, rest + 1);
+    while (*end)
+        end++;
+    while (units < end) {
+        char bytes[UTF8_MAX_BYTES];
+        add_bytes(text, bytes, utf16_take_as_utf8(&units, end, bytes));
     }
 }
 

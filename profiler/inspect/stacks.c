@@ -13,15 +13,12 @@
  */
 #define STRAGGLERS 2
 
-/* Reasons of GCStart that tell nothing of the thread: it was only the one to use up a shared budget. */
-#define REASON_SMALL_ALLOCATION 0
-#define REASON_OUT_OF_SMALL_SPACE 5
-
 static bool stacks_wanted;
 static _Atomic int64_t suspend_start_ns;
 static _Atomic uint64_t stops; /* Of any thread, ever. */
-static _Atomic uint64_t
-    stops_at_slow_end; /* Plus 1, as the last suspension was complete, if that was slow. */
+
+/* `stops` + 1 as the last suspension was complete, or 0 unless that was slow. */
+static _Atomic uint64_t stops_at_slow_end;
 
 static _Thread_local struct {
     uint64_t stop;       /* Its number among `stops`, if it came late in its suspension, or 0. */
@@ -64,6 +61,7 @@ static void tell(enum tp_stack_occasion occasion, uint32_t reason, uint64_t gc)
 
 void stacks_gc_triggered(uint32_t reason)
 {
+    /* These reasons tell nothing of the thread: it was only the one to use up a shared budget. */
     if (!is_wanted() || reason == REASON_SMALL_ALLOCATION || reason == REASON_OUT_OF_SMALL_SPACE)
         return;
     /* Under workstation GC the pause has begun. The stack will be the same when it is over. */

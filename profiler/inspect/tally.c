@@ -1,6 +1,6 @@
 #include "profiler/inspect/tally.h"
 
-#include "profiler/inspect/inspect.h"
+#include "profiler/base/numbers.h"
 
 #define MAX_PROBES 16
 

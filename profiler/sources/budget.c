@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 
+#include "profiler/base/numbers.h"
 #include "profiler/base/system.h"
 
 #define GENERATIONS 3
@@ -94,16 +95,6 @@ void budget_note_walk(uint8_t generation, int32_t heaps, bool cut_short)
     int64_t walks = generation >= 2 ? WALKS_OF_FULL_GC : 1;
 
     leaked_bytes += (heaps > 1 ? heaps : 1) * (walks * WALK_BYTES + (cut_short ? BUFFER_BYTES : 0));
-}
-
-static int64_t larger(int64_t a, int64_t b)
-{
-    return a > b ? a : b;
-}
-
-static int64_t smaller(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
 }
 
 /* The new sample counts for one part in `parts`. */

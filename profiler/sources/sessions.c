@@ -20,9 +20,6 @@
 #define CALLS_PER_CLOSE 2
 #define CALLS_PER_DODGE 3
 
-/* The Reason of the GCTriggered event for a GC that the keyword forced. */
-#define REASON_INDUCED 1
-
 static struct session gcs = {
     .keywords = KEYWORD_GC, .level = LEVEL_INFORMATIONAL, .private_keywords = KEYWORD_GC};
 static struct session verbose = {.keywords = KEYWORD_GC, .level = LEVEL_VERBOSE};

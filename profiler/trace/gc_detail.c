@@ -1,7 +1,6 @@
 #include "profiler/trace/gc_detail.h"
 
-#include <sys/prctl.h>
-
+#include "profiler/clr/abi.h"
 #include "profiler/emit/emit.h"
 #include "profiler/emit/process.h"
 #include "profiler/trace/collections.h"
@@ -9,17 +8,10 @@
 /* Reading a thread's CPU time is a system call, and a stretch shorter than this cannot hide a wait. */
 #define CPU_TIME_INTERVAL_NS (200 * NS_PER_US)
 
-/* The Reason of the runtime's GCTriggered event when a small allocation used up the budget. */
-#define REASON_SMALL_ALLOCATION 0
-
-#define COMM_SIZE 17
-
 static _Thread_local struct {
     uint64_t told_gc;  /* The GC of this thread's last history, */
     uint64_t ended_gc; /* and the one that it ended last. */
     int64_t mark_ns;
-    uint64_t stall_process; /* The identity under which a stall began, or 0. */
-    int64_t stall_start_ns;
 } self;
 
 static _Atomic uint64_t latest_gc;
@@ -30,21 +22,10 @@ static struct {
     _Atomic uint64_t number;
 } last_background;
 
-static const char *own_name(char name[COMM_SIZE])
-{
-    /* babeltrace2 2.0 shows an earlier event's string in the place of an empty one. */
-    return prctl(PR_GET_NAME, name) == 0 && name[0] ? name : "unnamed";
-}
-
 void gc_detail_triggered(uint32_t reason)
 {
     if (reason != REASON_SMALL_ALLOCATION)
-        EMIT(gc_request, (uint8_t)reason, own_name((char[COMM_SIZE]){0}));
-}
-
-void gc_detail_suspend_caller(void)
-{
-    EMIT(suspend_caller, own_name((char[COMM_SIZE]){0}));
+        EMIT(gc_request, (uint8_t)reason, this_thread_comm((char[COMM_SIZE]){0}));
 }
 
 void gc_detail_began(uint64_t gc, enum tp_gc_kind kind)
@@ -101,21 +82,4 @@ void gc_detail_stats(const struct tp_gc_stats *stats)
     if (self.ended_gc)
         EMIT(gc_stats, self.ended_gc, stats);
     self.ended_gc = 0;
-}
-
-void gc_detail_stall_begin(uint32_t reason)
-{
-    self.stall_process = process_id();
-    self.stall_start_ns = clock_ns(CLOCK_MONOTONIC);
-    EMIT(stall_begin, (uint8_t)reason);
-}
-
-void gc_detail_stall_end(uint32_t reason)
-{
-    bool began = self.stall_process == process_id();
-
-    /* A flight recorder's ring may have lost the last announcement during a long wait. */
-    process_announce();
-    EMIT(stall_end, (uint8_t)reason, began ? (uint64_t)(clock_ns(CLOCK_MONOTONIC) - self.stall_start_ns) : 0);
-    self.stall_process = 0;
 }

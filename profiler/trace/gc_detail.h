@@ -5,7 +5,6 @@
 #include "tp/gc_records.h"
 
 void gc_detail_triggered(uint32_t reason);
-void gc_detail_suspend_caller(void);
 
 /* The runtime's later events carry no number, so these two note which GC they will be about. */
 void gc_detail_began(uint64_t gc, enum tp_gc_kind kind);
@@ -18,8 +17,5 @@ void gc_detail_mark(struct tp_gc_mark mark);
 void gc_detail_history(const struct tp_gc_history *history);
 void gc_detail_heap_history(const struct tp_heap_history *history);
 void gc_detail_stats(const struct tp_gc_stats *stats);
-
-void gc_detail_stall_begin(uint32_t reason);
-void gc_detail_stall_end(uint32_t reason);
 
 #endif

@@ -1,8 +1,5 @@
 #include "profiler/trace/pauses.h"
 
-#include <string.h>
-#include <sys/prctl.h>
-
 #include "profiler/clr/runtime.h"
 #include "profiler/counters/cgroup.h"
 #include "profiler/counters/threads.h"
@@ -12,7 +9,6 @@
 #include "profiler/sources/other_sessions.h"
 #include "profiler/sources/sessions.h"
 #include "profiler/trace/collections.h"
-#include "profiler/trace/gc_detail.h"
 #include "profiler/trace/thread_names.h"
 
 #define JOIN_DELIVERY_NS 300
@@ -45,20 +41,13 @@ static bool suspending(void)
     return self.process == process_id();
 }
 
-static bool is_background_gc_thread(void)
-{
-    char name[THREAD_NAME_SIZE] = "";
-
-    return prctl(PR_GET_NAME, name) == 0 && strcmp(name, ".NET BGC") == 0;
-}
-
 static enum pause_kind classify(uint32_t reason)
 {
     if (reason == TP_SUSPEND_GC)
         return PAUSE_FOR_GC;
     /* Other threads give the same reason: for DATAS to change the heap count, and to grow the card table. */
     uint64_t gc = collections_background();
-    if (reason != TP_SUSPEND_GC_PREP || !gc || !is_background_gc_thread())
+    if (reason != TP_SUSPEND_GC_PREP || !gc || !threads_caller_is_background_gc())
         return PAUSE_OTHER;
     if (gc == gc_past_second_pause)
         return PAUSE_THIRD;
@@ -78,7 +67,7 @@ void pauses_suspend_started(uint32_t reason)
     self.start_ns = clock_ns(CLOCK_MONOTONIC);
     EMIT(suspend_begin, (uint8_t)reason);
     if (self.kind == PAUSE_OTHER)
-        gc_detail_suspend_caller();
+        EMIT(suspend_caller, this_thread_comm((char[COMM_SIZE]){0}));
     struct span span = span_begin();
     /* Reading a thread's CPU time can set off its throttling, so the cgroup's samples go round those. */
     cgroup_sample_at_start();

@@ -1,7 +1,4 @@
-/*
- * Suspensions of the runtime, and what threads do in them. The runtime's own lock lets one happen at a
- * time.
- */
+/* Suspensions of the runtime, which its own lock lets happen one at a time, and what threads do in them. */
 #ifndef PAUSETRACE_PROFILER_TRACE_PAUSES_H
 #define PAUSETRACE_PROFILER_TRACE_PAUSES_H
 

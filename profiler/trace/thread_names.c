@@ -2,9 +2,10 @@
 
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/prctl.h>
 
+#include "profiler/base/numbers.h"
 #include "profiler/base/system.h"
+#include "profiler/base/utf16.h"
 
 #define TABLE_BITS 13
 #define TABLE_SIZE (1U << TABLE_BITS)
@@ -32,7 +33,7 @@ void thread_names_init(void)
 /* The place among those of `thread` that holds `occupant`, or -1. */
 static int find(uintptr_t thread, uintptr_t occupant)
 {
-    unsigned hash = (unsigned)(thread * UINT64_C(0x9E3779B97F4A7C15) >> (64 - TABLE_BITS));
+    unsigned hash = (unsigned)spread(thread, TABLE_BITS);
 
     for (unsigned probe = 0; probe < PROBES; probe++) {
         unsigned place = (hash + probe) % TABLE_SIZE;
@@ -42,30 +43,17 @@ static int find(uintptr_t thread, uintptr_t occupant)
     return -1;
 }
 
-static uint32_t take_character(const char16_t **text, const char16_t *end)
+static void to_utf8(const char16_t *text, uint32_t length, char out[THREAD_NAME_SIZE])
 {
-    uint32_t unit = *(*text)++;
-
-    if (unit < 0xD800 || unit > 0xDFFF)
-        return unit;
-    if (unit > 0xDBFF || *text == end || **text < 0xDC00 || **text > 0xDFFF)
-        return 0xFFFD;
-    return 0x10000 + ((unit - 0xD800) << 10) + (*(*text)++ - 0xDC00U);
-}
-
-static void to_utf8(const char16_t *text, uint32_t length, uint8_t out[THREAD_NAME_SIZE])
-{
-    static const uint8_t leads[] = {0x00, 0xC0, 0xE0, 0xF0};
     size_t used = 0;
 
     for (const char16_t *end = text + length; text < end;) {
-        uint32_t character = take_character(&text, end);
-        unsigned tail = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-        if (used + 1 + tail >= THREAD_NAME_SIZE)
+        char bytes[UTF8_MAX_BYTES];
+        size_t size = utf16_take_as_utf8(&text, end, bytes);
+        if (used + size >= THREAD_NAME_SIZE)
             return;
-        out[used++] = (uint8_t)(leads[tail] | character >> 6 * tail);
-        while (tail--)
-            out[used++] = (uint8_t)(0x80 | (character >> 6 * tail & 0x3F));
+        memcpy(out + used, bytes, size);
+        used += size;
     }
 }
 
@@ -73,7 +61,7 @@ static void store(struct name *name, const char16_t *text, uint32_t length)
 {
     uint64_t words[NAME_WORDS] = {0};
 
-    to_utf8(text, length, (uint8_t *)words);
+    to_utf8(text, length, (char *)words);
     name->version++;
     for (size_t i = 0; i < NAME_WORDS; i++)
         name->words[i] = words[i];
@@ -115,5 +103,5 @@ void thread_names_get(uintptr_t thread, char name[THREAD_NAME_SIZE])
     if (place >= 0)
         load(&names[place], name);
     if (!name[0])
-        prctl(PR_GET_NAME, name);
+        this_thread_comm(name);
 }

@@ -14,10 +14,7 @@ void thread_names_init(void);
 /* An empty name forgets the thread. With many thousands of named threads, some are not kept. */
 void thread_names_set(uintptr_t thread, const char16_t *name, uint32_t length);
 
-/*
- * The calling thread's name in UTF-8, or else the kernel's name for it. An empty one would not do:
- * babeltrace2 2.0 shows an earlier event's string in its place. Safe in a signal handler.
- */
+/* The calling thread's name in UTF-8, or else the kernel's name for it. Safe in a signal handler. */
 void thread_names_get(uintptr_t thread, char name[THREAD_NAME_SIZE]);
 
 #endif

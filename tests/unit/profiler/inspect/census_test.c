@@ -10,10 +10,10 @@
 
 #include <cmocka.h>
 
+#include "profiler/base/system.h"
 #include "profiler/clr/reflection.h"
 #include "profiler/clr/runtime.h"
 #include "profiler/inspect/census.h"
-#include "profiler/inspect/inspect.h"
 #include "profiler/inspect/objects.h"
 
 #define PAGE 4096

@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "profiler/clr/gc_config.h"
+#include "profiler/clr/gc_settings.h"
 #include "profiler/clr/host.h"
 #include "tp/values.h"
 
@@ -27,7 +27,7 @@ static int background_with(const char *dotnet, const char *complus)
         setenv("DOTNET_gcConcurrent", dotnet, 1);
     if (complus)
         setenv("COMPlus_gcConcurrent", complus, 1);
-    return gc_config_background();
+    return gc_settings_background();
 }
 
 static void the_new_prefix_wins_over_the_old(void **state)
