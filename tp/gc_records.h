@@ -81,8 +81,7 @@ struct tp_gc_history {
     int64_t sweep_us; /* and this of one that does not. */
 };
 
-/* GCPerHeapHistory. LOH is the large object heap, and POH the pinned one; their sizes leave out free space.
- */
+/* GCPerHeapHistory. LOH is the large object heap, and POH the pinned one. Sizes leave out free space. */
 struct tp_heap_history {
     int64_t heap;
     int64_t condemn_generations;

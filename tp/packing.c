@@ -34,8 +34,7 @@ static inline bool is_small(uint64_t value, unsigned bits, unsigned shift)
     return !(value & ~(((UINT64_C(1) << bits) - 1) << shift));
 }
 
-/* Returns the end of the bytes, or NULL if a value is no multiple of 1 << shift. Inlined for each constant.
- */
+/* Returns the end of the bytes, or NULL if a value is no multiple of 1 << shift. Inlined for speed. */
 __attribute__((always_inline)) static inline uint8_t *
 put_ranges(uint8_t *out, enum range_kind kind, struct range_columns ranges, size_t count, unsigned shift)
 {

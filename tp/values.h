@@ -86,8 +86,7 @@ struct tp_gc_totals {
     uint64_t moved_bytes;
     uint64_t surviving_ranges;
     uint64_t surviving_bytes;
-    uint8_t ranges_observed; /* 1 if the range source listened for the whole GC, so that these totals are
-                                whole. */
+    uint8_t ranges_observed; /* 1 if the range source listened throughout, so the totals are whole. */
     int8_t compacting;       /* 1, 0 or TP_UNKNOWN. */
     int32_t heaps;           /* The heaps in use, or TP_UNKNOWN. */
     uint8_t kind; /* As in gc_begin, unless a background GC blocked because its thread was not ready. */

@@ -45,8 +45,7 @@ const uint8_t *reflect_image(uintptr_t module, bool *flat);
  */
 bool reflect_name(struct definition definition, char16_t *name, uint32_t capacity, uint32_t *parent);
 
-/* The functions on the calling thread's stack, innermost first. Returns how many: 0 if it cannot be walked.
- */
+/* The functions on the calling thread's stack, innermost first. Returns how many, or 0 on failure. */
 size_t reflect_own_stack(uintptr_t *functions, size_t capacity);
 
 #endif

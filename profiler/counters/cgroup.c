@@ -13,7 +13,7 @@
 /* A pause of a calm cgroup is looked into if the suspender was off its CPU for this fraction of it. */
 #define DISTURBED_DIVISOR 10
 
-struct finding {
+struct quota_reading {
     struct quotas quotas;
     int64_t found_ns;
     struct throttle_totals totals; /* As of the refresh. */
@@ -21,13 +21,13 @@ struct finding {
 };
 
 /* The suspender swaps `in_use` with a fresh `spare`, so it never waits, opens or closes. */
-static struct finding in_use = {.quotas.local_fd = -1, .cause = QUOTA_UNSEEN};
-static struct finding spare = {.quotas.local_fd = -1};
+static struct quota_reading in_use = {.quotas.local_fd = -1, .cause = QUOTA_UNSEEN};
+static struct quota_reading spare = {.quotas.local_fd = -1};
 static bool spare_is_fresh;
 static pthread_mutex_t spare_lock = PTHREAD_MUTEX_INITIALIZER;
 
 /* The refresher's copy of what it last found. Its descriptors are not its own. */
-static struct finding last;
+static struct quota_reading last;
 static bool has_last;
 
 static _Atomic unsigned quiet_refreshes;
@@ -50,7 +50,7 @@ static bool same_quotas(const struct quotas *a, const struct quotas *b)
 }
 
 /* With cpu.stat.local, the other totals serve only to choose between quotas after a throttling. */
-static void read_for_refresh(struct finding *found)
+static void read_for_refresh(struct quota_reading *found)
 {
     const struct quotas *quotas = &found->quotas;
     bool has_choice = quotas->count + !quotas->all_seen > 1;
@@ -70,7 +70,7 @@ static void read_for_refresh(struct finding *found)
 
 void cgroup_refresh(void)
 {
-    struct finding found = {.found_ns = clock_ns(CLOCK_MONOTONIC)};
+    struct quota_reading found = {.found_ns = clock_ns(CLOCK_MONOTONIC)};
 
     if (!quota_search(&found.quotas) && has_last) {
         quotas_finish(&found.quotas);
@@ -78,7 +78,7 @@ void cgroup_refresh(void)
     }
     if (!has_last || !same_quotas(&found.quotas, &last.quotas)) {
         /* The first comparison is with the day that the cgroups were made. */
-        last = (struct finding){.cause = throttle_totals_tightest(&found.quotas)};
+        last = (struct quota_reading){.cause = throttle_totals_tightest(&found.quotas)};
         quiet_refreshes = CALM_REFRESHES;
     }
     read_for_refresh(&found);
@@ -98,7 +98,7 @@ static void take_spare_if_fresh(void)
     if (pthread_mutex_trylock(&spare_lock) != 0)
         return;
     if (spare_is_fresh) {
-        struct finding stale = in_use;
+        struct quota_reading stale = in_use;
         in_use = spare;
         spare = stale;
         spare_is_fresh = false;
@@ -167,6 +167,6 @@ void cgroup_finish(void)
 {
     quotas_finish(&in_use.quotas);
     quotas_finish(&spare.quotas);
-    in_use = (struct finding){.quotas = NO_QUOTAS, .cause = QUOTA_UNSEEN};
+    in_use = (struct quota_reading){.quotas = NO_QUOTAS, .cause = QUOTA_UNSEEN};
     spare_is_fresh = has_last = start.borrowed = false;
 }

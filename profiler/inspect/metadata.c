@@ -56,8 +56,7 @@ static const struct coding {
 
 #define MAX_COLUMNS 10
 
-/* The tables lie one after another, so the rows of all that come before the last one used must be measured.
- */
+/* The tables lie one after another, so all that come before the last one used must be measured. */
 static const uint8_t columns[GENERIC_PARAM + 1][MAX_COLUMNS] = {
     [MODULE] = {U16, STRING, GUID, GUID, GUID, END},
     [TYPE_REF] = {RESOLUTION_SCOPE, STRING, STRING, END},

@@ -35,8 +35,7 @@ struct metadata_name {
     uint32_t parent; /* The token of the type that it is in, or 0. */
 };
 
-/* `flat` is whether the image lies as in its file. False if it has no metadata in the usual, compressed form.
- */
+/* `flat` is whether the image lies as in its file. False unless its tables are in the compressed form. */
 bool metadata_init(struct metadata *metadata, const uint8_t *image, bool flat);
 
 /* The same, given the metadata alone. */

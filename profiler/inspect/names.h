@@ -15,8 +15,7 @@ enum telling {
     TELL_SOON, /* Now if the name is new, and otherwise at the next names_flush(). */
 };
 
-/* 0 if it has no name. It must not be unloaded during the call: it is in use, or names_hold() has succeeded.
- */
+/* 0 if it has no name. It must stay loaded meanwhile: it is in use, or names_hold() has succeeded. */
 uint64_t names_of_type(uintptr_t class, enum telling telling);
 uint64_t names_of_method(uintptr_t function, enum telling telling);
 

@@ -19,8 +19,7 @@ void points_begin(uint64_t seed);
 /* `bytes` is the sum of the lengths. Server GC threads call at once. */
 void points_add(struct range_columns ranges, size_t count, uint64_t bytes);
 
-/* After the last range. Returns how many points can be drawn, which is 0 if there was no room for them all.
- */
+/* After the last range. Returns how many points can be drawn, or 0 if they did not all fit. */
 size_t points_end(uint64_t *bytes);
 
 /* However many are drawn, from number 0 on, they are spread evenly over the bytes. */

@@ -7,7 +7,7 @@
 #include "profiler/inspect/points.h"
 
 /* A pause holds at most two blocking GCs. */
-#define FINDINGS 2
+#define MAX_PENDING 2
 
 /* A map of a small GC needs few. */
 #define BYTES_PER_PLACE 32768
@@ -15,7 +15,8 @@
 /* While it marks, the GC keeps flags in these bits of an object's first word. */
 #define MARK_BITS ((uintptr_t)7)
 
-struct finding {
+/* What one GC has shown, until it is written. */
+struct gc_types {
     _Atomic enum {
         FREE,
         FILLING,
@@ -34,19 +35,19 @@ struct finding {
 };
 
 static bool types_wanted;
-static struct finding findings[FINDINGS];
-static struct finding *_Atomic current; /* The one that is FILLING, or NULL. */
+static struct gc_types pending[MAX_PENDING];
+static struct gc_types *_Atomic current; /* The one that is FILLING, or NULL. */
 
-static bool advance(struct finding *finding, unsigned from, unsigned to)
+static bool advance(struct gc_types *found, unsigned from, unsigned to)
 {
-    return finding->state == from && atomic_compare_exchange_strong(&finding->state, &from, to);
+    return found->state == from && atomic_compare_exchange_strong(&found->state, &from, to);
 }
 
-static void free_finding(struct finding *finding)
+static void free_gc_types(struct gc_types *found)
 {
-    census_clear(&finding->survivors);
-    tally_clear(&finding->pins);
-    finding->state = FREE;
+    census_clear(&found->survivors);
+    tally_clear(&found->pins);
+    found->state = FREE;
 }
 
 void survivors_init(bool wanted)
@@ -54,69 +55,69 @@ void survivors_init(bool wanted)
     types_wanted = wanted;
     current = NULL;
     census_init();
-    for (size_t i = 0; i < FINDINGS; i++)
-        free_finding(&findings[i]);
+    for (size_t i = 0; i < MAX_PENDING; i++)
+        free_gc_types(&pending[i]);
 }
 
 void survivors_begin(uint64_t gc)
 {
-    struct finding *finding = atomic_exchange(&current, NULL);
+    struct gc_types *found = atomic_exchange(&current, NULL);
     bool sampling = types_wanted && INSPECT_ENABLED(survivors);
     bool counts_pins = allocations_wanted() && INSPECT_ENABLED(pinned);
 
-    if (finding)
-        free_finding(finding);
-    for (finding = findings; (sampling || counts_pins) && finding < findings + FINDINGS; finding++) {
-        if (!advance(finding, FREE, FILLING))
+    if (found)
+        free_gc_types(found);
+    for (found = pending; (sampling || counts_pins) && found < pending + MAX_PENDING; found++) {
+        if (!advance(found, FREE, FILLING))
             continue;
-        finding->gc = gc;
-        finding->start_ns = clock_ns(CLOCK_MONOTONIC);
-        finding->sampling = sampling;
-        finding->counts_pins = counts_pins;
-        points_begin((uint64_t)finding->start_ns);
-        current = finding;
+        found->gc = gc;
+        found->start_ns = clock_ns(CLOCK_MONOTONIC);
+        found->sampling = sampling;
+        found->counts_pins = counts_pins;
+        points_begin((uint64_t)found->start_ns);
+        current = found;
         return;
     }
 }
 
 void survivors_add_ranges(struct range_columns ranges, size_t count, uint64_t bytes, bool clamped)
 {
-    struct finding *finding = current;
+    struct gc_types *found = current;
 
-    if (finding && clamped)
-        finding->sampling = false;
-    else if (finding && finding->sampling && count)
+    if (found && clamped)
+        found->sampling = false;
+    else if (found && found->sampling && count)
         points_add(ranges, count, bytes);
 }
 
 /* The runtime has just read the same word, to put the size and the name of the type in its event. */
 void survivors_add_pin(uintptr_t object, uint64_t size)
 {
-    struct finding *finding = current;
+    struct gc_types *found = current;
 
-    if (finding && finding->counts_pins && object) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-        tally_add(&finding->pins, *(const volatile uintptr_t *)object & ~MARK_BITS, size);
+    if (found && found->counts_pins && object) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+        tally_add(&found->pins, *(const volatile uintptr_t *)object & ~MARK_BITS, size);
 }
 
 void survivors_end(uint64_t gc, bool complete)
 {
-    struct finding *finding = atomic_exchange(&current, NULL);
-    if (!finding)
+    struct gc_types *found = atomic_exchange(&current, NULL);
+    if (!found)
         return;
-    if (finding->gc != gc) {
-        free_finding(finding);
+    if (found->gc != gc) {
+        free_gc_types(found);
         return;
     }
-    finding->era = names_era();
-    finding->sampling = finding->sampling && complete;
-    if (finding->sampling) {
+    found->era = names_era();
+    found->sampling = found->sampling && complete;
+    if (found->sampling) {
         struct span span = span_begin_with_cpu();
         span.cost = COST_RANGES;
-        census_take(&finding->survivors, points_end(&finding->bytes), span.start_ns - finding->start_ns,
-                    finding->era);
-        finding->walk_ns = span_end(span).start_ns - span.start_ns;
+        census_take(&found->survivors, points_end(&found->bytes), span.start_ns - found->start_ns,
+                    found->era);
+        found->walk_ns = span_end(span).start_ns - span.start_ns;
     }
-    finding->state = READY;
+    found->state = READY;
 }
 
 static void add_places(struct tp_survivors *survivors, const struct census *census,
@@ -133,26 +134,25 @@ static void add_places(struct tp_survivors *survivors, const struct census *cens
     }
 }
 
-static void tell_survivors(struct finding *finding)
+static void tell_survivors(struct gc_types *found)
 {
     struct class_count counts[TP_MAX_TYPES];
-    size_t count = tally_take(&finding->survivors.tally, counts, TP_MAX_TYPES);
-    struct tp_survivors survivors = {.bytes = finding->bytes,
-                                     .walk_ns = (uint64_t)finding->walk_ns,
-                                     .samples = finding->survivors.samples};
+    size_t count = tally_take(&found->survivors.tally, counts, TP_MAX_TYPES);
+    struct tp_survivors survivors = {
+        .bytes = found->bytes, .walk_ns = (uint64_t)found->walk_ns, .samples = found->survivors.samples};
 
     for (size_t i = 0; i < count && counts[i].class; i++) {
         survivors.types[i] = names_of_type(counts[i].class, TELL_NOW);
         survivors.hits[survivors.count++] = (uint16_t)counts[i].count;
     }
-    add_places(&survivors, &finding->survivors, counts);
-    INSPECT_EMIT(survivors, finding->gc, &survivors);
+    add_places(&survivors, &found->survivors, counts);
+    INSPECT_EMIT(survivors, found->gc, &survivors);
 }
 
-static void tell_pins(struct finding *finding)
+static void tell_pins(struct gc_types *found)
 {
     struct class_count counts[TP_MAX_TYPES];
-    struct tp_pinned pinned = {.count = (uint32_t)tally_take(&finding->pins, counts, TP_MAX_TYPES)};
+    struct tp_pinned pinned = {.count = (uint32_t)tally_take(&found->pins, counts, TP_MAX_TYPES)};
 
     for (size_t i = 0; i < pinned.count; i++) {
         pinned.types[i] = names_of_type(counts[i].class, TELL_NOW);
@@ -161,21 +161,21 @@ static void tell_pins(struct finding *finding)
     }
     /* No pin proves nothing until the events of that level are known to come. */
     if (pinned.count || allocations_are_heard())
-        INSPECT_EMIT(pinned, finding->gc, &pinned);
+        INSPECT_EMIT(pinned, found->gc, &pinned);
 }
 
 void survivors_tell(void)
 {
-    for (struct finding *finding = findings; finding < findings + FINDINGS; finding++) {
-        if (!advance(finding, READY, TELLING))
+    for (struct gc_types *found = pending; found < pending + MAX_PENDING; found++) {
+        if (!advance(found, READY, TELLING))
             continue;
-        if (names_hold(finding->era)) {
-            if (finding->sampling)
-                tell_survivors(finding);
-            if (finding->counts_pins)
-                tell_pins(finding);
+        if (names_hold(found->era)) {
+            if (found->sampling)
+                tell_survivors(found);
+            if (found->counts_pins)
+                tell_pins(found);
             names_release();
         }
-        free_finding(finding);
+        free_gc_types(found);
     }
 }

@@ -1,5 +1,4 @@
-/* The types of what survived each blocking GC, and of what it found pinned: counted in the pause, named
- * after. */
+/* The types that survived each blocking GC, or that it found pinned: counted in the pause, named after. */
 #ifndef PAUSETRACE_PROFILER_INSPECT_SURVIVORS_H
 #define PAUSETRACE_PROFILER_INSPECT_SURVIVORS_H
 

@@ -47,11 +47,11 @@ static struct kind kinds[GENERATIONS];
 static _Atomic int64_t leaked_bytes;
 static int64_t joins_credit_ns;
 static atomic_bool joins_refused;
-static struct options wishes;
+static struct options settings;
 
 void budget_init(const struct options *options)
 {
-    wishes = *options;
+    settings = *options;
     for (struct kind *kind = kinds; kind < kinds + GENERATIONS; kind++)
         *kind = (struct kind){.credit_ns = RANGES_GRACE_NS};
     joins_credit_ns = JOINS_GRACE_NS;
@@ -65,7 +65,7 @@ static struct kind *kind_of(uint8_t generation)
 
 bool budget_is_spent(void)
 {
-    return wishes.range_limit && leaked_bytes >= ALLOWANCE_BYTES;
+    return settings.range_limit && leaked_bytes >= ALLOWANCE_BYTES;
 }
 
 /* How slow a kind of GC must have been to be worth some of what is left. */
@@ -83,9 +83,9 @@ enum tp_ranges_missing budget_ranges_refusal(uint8_t generation)
 {
     const struct kind *kind = kind_of(generation);
 
-    if (budget_is_spent() || (wishes.range_limit && kind->pause_ns && kind->pause_ns < slow_enough_ns()))
+    if (budget_is_spent() || (settings.range_limit && kind->pause_ns && kind->pause_ns < slow_enough_ns()))
         return TP_RANGES_MISSING_MEMORY;
-    if (wishes.low_range_cost && kind->ranges_ns > CHEAP_RANGES_NS && kind->ranges_ns > kind->credit_ns)
+    if (settings.low_range_cost && kind->ranges_ns > CHEAP_RANGES_NS && kind->ranges_ns > kind->credit_ns)
         return TP_RANGES_MISSING_COST;
     return TP_RANGES_NOT_MISSING;
 }
@@ -131,7 +131,7 @@ int64_t budget_note_pause(uint8_t generation, bool had_ranges, int64_t pause_ns,
 
     joins_credit_ns =
         smaller(joins_credit_ns + untraced_ns * JOINS_SHARE / 1000 - cost_ns[COST_JOINS], JOINS_GRACE_NS);
-    if (wishes.joins == JOINS_AUTO && joins_credit_ns < 0)
+    if (settings.joins == JOINS_AUTO && joins_credit_ns < 0)
         joins_refused = true;
     return refused_ns;
 }

@@ -21,8 +21,10 @@ struct session {
     uint64_t id;
 };
 
-/* Has a helper open or close it, and never waits. Returns none if it is not in the other state, or none is
- * idle. */
+/*
+ * Has a helper open or close it, and never waits. Returns no call if the session is not in the other state,
+ * or if no helper is idle.
+ */
 struct pending_call session_change(struct session *session, bool open);
 
 /* Does so on the calling thread, which must not be in a callback. False if it was not in the other state. */

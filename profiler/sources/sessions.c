@@ -18,7 +18,7 @@
 
 /* To close a session and to turn its keyword off; and then to open it again. */
 #define CALLS_PER_CLOSE 2
-#define CALLS_PER_DODGE 3
+#define CALLS_TO_AVOID_THIRD_PAUSE 3
 
 static struct session gcs = {
     .keywords = KEYWORD_GC, .level = LEVEL_INFORMATIONAL, .private_keywords = KEYWORD_GC};
@@ -30,11 +30,12 @@ static struct session idle = {.keywords = 0, .level = LEVEL_CRITICAL};
 
 static bool avoiding_third_pause;
 static atomic_bool frozen;
-static atomic_bool dodging;     /* A background GC may be about to look at the keyword. */
-static atomic_bool stale;       /* A closed session's keywords may be in force. */
-static atomic_bool took_ranges; /* The budget allowed them to the last blocking GC. */
+static atomic_bool keep_ranges_closed; /* A background GC may be about to look at the keyword. */
+static atomic_bool stale;              /* A closed session's keywords may be in force. */
+static atomic_bool took_ranges;        /* The budget allowed them to the last blocking GC. */
 static atomic_bool caused_gc;
-static _Atomic int64_t endured_ns; /* What sessions have cost because closing them would have forced a GC. */
+static _Atomic int64_t
+    unwanted_cost_ns; /* What sessions have cost because closing them would have forced a GC. */
 static _Thread_local bool closing_together;
 
 static struct pending_call change(struct session *session, bool open)
@@ -118,9 +119,9 @@ static void review_joins(void)
 bool sessions_init(bool avoid_third_pause)
 {
     avoiding_third_pause = avoid_third_pause;
-    frozen = dodging = stale = caused_gc = false;
+    frozen = keep_ranges_closed = stale = caused_gc = false;
     took_ranges = !budget_is_spent();
-    endured_ns = 0;
+    unwanted_cost_ns = 0;
     other_sessions_init();
     session_change_now(&gcs, true);
     return gcs.state == SESSION_OPEN;
@@ -186,7 +187,7 @@ static bool is_worth_a_forced_gc(void)
     bool verbose_costs = verbose.state == SESSION_OPEN;
 
     return (ranges_cost && (!wants_ranges() || budget_is_spent())) || (verbose_costs && !wants_verbose()) ||
-           ((ranges_cost || verbose_costs) && endured_ns > budget_full_gc_ns() + FORCED_GC_NS);
+           ((ranges_cost || verbose_costs) && unwanted_cost_ns > budget_full_gc_ns() + FORCED_GC_NS);
 }
 
 static void adjust(struct session *session, bool wanted)
@@ -202,18 +203,18 @@ void sessions_adjust(void)
         helpers_start();
     if (!frozen && other_sessions_force_gcs() && is_worth_a_forced_gc()) {
         close_together();
-        endured_ns = 0;
+        unwanted_cost_ns = 0;
     }
     adjust(&verbose, wants_verbose());
     /* What the budget refuses is closed as a GC begins, since a walk that is cut short leaks far more. */
-    if (!dodging && (took_ranges || !wants_ranges()))
+    if (!keep_ranges_closed && (took_ranges || !wants_ranges()))
         adjust(&ranges, wants_ranges());
     review_joins();
 }
 
 void sessions_gc_starting(void)
 {
-    dodging = false;
+    keep_ranges_closed = false;
     if (wants_verbose() || verbose.state == SESSION_OPEN)
         change_in_pause(&verbose, wants_verbose(), COST_JOINS);
     if (wants_ranges() && took_ranges)
@@ -234,8 +235,8 @@ void sessions_choose_ranges(uint8_t generation)
 
 void sessions_second_pause_started(void)
 {
-    dodging = avoiding_third_pause && helpers_idle() >= CALLS_PER_DODGE;
-    if (!dodging || ranges.state != SESSION_OPEN)
+    keep_ranges_closed = avoiding_third_pause && helpers_idle() >= CALLS_TO_AVOID_THIRD_PAUSE;
+    if (!keep_ranges_closed || ranges.state != SESSION_OPEN)
         return;
     struct span span = span_begin_waiting(COST_RANGES);
 
@@ -243,11 +244,10 @@ void sessions_second_pause_started(void)
     span_end(span);
 }
 
-/* After the pause the GC still holds its lock, so a wait there would hold threads up where no report shows.
- */
+/* After the pause the GC still holds its lock, so a wait there would hold threads up unreported. */
 void sessions_second_pause_ending(void)
 {
-    if (!dodging || !stale)
+    if (!keep_ranges_closed || !stale)
         return;
     await_in_pause(ranges.last_change, false, COST_RANGES);
     change_in_pause(&ranges, false, COST_RANGES);
@@ -256,13 +256,13 @@ void sessions_second_pause_ending(void)
 void sessions_pause_ending(int64_t unwanted_ns)
 {
     caused_gc = false;
-    endured_ns = other_sessions_force_gcs() ? endured_ns + unwanted_ns : 0;
+    unwanted_cost_ns = other_sessions_force_gcs() ? unwanted_cost_ns + unwanted_ns : 0;
     review_joins();
 }
 
 void sessions_background_gc_ended(void)
 {
-    dodging = false;
+    keep_ranges_closed = false;
     if (wants_ranges() && took_ranges)
         change(&ranges, true);
 }

@@ -3,8 +3,7 @@
 #include "profiler/sources/other_sessions.h"
 #include "profiler/trace/collections.h"
 
-/* The runtime hands over a batch as soon as it has this many ranges, and a smaller one only as a walk ends.
- */
+/* The runtime hands over a batch as soon as it has this many ranges, and a smaller one as a walk ends. */
 #define FULL_CALLBACK 512
 #define FULL_MOVED_EVENT 2677
 #define FULL_SURVIVING_EVENT 4016

@@ -18,8 +18,8 @@ struct collection {
     bool heard_start;       /* The range source was listening as the GC began, */
     bool heard_end;         /* and as it ended. */
     atomic_bool missed;
-    enum tp_ranges_missing excuse; /* Should it turn out to lack its ranges. */
-    _Atomic uint64_t ranges[2];    /* This and the next by enum range_kind. */
+    enum tp_ranges_missing why_missing; /* Should it turn out to lack its ranges. */
+    _Atomic uint64_t ranges[2];         /* This and the next by enum range_kind. */
     _Atomic uint64_t bytes[2];
 };
 
@@ -57,7 +57,7 @@ uint64_t collections_background(void)
     return background.number;
 }
 
-static enum tp_ranges_missing find_excuse(uint8_t generation)
+static enum tp_ranges_missing why_ranges_may_be_missing(uint8_t generation)
 {
     enum tp_ranges_missing refusal = budget_ranges_refusal(generation);
 
@@ -81,7 +81,7 @@ void collections_begin(uint64_t number, uint8_t generation, enum tp_gc_kind kind
                               .generation = generation,
                               .kind = kind,
                               .compacting = TP_UNKNOWN,
-                              .excuse = find_excuse(generation)};
+                              .why_missing = why_ranges_may_be_missing(generation)};
     if (kind == TP_GC_BACKGROUND) {
         gc->compacting = 0;
         gc_mode.background = 1;
@@ -190,7 +190,7 @@ void collections_end(uint64_t number)
         .compacting = gc->compacting,
         .heaps = gc_mode.server == 0 ? 1 : heaps_in_use,
         .kind = (uint8_t)gc->kind,
-        .ranges_missing = (uint8_t)(observed(gc) ? TP_RANGES_NOT_MISSING : gc->excuse),
+        .ranges_missing = (uint8_t)(observed(gc) ? TP_RANGES_NOT_MISSING : gc->why_missing),
     };
 
     if (gc_mode.range_source == TP_RANGES_CALLBACKS && gc->heard_start)

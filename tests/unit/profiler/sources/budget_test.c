@@ -1,5 +1,4 @@
-/* Plays long runs of GCs to the budget. What has leaked is never forgotten, so only one test has the bound
- * on. */
+/* Plays long runs of GCs to the budget. It never forgets a leak, so only one test has the bound on. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
