@@ -4,6 +4,8 @@
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 BUILD=${PAUSETRACE_BUILD:-$ROOT/build/default}
 PLUGIN=$(find "$BUILD"/lib* -name babeltrace-plugin-pausetrace.so -print -quit 2>/dev/null) || true
+# shellcheck disable=SC2034 # the tests read it
+PROFILER=$(find "$BUILD"/lib* -name libpausetrace-profiler.so -print -quit 2>/dev/null) || true
 export ROOT BUILD
 export SHARED=$ROOT/../shared
 export FIXTURES=$ROOT/tests/fixtures
@@ -18,6 +20,9 @@ babeltrace2() {
     LD_PRELOAD=$runtime command babeltrace2 "$@"
 }
 
+# Without our plugin, for what must not depend on it.
+stock_babeltrace2() { env -u BABELTRACE_PLUGIN_PATH babeltrace2 --omit-home-plugin-path "$@"; }
+
 # The program that runs a workload on one major version of .NET: `"$(workload 8)" churn gcs=10`.
 workload() { echo "$WORKLOADS/net${1:-10}.0/workload"; }
 
@@ -27,6 +32,8 @@ needs_shared() { [[ -d $SHARED/traces ]] || skip "needs the public traces in ../
 needs_full() { [[ -n ${PAUSETRACE_FULL-} ]] || skip "slow or finely toleranced: runs under scripts/test --full"; }
 needs_two_cpus() { (($(nproc) >= 2)) || skip "needs two CPUs"; }
 needs_command() { command -v "$1" >/dev/null || skip "needs $1"; }
+needs_tool() { command -v "$1" >/dev/null || skip "needs $1, which scripts/install-tools installs"; }
+needs_namespaces() { unshare --pid --fork --mount --mount-proc true 2>/dev/null || skip "needs namespaces"; }
 needs_dotnet() { [[ -x $(workload "${1-}") ]] || skip "needs the workloads built for .NET ${1:-10}"; }
 needs_perf() {
     perf stat -a -e sched:sched_switch true >/dev/null 2>&1 || skip "needs perf, and leave to trace the scheduler"

@@ -4,8 +4,6 @@
 # shellcheck disable=SC2034 # the tests read it
 RUNTIME=Microsoft-Windows-DotNETRuntime
 
-needs_tool() { command -v "$1" >/dev/null || skip "needs $1, which scripts/install-tools installs"; }
-
 # eventpipe FILE PROVIDERS COMMAND... has the runtime itself write the file that dotnet-trace would.
 eventpipe() {
     DOTNET_EnableEventPipe=1 DOTNET_EventPipeOutputPath=$1 DOTNET_EventPipeConfig=$2 \

@@ -2,7 +2,6 @@
 # Runs the profiler by hand, with stock lttng and babeltrace2, and without the rest of pausetrace.
 # Needs common.bash, and a folder in SCRATCH.
 
-PROFILER=$(find "$BUILD" -name libpausetrace-profiler.so -not -path '*/_CPack*' -print -quit)
 clsid() { sed -n "s/^#define PROFILER_$1_CLSID \"\(.*\)\"/\1/p" "$ROOT/tp/launch.h"; }
 MAIN_SLOT=(CORECLR_ENABLE_PROFILING=1 "CORECLR_PROFILER=$(clsid MAIN)" "CORECLR_PROFILER_PATH=$PROFILER")
 NOTIFICATION_SLOT=(CORECLR_ENABLE_NOTIFICATION_PROFILERS=1
@@ -42,7 +41,7 @@ discard_tracing() { lttng --no-sessiond destroy --all >/dev/null 2>&1 || true; }
 # Ends the session, and leaves its events in $SCRATCH/events as JSON, a line each: the fields, `event` and `ns`.
 stop_tracing() {
     lttng destroy by-hand >/dev/null
-    BABELTRACE_PLUGIN_PATH='' command babeltrace2 --clock-cycles --no-delta --fields=loglevel "$SCRATCH/trace" | LC_ALL=C sed -E '
+    stock_babeltrace2 --clock-cycles --no-delta --fields=loglevel "$SCRATCH/trace" | LC_ALL=C sed -E '
         s/^\[0*([0-9]+)\] .* pausetrace(_[a-z]+)?:([a-z_]+): \{ cpu_id = [0-9]+ \}, \{/{ ns = \1, event = "\3",/
         s/\[[0-9]+\] = //g
         s/ (0x[0-9A-F]+)/ "\1"/g

@@ -2,6 +2,11 @@
 # A running .NET process that a test gives orders to (tests/workloads/Obey.cs), and a recorder beside it.
 # All of it works in the current folder, and needs common.bash.
 
+# The settings that load tests/support/rival into the main profiler slot.
+# shellcheck disable=SC2034
+RIVAL=(CORECLR_ENABLE_PROFILING=1 'CORECLR_PROFILER={11111111-2222-3333-4444-555555555555}'
+    "CORECLR_PROFILER_PATH=$BUILD/tests/bin/librival.so")
+
 has_lines() { [[ -f $1 ]] && (($(wc -l <"$1") >= $2)); }
 has_ended() { [[ ! -e /proc/$1 || $(cut -d ' ' -f 3 "/proc/$1/stat" 2>/dev/null) == Z ]]; }
 children_of() { cat "/proc/$1"/task/*/children; }
@@ -92,9 +97,11 @@ stop_services() {
     tail -n 20 ./*.log 2>/dev/null || true
     [[ -z ${ORDERS-} ]] || exec {ORDERS}>&-
     stop_background
+    [[ -z $PUBLIC ]] || rm -rf "$PUBLIC"
 }
 
 # A copy of the programs that every user can run, in a new folder that becomes $PUBLIC.
+PUBLIC=''
 publish() {
     PUBLIC=$(mktemp -d)
     cp -r "$BUILD"/{bin,lib*} "$PUBLIC"

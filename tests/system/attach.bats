@@ -1,22 +1,12 @@
 #!/usr/bin/env bats
 # `pausetrace record --pid`: what it records, what it leaves behind, and when it refuses.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
+load ../support/service-tests
 
 setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
+    prepare_test
     start_sessiond
 }
-
-teardown() {
-    stop_services
-    rm -rf "${PUBLIC-}"
-}
-
-needs_namespaces() { unshare --pid --fork --mount --mount-proc true 2>/dev/null || skip "needs namespaces"; }
 
 # Records three full GCs of a process, and checks that they are the ones it counted.
 record_gcs() {
@@ -153,8 +143,7 @@ start_container() {
 
 @test "from the host into a container that has the profiler at a path of its own" {
     needs_namespaces
-    local folder
-    folder=$(dirname "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)")
+    local folder=${PROFILER%/*}
     start_container "cp -r '$folder' /var/tmp/tools && mount -t tmpfs tmpfs '$folder'"
     ((APP == 1))
     refuses 'cannot read the profiler library' --pid "$HOST_PID"
@@ -201,7 +190,7 @@ forked_faults() { sed 's/.*) //' "/proc/$1/stat" | cut -d ' ' -f 9; }
 
 @test "a container that lacks the profiler's libraries is told which" {
     needs_namespaces
-    library=$(ldd "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)" | awk '$1 == "liblttng-ust.so.1" { print $3 }')
+    library=$(ldd "$PROFILER" | awk '$1 == "liblttng-ust.so.1" { print $3 }')
     start_container "mount --bind /dev/null '$library'"
     refuses "$library" --pid "$HOST_PID"
     [[ $output != *libc.so* && $output != *liblttng-ust-common* ]]

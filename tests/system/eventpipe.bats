@@ -2,22 +2,13 @@
 # `--source eventpipe`, the fallback to it, `ps` and `doctor --pid`, on the real runtime.
 # Also runs under the sanitizers, with --full.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
+load ../support/service-tests
 load ../support/nettrace
-
-setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
-}
 
 teardown() {
     [[ -z ${PUMP-} || $(cat "/proc/$PUMP/comm" 2>/dev/null) != pausetrace ]] || kill -KILL "$PUMP"
     stop_services
 }
-
-needs_namespaces() { unshare --pid --fork --mount --mount-proc true 2>/dev/null || skip "needs namespaces"; }
 
 start_eventpipe() { start_recorder "$1" --source eventpipe --kernel none --pid "$APP" "${@:2}"; }
 
@@ -45,11 +36,9 @@ start_unprepared() {
     # shellcheck disable=SC2016
     start_service unshare --pid --fork --kill-child --mount --mount-proc "$@" sh -c '
         mount -t tmpfs tmpfs /var/tmp && mount -t tmpfs tmpfs /run && mount -t tmpfs -o ro tmpfs /dev/shm &&
-        mount -t tmpfs tmpfs "$1" && TMPDIR=/var/tmp exec "$0" obey' "$(workload)" "$(profiler_folder)"
+        mount -t tmpfs tmpfs "$1" && TMPDIR=/var/tmp exec "$0" obey' "$(workload)" "${PROFILER%/*}"
     HOST_PID=$(child_named "$SERVICE" workload)
 }
-
-profiler_folder() { dirname "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)"; }
 
 @test "a running process is recorded with nothing loaded into it, and no ranges unless they are asked for" {
     start_service "$(workload)" obey
@@ -144,7 +133,7 @@ profiler_folder() { dirname "$(find "$BUILD"/lib* -name libpausetrace-profiler.s
 
 @test "a library that turns out not to load is a reason to fall back too" {
     needs_namespaces
-    library=$(ldd "$(profiler_folder)/libpausetrace-profiler.so" | awk '$1 == "liblttng-ust.so.1" { print $3 }')
+    library=$(ldd "$PROFILER" | awk '$1 == "liblttng-ust.so.1" { print $3 }')
     # shellcheck disable=SC2016
     start_service unshare --mount sh -c 'mount --bind /dev/null "$1" && exec "$0" obey' "$(workload)" "$library"
     start_recorder record --pid "$APP" -o capture

@@ -54,14 +54,14 @@ blames_backup_when_it_ran() {
 }
 
 @test "the inputs' counts are those of stock babeltrace2" {
-    BABELTRACE_PLUGIN_PATH='' command babeltrace2 "$FIXTURES/format-1/lttng/kernel" >kernel.txt
+    stock_babeltrace2 "$FIXTURES/format-1/lttng/kernel" >kernel.txt
     witnessed pauses format-1
     holds report.json --argjson events "$(wc -l <kernel.txt)" --argjson switches "$(grep -c ' sched_switch:' kernel.txt)" \
         '.inputs | map(select(.kind == "lttng-kernel") | [.events, .switches, .lost]) == [[$events, $switches, 0]]'
 }
 
 @test "packed ranges unpack to the totals that the profiler counted" {
-    BABELTRACE_PLUGIN_PATH='' command babeltrace2 "$FIXTURES/format-1/lttng/ust" |
+    stock_babeltrace2 "$FIXTURES/format-1/lttng/ust" |
         sed -nE 's/.*:gc_end:.* moved_ranges = ([0-9]+), moved_bytes = ([0-9]+).*/[\1, \2]/p' >totals.json
     witnessed pauses format-1
     holds pauses.json --slurpfile totals totals.json \

@@ -1,16 +1,7 @@
 #!/usr/bin/env bats
 # Many hosts: a real lttng-relayd, and a real Prometheus scraping node_exporter, all on loopback.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
-
-setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
-}
-
-teardown() { stop_services; }
+load ../support/service-tests
 
 # Whether a TCP port is in use on this machine, by the kernel's table. With a pattern, in a state that matches.
 is_bound() { grep -qsE "^ *[0-9]+: [0-9A-F]+:$(printf %04X "$1") [0-9A-F:]+ ${2-}" /proc/net/tcp{,6}; }

@@ -2,17 +2,12 @@
 # The flight recorder, `pausetrace record --slower-than`, and `pausetrace watch`.
 # shellcheck disable=SC2030,SC2031 # each test sets RECORDER afresh
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
+load ../support/service-tests
 
 setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
+    prepare_test
     start_sessiond
 }
-
-teardown() { stop_services; }
 
 # The service, and on its CPU a stopped process that outranks it by far: $NEIGHBOUR.
 start_with_neighbour() {

@@ -1,18 +1,13 @@
 #!/usr/bin/env bats
 # What tracing does to the traced process, by the runtime's own counts, and what the report says of that.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
+load ../support/service-tests
 
 setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
+    prepare_test
     RECORD=(record --kernel none --buffer-size 32M -o capture)
     SERVER=(DOTNET_gcServer=1 DOTNET_GCHeapCount=2 DOTNET_GCDynamicAdaptationMode=0)
 }
-
-teardown() { stop_services; }
 
 # Asks for four background GCs and a blocking one, and fails unless the runtime counts just five more of gen2.
 five_full_gcs() {

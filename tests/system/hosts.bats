@@ -1,16 +1,7 @@
 #!/usr/bin/env bats
 # Recording on hosts that are unlike this one: with many CPUs, a newer LTTng, or a perf that lacks something.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
-
-setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
-}
-
-teardown() { rm -rf "${PUBLIC-}"; }
+load ../support/service-tests
 
 # Runs a command where the kernel seems to have room for this many CPUs.
 with_possible_cpus() {

@@ -1,16 +1,7 @@
 #!/usr/bin/env bats
 # The inside of a GC: as events, and in a process that was attached to.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
-
-setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
-}
-
-teardown() { stop_services; }
+load ../support/service-tests
 
 # attached MAJOR [NAME=VALUE...]
 attached() {
@@ -41,7 +32,7 @@ attached() {
 
 @test "stock babeltrace2 shows the marks, histories and statistics" {
     pausetrace record --kernel none -o capture -- "$(workload)" inside burdens=finalization gcs=1 >gcs.json
-    BABELTRACE_PLUGIN_PATH='' command babeltrace2 capture/lttng | grep " gc = $(jq .gc gcs.json)," >events
+    stock_babeltrace2 capture/lttng | grep " gc = $(jq .gc gcs.json)," >events
     grep -E 'gc_mark: .* root = 7, promoted_bytes = [1-9][0-9]{5}' events
     grep -E 'gc_history: .* plan_us = [0-9]' events
     grep 'gc_heap_history: .* condemn_conditions = ' events

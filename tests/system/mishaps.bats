@@ -1,13 +1,10 @@
 #!/usr/bin/env bats
 # Whatever happens to the recorder and its tracers, the application ends normally and the capture reads.
 
-bats_require_minimum_version 1.5.0
-load ../support/common
-load ../support/service
+load ../support/service-tests
 
 setup() {
-    needs_dotnet
-    cd "$BATS_TEST_TMPDIR" || return
+    prepare_test
     start_own_sessiond
 }
 

@@ -137,7 +137,7 @@ agrees() {
 
     babeltrace2 perf.data -o ctf -w ctf
     babeltrace2 perf.data 2>/dev/null | wc -l >direct
-    BABELTRACE_PLUGIN_PATH='' command babeltrace2 ctf 2>warnings | wc -l | cmp - direct
+    stock_babeltrace2 ctf 2>warnings | wc -l | cmp - direct
     [[ $(awk '/Tracer discarded/ { sum += $4 } END { print sum }' warnings) == "$lost" ]]
 }
 
@@ -179,7 +179,7 @@ is_larger() { [[ -f $1 ]] && (($(stat -c %s "$1") > $2)); }
         [[ $(environment "$file" '(event|lost|switch)_count|warnings') == "$events $lost $switches" ]]
         rm -rf ctf
         babeltrace2 "$file" -o ctf -w ctf
-        [[ $(BABELTRACE_PLUGIN_PATH='' command babeltrace2 ctf | grep -cvE ' perf:(comm|fork|exit): ') == "$events" ]]
+        [[ $(stock_babeltrace2 ctf | grep -cvE ' perf:(comm|fork|exit): ') == "$events" ]]
     done <<'END'
 perf-lt-sched-6.3/perf.data 539 285 0
 perf-lt-sched-6.3/pipe.data 551 297 0

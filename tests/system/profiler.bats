@@ -11,8 +11,6 @@ setup() {
     needs_dotnet
     SCRATCH=$BATS_TEST_TMPDIR
     cd "$SCRATCH" || return
-    RIVAL=(CORECLR_ENABLE_PROFILING=1 'CORECLR_PROFILER={11111111-2222-3333-4444-555555555555}'
-        "CORECLR_PROFILER_PATH=$BUILD/tests/bin/librival.so")
 }
 
 teardown() {

@@ -8,7 +8,7 @@ load ../support/common
 setup_file() {
     local name
     for name in demo format-1; do
-        BABELTRACE_PLUGIN_PATH='' command babeltrace2 --clock-cycles --no-delta "$FIXTURES/$name/lttng/ust" |
+        stock_babeltrace2 --clock-cycles --no-delta "$FIXTURES/$name/lttng/ust" |
             sed -nE 's/^\[0*([0-9]+)\].* pausetrace:(suspend|resume)_(begin|end):.* tid = ([0-9]+).*/[\1, \4]/p' |
             jq --slurp '[range(0; length; 4) as $i | .[$i:$i + 4] | map(.[0]) as [$start, $stopped, $resuming, $resumed]
                 | {pid: .[0][1], start_ns: $start, duration_ns: ($resuming - $start), suspend_ns: ($stopped - $start),

@@ -10,10 +10,7 @@ OTHER='{11111111-2222-3333-4444-555555555555}'
 
 setup() { cd "$BATS_TEST_TMPDIR" || return; }
 
-teardown() {
-    stop_services
-    rm -rf "${PUBLIC-}"
-}
+teardown() { stop_services; }
 
 # A sanitized profiler cannot be loaded into the runtime.
 needs_real_runtime() {

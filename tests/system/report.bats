@@ -24,8 +24,6 @@ teardown() {
     lttng destroy --all >/dev/null 2>&1 || true
 }
 
-stock_babeltrace2() { env -u BABELTRACE_PLUGIN_PATH babeltrace2 --omit-home-plugin-path "$@"; }
-
 # Writes the filter's output to the folder `out`. docs/plugin.md says why 2.1 must be asked for CTF 1.8.
 write_ctf() {
     local sink=(-o ctf -w out)
