@@ -39,7 +39,9 @@ is_tidy() { [[ -z $(ls -A tmp) ]]; }
     pausetrace report --baseline sent.tgz sent.tgz | grep 'No part of the average pause changed'
     diff <(pausetrace timeline --gc 6 --format csv 'my capture' | tee ranges.csv) <(pausetrace timeline --gc 6 --format csv sent.tgz)
     (($(wc -l <ranges.csv) > 100))
-    [[ $(pausetrace follow --from-gc 6 --to-gc 6 sent.tgz 1000) == "$(pausetrace follow --from-gc 6 --to-gc 6 'my capture' 1000)" ]]
+    pausetrace follow --from-gc 6 --to-gc 6 'my capture' 1000 >followed
+    grep 0x1000 followed
+    pausetrace follow --from-gc 6 --to-gc 6 sent.tgz 1000 | cmp - followed
     is_tidy
 }
 
@@ -100,9 +102,12 @@ is_tidy() { [[ -z $(ls -A tmp) ]]; }
     pausetrace report --slower-than '100 MS' -o out.JSON 'my capture'
     holds out.JSON '.pauses != [] and all(.pauses[]; .duration_ns > 100e6)'
     cmp expected out.JSON
-    pausetrace report -o out.html 'my capture' && grep -qi '^<!doctype html' out.html
-    pausetrace report -o out.csv 'my capture' && cmp out.csv <(pausetrace report --format csv 'my capture')
-    pausetrace report --format text -o text.json 'my capture' && grep -q 'pauses took' text.json
+    pausetrace report -o out.html 'my capture'
+    grep -qi '^<!doctype html' out.html
+    pausetrace report -o out.csv 'my capture'
+    cmp out.csv <(pausetrace report --format csv 'my capture')
+    pausetrace report --format text -o text.json 'my capture'
+    grep -q 'pauses took' text.json
 }
 
 # says TEXT ARGUMENT...

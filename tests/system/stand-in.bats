@@ -24,7 +24,7 @@ gc() { suspend && gc_start "$1" && printf '%s\n' "${@:2}" && work_done && gc_end
 host() { PAUSETRACE_OPTIONS=$1 timeout 60 stand-in "$PROFILER" >"$SCRATCH/output"; }
 printed() { diff <(printf '%s\n' "$@") "$SCRATCH/output"; }
 
-@test "the library exports one symbol, needs only LTTng and libc, and cannot be unloaded" {
+@test "the library exports two symbols, needs only LTTng and libc, and cannot be unloaded" {
     [[ $(nm --dynamic --defined-only --just-symbols "$PROFILER" | xargs) == 'DllGetClassObject pausetrace_gate' ]]
     readelf --dynamic "$PROFILER" >"$SCRATCH/dynamic"
     grep -q NODELETE "$SCRATCH/dynamic"
