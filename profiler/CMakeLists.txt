@@ -1,6 +1,6 @@
 pausetrace_sources(sources)
 add_library(pausetrace_profiler MODULE ${sources})
-target_link_libraries(pausetrace_profiler PRIVATE pausetrace_tp pausetrace_packing pausetrace_strict)
+target_link_libraries(pausetrace_profiler PRIVATE pausetrace_tp pausetrace_tp_common pausetrace_strict)
 
 # The runtime unloads a detached profiler, which neither LTTng nor a GC thread still inside it would survive.
 target_link_options(pausetrace_profiler PRIVATE

@@ -15,7 +15,7 @@ set_source_files_properties(unit/converters/plugin/dialect/real_schedule_test.c 
 # A test below unit/profiler/ takes from this archive the profiler's files that it needs. If it defines all that it
 # uses of one file's functions, that file stays out, and the test stands in for it.
 add_library(unit_profiler STATIC $<TARGET_OBJECTS:pausetrace_profiler> $<TARGET_OBJECTS:pausetrace_tp>)
-target_link_libraries(unit_profiler PUBLIC pausetrace_packing PkgConfig::LTTNG_UST PkgConfig::CMOCKA PkgConfig::GLIB)
+target_link_libraries(unit_profiler PUBLIC pausetrace_tp_common PkgConfig::LTTNG_UST PkgConfig::CMOCKA PkgConfig::GLIB)
 
 foreach(source IN LISTS unit_tests)
   cmake_path(GET source STEM name)

@@ -1,3 +1,3 @@
 pausetrace_sources(sources)
 add_library(pausetrace_analysis STATIC ${sources})
-target_link_libraries(pausetrace_analysis PUBLIC pausetrace_packing pausetrace_converters_base PRIVATE pausetrace_strict)
+target_link_libraries(pausetrace_analysis PUBLIC pausetrace_tp_common pausetrace_converters_base PRIVATE pausetrace_strict)

@@ -16,5 +16,5 @@ if(PAUSETRACE_FUZZ)
   target_link_libraries(fuzz-nettrace PRIVATE pausetrace_cli -fsanitize=fuzzer)
 
   add_executable(fuzz-packing packing.c)
-  target_link_libraries(fuzz-packing PRIVATE pausetrace_packing -fsanitize=fuzzer)
+  target_link_libraries(fuzz-packing PRIVATE pausetrace_tp_common -fsanitize=fuzzer)
 endif()
