@@ -16,6 +16,7 @@ make_images() {
     add_libraries tree tree/app/{workload,libcoreclr.so,libclrjit.so,libSystem.Native.so}
     import_tree tree chiselled "${BUSY[@]}"
     add_libraries tree "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)"
+    cp "$BUILD/tests/bin/neighbour" tree
     import_tree tree app-image "${BUSY[@]}"
 }
 
@@ -28,7 +29,7 @@ setup() {
 
 teardown() {
     [[ -d $BATS_FILE_TMPDIR/tree ]] || return 0
-    docker rm --force --ignore --time 0 app >/dev/null
+    docker rm --force --ignore --time 0 app ci-runner >/dev/null
     if [[ -n ${MACHINE-} ]] && ! has_ended "$MACHINE"; then
         kill "$MACHINE"
         eventually has_ended "$MACHINE"
@@ -144,6 +145,25 @@ has_no_daemon() { ! lttng --no-sessiond list >/dev/null 2>&1; }
     start_app --ipc none --read-only -v "$profiler:$profiler:ro" -v /var/run/lttng:/var/run/lttng --user 1654 app-image
     record_from eventpipe
     grep 'it cannot write to /dev/shm' recorder.log
+}
+
+@test "BPF and perf name the container that took the CPU from another, after it is gone" {
+    needs_bpf
+    needs_perf
+    read -r cpu _ < <(allowed_cpus)
+    profiler=$(pausetrace env | sed -n 's/^CORECLR_PROFILER_PATH=//p')
+    start_app -v "$profiler:$profiler:ro" -v /var/run/lttng:/var/run/lttng app-image \
+        collect gcs=100000 ranges=400000 sleep_ms=20
+    docker run --detach --name ci-runner --entrypoint /neighbour app-image cc1
+    for _ in 1 2 3; do docker exec --detach ci-runner /neighbour cc1; done
+    for pid in "$APP" $(docker top ci-runner hpid | tail -n +2); do taskset --all-tasks --cpu-list --pid "$cpu" "$pid"; done
+    pausetrace record --pid "$APP" --kernel bpf,perf --duration 2s -o capture
+    docker rm --force --time 0 ci-runner
+    for evidence in bpf perf; do
+        report --evidence $evidence capture
+        holds report.json --arg evidence $evidence 'any(.pauses[]; .evidence == $evidence and .pid == 1)
+            and any(.summary.culprit_groups[]; .name == "4 cc1 processes in the container ci-runner")'
+    done
 }
 
 in_machine() { nsenter --target "$INIT" --all "$@"; }

@@ -116,3 +116,17 @@ use_package() {
     has_bpf || skip "needs BPF for its last part"
     traces_with_bpf "my prefix/bin/pausetrace" "$(workload)"
 }
+
+@test "a build without clang records, and says why it has no BPF" {
+    needs_full
+    needs_dotnet
+    cmake -S "$ROOT" -B tree -G Ninja -DCMAKE_BUILD_TYPE=None -DBUILD_TESTING=OFF -DBPF_CLANG=OFF
+    cmake --build tree
+    [[ $(ldd tree/bin/pausetrace) != *libbpf* ]]
+    records_and_reports tree/bin/pausetrace "$(workload)"
+    tree/bin/pausetrace watch -- "$(workload)" collect gcs=3
+    [[ $(tree/bin/pausetrace doctor) == *'no    BPF'*'built without BPF'* ]]
+    tree/bin/pausetrace record --kernel bpf -o asked -- "$(workload)" collect gcs=3 2>warnings
+    grep 'built without BPF' warnings
+    holds asked/capture.json '.kernel == "none"'
+}
