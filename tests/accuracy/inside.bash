@@ -17,11 +17,11 @@ gc_mode() {
     LAUNCH+=(DOTNET_GCgen0size=2000000 "${@:2}")
 }
 
-# run_once WORKLOAD [SETTING...]: records it afresh, with the options in RECORD_OPTIONS, and reports on it.
+# run_once WORKLOAD [SETTING...]: records it afresh, and reports on it. If TRACED is set, the scheduler is traced too.
 run_once() {
     rm -rf capture report.json
-    # shellcheck disable=SC2086 # the options are words
-    record ${RECORD_OPTIONS:---kernel none} -- "${LAUNCH[@]}" "$WORKLOAD" "$@"
+    PROGRAM=("${LAUNCH[@]}" "$WORKLOAD" "$@")
+    if [[ -n ${TRACED-} ]]; then record_traced; else record --kernel none -- "${PROGRAM[@]}"; fi
     pausetrace report --format json capture >report.json
 }
 

@@ -23,11 +23,11 @@ def waited:
 
 def waited_for_neighbours: waited and few_strangers([heaps | length, 1] | max);
 
-# Heap 1 shared its CPU with the neighbours alone, and took far longer over its work than heap 0 can have.
-def heap_1_was_crowded:
-  heaps as [$first, $second]
-  | $second.run_delay_ns >= 0.5 * .pause_ns and $first.cpu_ns + $first.run_delay_ns <= 0.5 * .pause_ns
-    and .span_ns - .neighbours_cpu_ns - $second.cpu_ns <= 0.1 * .pause_ns;
+# The last heap shared its CPU with the neighbours alone, and took far longer over its work than any other can have.
+def last_heap_was_crowded:
+  heaps[-1] as $last
+  | $last.run_delay_ns >= 0.5 * .pause_ns and (heaps[:-1] | map(.cpu_ns + .run_delay_ns) | max) <= 0.5 * .pause_ns
+    and .span_ns - .neighbours_cpu_ns - $last.cpu_ns <= 0.1 * .pause_ns;
 
 # The quota took more of the pause than all else can have. The kernel sums throttled time over the CPUs.
 def throttled:

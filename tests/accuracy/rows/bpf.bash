@@ -2,7 +2,7 @@
 # What BPF adds, and the containers of culprits. `scripts/accuracy --kernel bpf` runs the other rows with it.
 
 with_kernel() {
-    # shellcheck disable=SC2034 # record_with_perf reads it
+    # shellcheck disable=SC2034 # record_traced reads it
     KERNEL=$1
     "${@:2}"
 }
@@ -17,7 +17,7 @@ row bpf-stopped 'stop signals, `--kernel bpf`' '`blocked`, at a stack of reason 
 sleep_stopped() {
     workstation steady
     PROGRAM=(taskset -c "$OTHER_CPU" stutter "${PROGRAM[@]}")
-    record_with_perf
+    record_traced
     given slept
     judge_verdict blocked '([.blocked_stacks[] | select(.reason == "stopped").ns] | add) >= 0.9 * .parts_ns.blocked'
 }
@@ -42,7 +42,7 @@ build_in_container() {
         echo "$!" >"$folder/cgroup.procs"
     done
     workstation steady
-    record_with_perf
+    record_traced
     kill "${BACKGROUND[@]}"
     eventually rmdir "$folder"
     pausetrace report --format json capture | tee extra.json >report.json

@@ -1,17 +1,16 @@
 # shellcheck shell=bash
 # A row for each cause, in three sizes and shapes and in both GC modes.
 
-# cause_row MODE BURDEN CAUSE [OPTION...]
+# cause_row MODE BURDEN CAUSE [traced]
 cause_row() {
     gc_mode "$1"
-    [[ ${4-} != --kernel ]] || needs_perf
     label .cause
     # The burdens are made for young GCs. A full one has all of a burden's own objects to mark.
     given '.generation < 2'
     # Generation 1 holds buffers that were copied before, and now stay where they are.
     [[ $2 != page_faults ]] || given '.generation == 0'
     undecided '.cause == "unknown"'
-    RECORD_OPTIONS=${*:4} in_each_form "cause(\"$3\")" inside burdens="$2"
+    TRACED=${4-} in_each_form "cause(\"$3\")" inside burdens="$2"
 }
 
 while IFS='|' read -r cause made; do
@@ -32,7 +31,7 @@ page_faults|untouched buffers that are copied into fresh memory
 END
 
 row imbalance 'one thread that makes all the survivors, Server GC' '`imbalance`' cause_row server imbalance imbalance
-row cards-perf 'old arrays, with a scheduler trace' '`cards`' cause_row workstation cards cards --kernel perf
+row cards-perf 'old arrays, with a scheduler trace' '`cards`' cause_row workstation cards cards traced
 row stacks-no-ranges 'deep stacks, `--ranges off`' '`stacks`' cause_row workstation stacks stacks --ranges off
 row pinning-callbacks 'pinned buffers, `--ranges callbacks`' '`pinning`' \
     cause_row workstation pinning pinning --ranges callbacks
@@ -60,12 +59,11 @@ row cards-and-stacks 'old arrays and deep stacks at once' 'one of them; the expl
 row table-and-finalizers 'a weak table and finalizers at once' 'one of them; the explanation names both' \
     two_causes dependent_handles finalization ConditionalWeakTable finalizers
 
-# beside_neighbour BURDEN KERNEL: the neighbour is stopped for every other GC, since a machine's speed drifts.
+# beside_neighbour BURDEN [traced]: the neighbour is stopped for every other GC, since a machine's speed drifts.
 beside_neighbour() {
     gc_mode workstation
-    [[ $2 == none ]] || needs_perf
     neighbour_on "$CPU"
-    RECORD_OPTIONS="--kernel $2" run_once inside burdens="$1" size=400 gcs=$((PAUSES * 2 + 6)) neighbour="$!"
+    TRACED=${2-} run_once inside burdens="$1" size=400 gcs=$((PAUSES * 2 + 6)) neighbour="$!"
     # Each phase that is a fifth of the collecting or more, over the busy GCs against the quiet ones.
     jq -L "$HERE" --slurpfile gcs gcs.json "$INCLUDES"'
         [$gcs[] as $gc | pauses_of($gc)[0] + {busy: $gc.woke_neighbour}] | group_by(.busy) as [$quiet, $busy]
@@ -78,6 +76,7 @@ beside_neighbour() {
     undecided '.cause == "unknown"'
     judge "cause(\"$1\") and (\$extra[0] | .waited >= 0.25 and .ratios != [] and all(.ratios[]; within(0.2; 1)))"
 }
-row stacks-busy 'deep stacks, and a busy neighbour' "\`stacks\`; phases within 20% of a quiet GC's" beside_neighbour stacks perf
+row stacks-busy 'deep stacks, and a busy neighbour' "\`stacks\`; phases within 20% of a quiet GC's" \
+    beside_neighbour stacks traced
 row cards-busy 'old arrays and a neighbour; counters alone' "\`cards\`; phases within 20% of a quiet GC's" \
-    beside_neighbour cards none
+    beside_neighbour cards

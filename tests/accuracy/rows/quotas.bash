@@ -40,7 +40,7 @@ parent_quota() {
     workstation steady
     contain 5000
     neighbour_on "$CPU"
-    if [[ $1 == none ]]; then record --kernel none -- "${PROGRAM[@]}"; else record_with_perf; fi
+    if [[ $1 == none ]]; then record --kernel none -- "${PROGRAM[@]}"; else record_traced; fi
     given throttled
     judge "verdict(\"throttled\") and .quota_us == 5000 and .period_us == 25000 and fits_quota and $NOT_OVERCHARGED"
 }
@@ -50,7 +50,7 @@ row_parent_server() {
     OBJECTS=$((OBJECTS / 2)) server
     contain 5000
     neighbour_on "$CPU"
-    record_with_perf
+    record_traced
     given throttled
     undecided 'verdict("throttled") and fell_back'
     judge_both_ways 'verdict("throttled") and .gcs[0].heaps == 2'
@@ -62,7 +62,7 @@ row_parent_alone() {
     contain 5000
     [[ -f $CGROUP/limited/cpu.stat.local ]] || skip "needs Linux 6.6 or later"
     neighbour_on "$CPU"
-    HIDE=recorder record_with_perf
+    HIDE=recorder record_traced
     given throttled
     undecided 'verdict("throttled") and fell_back'
     judge_both_ways 'verdict("throttled") and .quota_us == null' "$NOT_OVERCHARGED"
@@ -73,7 +73,7 @@ row_parent_blind() {
     workstation steady
     contain 5000
     neighbour_on "$CPU"
-    HIDE='recorder local' record_with_perf
+    HIDE='recorder local' record_traced
     given throttled
     undecided '.quota_possible and fell_back'
     judge_both_ways '(.quota_possible or (.evidence == "bpf" and verdict("throttled"))) and .quota_us == null'
@@ -93,7 +93,7 @@ row_parent_shared() {
         neighbour_on "$CPU"
         echo "$!" >"$CGROUP/limited/sibling/cgroup.procs"
     done
-    record_with_perf
+    record_traced
     given throttled
     undecided 'verdict("throttled") and fell_back'
     judge_both_ways 'verdict("throttled") and .quota_us == 8000'
@@ -104,7 +104,7 @@ row_parent_ample() {
     workstation steady
     contain 100000
     neighbour_on "$CPU"
-    record_with_perf
+    record_traced
     given 'waited_for_neighbours and .throttled_ns == 0'
     undecided 'verdict("runqueue") and fell_back'
     judge_both_ways 'verdict("runqueue") and (.quota_possible | not)' blames_neighbour

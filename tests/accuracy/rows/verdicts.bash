@@ -4,7 +4,7 @@
 row quiet 'a quiet machine' '`gc`'
 row_quiet() {
     workstation steady
-    record_with_perf
+    record_traced
     given undisturbed
     judge_verdict gc
 }
@@ -12,7 +12,7 @@ row_quiet() {
 row quiet-server 'a quiet machine, Server GC' '`gc`'
 row_quiet_server() {
     server
-    record_with_perf
+    record_traced
     given undisturbed
     judge_verdict gc '.gcs[0].heaps == 2'
 }
@@ -21,7 +21,7 @@ row other-cpu 'a busy process on a CPU that the collector does not use' '`gc`; i
 row_other_cpu() {
     neighbour_on "$OTHER_CPU"
     workstation steady
-    record_with_perf
+    record_traced
     given undisturbed
     judge_verdict gc 'charged_to_neighbours == 0'
 }
@@ -30,7 +30,7 @@ row neighbour "a busy process on the collector's CPU" '`runqueue`, that process'
 row_neighbour() {
     neighbour_on "$CPU"
     workstation steady
-    record_with_perf
+    record_traced
     given waited_for_neighbours
     judge_verdict runqueue blames_neighbour
 }
@@ -40,25 +40,37 @@ row_server_both() {
     neighbour_on "$CPU"
     neighbour_on "$OTHER_CPU"
     server
-    record_with_perf
+    record_traced
     given waited_for_neighbours
     judge_verdict runqueue blames_neighbour
 }
 
 row server-one 'four busy processes on one of them' '`runqueue`, one of them; its heap is late'
 row_server_one() {
-    crowd_heap_1
+    crowd "$OTHER_CPU"
     server
-    record_with_perf
-    given heap_1_was_crowded
+    record_traced
+    given last_heap_was_crowded
     judge_verdict runqueue 'blames_neighbour and .late_heap == 1'
+}
+
+row server-many 'four busy processes on the last of three or more heaps' '`runqueue`, one of them; its heap is late'
+row_server_many() {
+    local cpus
+    read -ra cpus < <(allowed_cpus)
+    ((${#cpus[@]} > 2)) || skip "needs more than two CPUs"
+    crowd "${cpus[-1]}"
+    HEAPS_ON=$(IFS=, && echo "${cpus[*]}") server
+    record_traced
+    given last_heap_was_crowded
+    judge_verdict runqueue "blames_neighbour and .gcs[0].heaps == ${#cpus[@]} and .late_heap == ${#cpus[@]} - 1"
 }
 
 row quota 'a quota of 5 ms in 25' '`throttled`, with the quota'
 row_quota() {
     workstation steady
     under_quota
-    record_with_perf
+    record_traced
     given throttled
     judge 'verdict("throttled") and fits_quota and .quota_us == 5000 and .period_us == 25000'
 }
@@ -69,7 +81,7 @@ row_quota_neighbour() {
     workstation steady
     under_quota
     neighbour_on "$CPU"
-    record_with_perf
+    record_traced
     given throttled
     judge 'verdict("throttled") and
         charged_to_neighbours <= .witness.run_delay_ns - .witness.throttled_ns + 0.02 * .duration_ns'
@@ -79,7 +91,7 @@ row quota-server 'that quota, Server GC' '`throttled`'
 row_quota_server() {
     OBJECTS=$((OBJECTS / 2)) server
     under_quota
-    record_with_perf
+    record_traced
     given throttled
     judge 'verdict("throttled") and fits_quota and .gcs[0].heaps == 2'
 }
@@ -87,7 +99,7 @@ row_quota_server() {
 row own-threads "the process's own threads, busy in native code" '`runqueue`, kind `own`'
 row_own_threads() {
     workstation steady spinners=2
-    record_with_perf
+    record_traced
     given 'waited and few_strangers(1)'
     judge_verdict runqueue 'first_culprit("spinner"; "own")'
 }
@@ -95,7 +107,7 @@ row_own_threads() {
 row gc-threads 'two GC threads confined to one CPU' '`runqueue`, kind `gc`'
 row_gc_threads() {
     server confine="$CPU"
-    record_with_perf
+    record_traced
     given 'waited and few_strangers(1)'
     judge_verdict runqueue '.culprits[0].kind == "gc" and .culprits[0].pid == .host_pid'
 }
@@ -105,7 +117,7 @@ row_starved() {
     neighbour_on "$OTHER_CPU"
     reserve_cpu
     workstation starved cpu="$OTHER_CPU"
-    record_with_perf
+    record_traced
     given 'kept_waiting("starved")'
     judge_verdict runqueue 'blames_neighbour and .last_to_stop.name == "starved" and .last_to_stop.state == "runnable"'
 }
@@ -114,7 +126,7 @@ row straggler 'a long `SuppressGCTransition` call' '`straggler`; the thread is n
 row_straggler() {
     reserve_cpu
     workstation straggler cpu="$OTHER_CPU"
-    record_with_perf
+    record_traced
     # The thread is not switched in the pause, so one switch that the kernel drops before it hides its state throughout.
     export UNKNOWN_PERCENT=20
     given 'kept_running("slow-to-stop")'
@@ -125,7 +137,7 @@ row stopped 'a collector held by stop signals' '`blocked`'
 row_stopped() {
     workstation steady
     PROGRAM=(taskset -c "$OTHER_CPU" stutter "${PROGRAM[@]}")
-    record_with_perf
+    record_traced
     given slept
     judge_verdict blocked
 }
@@ -139,7 +151,7 @@ row_disk_faults() {
     dd if=libclrgc.so iflag=nocache count=0 status=none
     workstation evicted file="$PWD/libclrgc.so"
     PROGRAM=(env DOTNET_GCPath="$PWD/libclrgc.so" "${PROGRAM[@]}")
-    record_with_perf
+    record_traced
     [[ -s gcs.json ]] || skip "needs a folder whose pages can be evicted"
     judge '.parts_ns.blocked > 0 and .major_faults > .witness.major_faults / 2 and
         .major_faults <= .witness.major_faults and '"(${1:-true})"
@@ -148,7 +160,7 @@ row_disk_faults() {
 row third-pause "a background GC's third pause" '`tracer`'
 row_third_pause() {
     PROGRAM=(env DOTNET_gcConcurrent=1 "$WORKLOAD" concurrent gcs="$PAUSES" objects="$OBJECTS")
-    record_with_perf --ranges events
+    record_traced --ranges events
     judge 'verdict("tracer")' 3
 }
 
@@ -158,7 +170,7 @@ row_container() {
     neighbour_on "$CPU"
     workstation steady
     PROGRAM=(unshare --pid --fork --mount-proc "${PROGRAM[@]}")
-    record_with_perf
+    record_traced
     given waited_for_neighbours
     judge_verdict runqueue 'blames_neighbour and .pid == 1 and .host_pid > 1'
 }
@@ -168,7 +180,7 @@ row_two_containers() {
     needs_pid_namespaces
     neighbour_on "$CPU"
     PROGRAM=("$HERE/two-containers" "$CPU" "$OTHER_CPU" "$WORKLOAD" steady gcs="$PAUSES" objects="$OBJECTS")
-    record_with_perf
+    record_traced
     given "if .cpu == $CPU then waited_for_neighbours else undisturbed end"
     undecided "fell_back and verdict(\"runqueue\") and .witness.cpu == $CPU"
     judge ".pid == 1 and if .witness.cpu == $CPU then blames_neighbour else verdict(\"gc\") end"
@@ -177,7 +189,7 @@ row_two_containers() {
 row joins-off-quiet 'a quiet machine, Server GC, `--joins off`' '`gc`'
 row_joins_off_quiet() {
     server
-    record_with_perf --joins off
+    record_traced --joins off
     given undisturbed
     judge_verdict gc
 }
@@ -187,7 +199,7 @@ row_joins_off() {
     neighbour_on "$CPU"
     neighbour_on "$OTHER_CPU"
     server
-    record_with_perf --joins off
+    record_traced --joins off
     given waited_for_neighbours
     # Without joins, time in which the heaps disagree is `unknown` by design.
     export UNKNOWN_PERCENT=50
@@ -226,10 +238,10 @@ row_user_quota() {
 row user-server 'four neighbours, Server GC; an ordinary user, counters alone' '`runqueue`; its heap is late'
 row_user_server() {
     become_ordinary
-    crowd_heap_1
+    crowd "$OTHER_CPU"
     server
     record --kernel none -- "${PROGRAM[@]}"
-    given heap_1_was_crowded
+    given last_heap_was_crowded
     judge 'verdict("runqueue") and .evidence == "counters" and .late_heap == 1'
 }
 
@@ -261,7 +273,7 @@ row schedstat 'a neighbour' 'on-CPU time within 2% of schedstat'
 row_schedstat() {
     neighbour_on "$CPU"
     workstation steady
-    record_with_perf
+    record_traced
     given waited
     undecided 'fell_back or .parts_ns.unknown > 0'
     judge '.witness.cpu_ns as $truth | .parts_ns.gc + .parts_ns.tracer - (.steal_ns // 0) | within(0.02; $truth)'
@@ -272,7 +284,7 @@ row_timehist() {
     [[ $KERNEL != bpf ]] || KERNEL=bpf,perf
     neighbour_on "$CPU"
     workstation steady
-    record_with_perf
+    record_traced
     pausetrace report --format json capture >report.json
     perf sched -i capture/perf/perf.data timehist --state --tid "$(jq '.processes[0].host_pid' report.json)" |
         awk '$1 ~ /^[0-9]+\.[0-9]+$/ {
