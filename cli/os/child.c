@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
@@ -48,6 +49,27 @@ void child_close_all_but(const int *kept, size_t count)
     g_clear_pointer(&entries, g_dir_close);
     for (guint i = 0; i < others->len; i++)
         close(g_array_index(others, int, i));
+}
+
+static GSList *fork_locks;
+
+static void lock_all(void)
+{
+    for (const GSList *link = fork_locks; link; link = link->next)
+        g_mutex_lock(link->data);
+}
+
+static void unlock_all(void)
+{
+    for (const GSList *link = fork_locks; link; link = link->next)
+        g_mutex_unlock(link->data);
+}
+
+void child_hold_across_fork(GMutex *lock)
+{
+    if (!fork_locks)
+        pthread_atfork(lock_all, unlock_all, unlock_all);
+    fork_locks = g_slist_prepend(fork_locks, lock);
 }
 
 bool child_reap(pid_t pid, int64_t deadline_ns, int *wait_status)

@@ -18,6 +18,12 @@ pid_t child_fork(int signal_number);
  */
 void child_close_all_but(const int *kept, size_t count);
 
+/*
+ * Has every fork() from now on hold this static lock. A thread that uses GLib must hold such a lock
+ * meanwhile, or a child could start with one of GLib's own locks taken. Call it before any thread starts.
+ */
+void child_hold_across_fork(GMutex *lock);
+
 /* Waits for the child until the deadline, and then kills it. Returns whether it ended by itself. */
 bool child_reap(pid_t pid, int64_t deadline_ns, int *wait_status);
 

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "cli/os/clock.h"
-#include "cli/os/folder.h"
+#include "cli/os/tree.h"
 #include "cli/record/lttng/packet_header.h"
 
 struct packet {

@@ -12,7 +12,7 @@
 #include "cli/message.h"
 #include "cli/os/child.h"
 #include "cli/os/clock.h"
-#include "cli/os/folder.h"
+#include "cli/os/tree.h"
 #include "cli/record/kernel/perf_events.h"
 #include "cli/record/kernel/perf_log.h"
 #include "cli/record/kernel/perf_ring.h"

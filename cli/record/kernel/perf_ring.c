@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "cli/os/child.h"
 #include "cli/os/clock.h"
 #include "cli/record/kernel/block_buffer.h"
 #include "converters/base/list.h"
@@ -39,22 +40,11 @@ struct perf_ring {
     int64_t lost_events;
 };
 
-/* Also held across fork(), so that no child starts with one of GLib's own locks taken by the reader. */
-static pthread_mutex_t ring_lock = PTHREAD_MUTEX_INITIALIZER;
-
-static void lock(void)
-{
-    pthread_mutex_lock(&ring_lock);
-}
-
-static void unlock(void)
-{
-    pthread_mutex_unlock(&ring_lock);
-}
+static GMutex lock;
 
 __attribute__((constructor)) static void guard_forks(void)
 {
-    pthread_atfork(lock, unlock, unlock);
+    child_hold_across_fork(&lock);
 }
 
 /* Where the first round that arrived at or after a time starts. */
@@ -150,9 +140,9 @@ static void *read_pipe(void *argument)
 
     for (bool open = true; open;) {
         clock_await_readable(ring->fd, NEVER_NS);
-        lock();
+        g_mutex_lock(&lock);
         open = drain(ring);
-        unlock();
+        g_mutex_unlock(&lock);
     }
     return NULL;
 }
@@ -197,40 +187,40 @@ static bool write_file(const char *path, GBytes *prologue, const GArray *rounds,
 /* The rounds are only on loan, so that a slow disk does not hold up the reader. */
 bool perf_ring_save(struct perf_ring *ring, const char *path, int64_t since_ns, GError **error)
 {
-    lock();
+    g_mutex_lock(&lock);
     drain(ring);
     GArray *rounds = block_buffer_lend(&ring->buffer, start_since(ring, since_ns), ring->rounds_end);
-    unlock();
+    g_mutex_unlock(&lock);
     if (!rounds)
         return FAIL(error, "perf has delivered no events of that time");
 
     bool written = write_file(path, ring->prologue, rounds, error);
-    lock();
+    g_mutex_lock(&lock);
     block_buffer_return(&ring->buffer, rounds);
-    unlock();
+    g_mutex_unlock(&lock);
     return written;
 }
 
 void perf_ring_forget(struct perf_ring *ring, int64_t before_ns)
 {
-    lock();
+    g_mutex_lock(&lock);
     while (ring->rounds.head && ((struct round *)ring->rounds.head->data)->arrived_ns < before_ns)
         drop_oldest(ring);
-    unlock();
+    g_mutex_unlock(&lock);
 }
 
 int64_t perf_ring_whole_since(struct perf_ring *ring)
 {
-    lock();
+    g_mutex_lock(&lock);
     int64_t since_ns = ring->whole_since_ns;
-    unlock();
+    g_mutex_unlock(&lock);
     return since_ns;
 }
 
 int64_t perf_ring_lost_events(struct perf_ring *ring)
 {
-    lock();
+    g_mutex_lock(&lock);
     int64_t lost_events = ring->lost_events;
-    unlock();
+    g_mutex_unlock(&lock);
     return lost_events;
 }

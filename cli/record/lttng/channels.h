@@ -5,6 +5,7 @@
 #include <sys/types.h>
 
 #include "cli/record/lttng/buffers.h"
+#include "tp/suspend_signal.h"
 
 #define PAUSES_CHANNEL "pauses"
 
@@ -12,7 +13,7 @@
  * The signal that the runtime stops a thread with: SIGRTMIN of glibc or musl. Both tracers read this
  * filter.
  */
-#define SUSPEND_SIGNAL_FILTER "sig == 34 || sig == 35"
+#define SUSPEND_SIGNAL_FILTER "sig == " G_STRINGIFY(GLIBC_SIGRTMIN) " || sig == " G_STRINGIFY(MUSL_SIGRTMIN)
 
 /* Pointers are borrowed. */
 struct channel_plan {

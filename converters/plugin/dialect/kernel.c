@@ -1,9 +1,6 @@
 /* The scheduler's events, as LTTng's kernel tracer, perf and our BPF tracer name them. */
 #include "converters/plugin/dialect/dialect.h"
-
-/* SIGRTMIN, with which the runtime stops threads, under glibc and under musl. */
-#define GLIBC_SIGRTMIN 34
-#define MUSL_SIGRTMIN 35
+#include "tp/suspend_signal.h"
 
 /*
  * The bit that marks a preemption in prev_state has moved with the kernel and the tracer, from 256 to 4096,

@@ -6,8 +6,9 @@
 #include <unistd.h>
 
 #include "cli/installation.h"
+#include "cli/os/child.h"
 #include "cli/os/clock.h"
-#include "cli/os/folder.h"
+#include "cli/os/tree.h"
 #include "cli/record/kernel/bpf/programs.h"
 
 #define BPF_FOLDER "bpf"
@@ -20,11 +21,17 @@ struct bpf {
     struct programs *programs;
     struct ctf_trace *trace;
     struct windows *windows;
-    GMutex lock;
     GThread *reader; /* Empties rings that fill up between two checks. */
     int end_fd;
     int64_t lost_events;
 };
+
+static GMutex lock;
+
+__attribute__((constructor)) static void guard_forks(void)
+{
+    child_hold_across_fork(&lock);
+}
 
 static void *read_when_woken(void *state)
 {
@@ -37,7 +44,7 @@ static void *read_when_woken(void *state)
         if ((count < 0 && errno != EINTR) || !eventfd_read(bpf->end_fd, &ended))
             return NULL;
 
-        G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&bpf->lock);
+        G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
         programs_read(bpf->programs, false);
     }
 }
@@ -70,7 +77,6 @@ static void destroy(void *state)
     ctf_trace_destroy(bpf->trace);
     if (bpf->end_fd >= 0)
         close(bpf->end_fd);
-    g_mutex_clear(&bpf->lock);
     g_free(bpf);
 }
 
@@ -101,7 +107,6 @@ static void *start(const struct tracer_request *request, GError **error)
     struct bpf *bpf = g_new0(struct bpf, 1);
 
     bpf->end_fd = -1;
-    g_mutex_init(&bpf->lock);
     if (launch(bpf, request, folder, error))
         return bpf;
     destroy(bpf);
@@ -119,7 +124,7 @@ static void catch_up(struct bpf *bpf, bool to_the_end)
 static bool check(void *state, GError **error)
 {
     struct bpf *bpf = state;
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&bpf->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
 
     if (bpf->programs)
         catch_up(bpf, false);
@@ -130,7 +135,7 @@ static bool save(void *state, const char *capture, int64_t since_ns, GError **er
 {
     struct bpf *bpf = state;
     g_autofree char *folder = g_build_filename(capture, BPF_FOLDER, NULL);
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&bpf->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
 
     if (bpf->programs)
         catch_up(bpf, true);
@@ -140,7 +145,7 @@ static bool save(void *state, const char *capture, int64_t since_ns, GError **er
 static void forget(void *state, int64_t before_ns)
 {
     struct bpf *bpf = state;
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&bpf->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
 
     ctf_trace_forget(bpf->trace, before_ns);
 }
@@ -148,7 +153,7 @@ static void forget(void *state, int64_t before_ns)
 static int64_t whole_since(void *state)
 {
     struct bpf *bpf = state;
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&bpf->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
 
     return ctf_trace_whole_since(bpf->trace);
 }
@@ -168,7 +173,7 @@ static bool stop(void *state, GError **error)
     struct bpf *bpf = state;
 
     if (bpf->programs) {
-        G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&bpf->lock);
+        G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
         catch_up(bpf, true);
     }
     lost_events(bpf);

@@ -34,7 +34,7 @@ add_custom_command(OUTPUT ${generated}/scheduler.skel.h
   # Linking leaves out the DWARF.
   COMMAND ${BPFTOOL} gen object scheduler.o unlinked.o
   COMMAND ${BPFTOOL} gen skeleton scheduler.o name scheduler_bpf >scheduler.skel.h
-  DEPENDS ${here}/scheduler.bpf.c ${here}/records.h ${here}/kernel_types.h
+  DEPENDS ${here}/scheduler.bpf.c ${here}/records.h ${here}/kernel_types.h ${PROJECT_SOURCE_DIR}/tp/suspend_signal.h
   WORKING_DIRECTORY ${generated} COMMAND_EXPAND_LISTS)
 target_sources(pausetrace_cli PRIVATE ${here}/bpf.c ${here}/names.c ${here}/programs.c ${generated}/scheduler.skel.h)
 target_include_directories(pausetrace_cli SYSTEM PRIVATE ${generated})

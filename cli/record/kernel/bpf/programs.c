@@ -21,9 +21,6 @@
 #define SMALLEST_RING_BYTES (64 << 10)
 #define LARGEST_RING_BYTES (4 << 20)
 
-/* The reader is woken when a ring is this full. */
-#define WAKE_FRACTION 4
-
 struct cpu_ring {
     uint32_t cpu;
     int fd;

@@ -10,6 +10,9 @@
 #define RECORD_PATH_BYTES 1024
 #define RECORD_NO_STACK (-1)
 
+/* The reader is woken only once a ring is this full. */
+#define WAKE_FRACTION 4
+
 /*
  * The gate is open while any traced process is in a pause. Each opening begins an epoch. These go to one ring
  * for all CPUs, where a process's shutting is never lost.

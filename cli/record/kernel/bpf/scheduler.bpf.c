@@ -10,6 +10,7 @@
 
 #include "cli/record/kernel/bpf/kernel_types.h"
 #include "cli/record/kernel/bpf/records.h"
+#include "tp/suspend_signal.h"
 
 #define MOST_PROCESSES 4096
 #define MOST_CGROUPS 512
@@ -19,15 +20,8 @@
 /* Half of it holds the shutting of every process. */
 #define GATE_RING_BYTES (1 << 20)
 
-/* A reader is woken only once a ring is this full. */
-#define WAKE_FRACTION 4
-
 /* The low half of `gate` counts the processes that hold it open, and the high half is the epoch. */
 #define ONE_OPENING ((1ULL << 32) + 1)
-
-/* SIGRTMIN, with which the runtime stops threads, under glibc and under musl. */
-#define GLIBC_SIGRTMIN 34
-#define MUSL_SIGRTMIN 35
 
 char LICENSE[] SEC("license") = "Dual MIT/GPL";
 
