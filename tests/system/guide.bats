@@ -62,12 +62,13 @@ blames_the_call() {
     holds report.json '.processes[0].pid == 1'
 }
 
-@test "dotnet-trace's file gives the same finding" {
+@test "dotnet-trace's file gives that finding too, though it cannot rule out a heap dump" {
     needs_full
     needs_command dotnet-trace
     start_collecting
     follow 'nettrace file'
-    blames_the_call before.nettrace
+    report before.nettrace
+    holds report.json 'any(.findings[]; .advice // "" | startswith("If the program calls GC.Collect, remove the call."))'
 }
 
 @test "a program that is started for the purpose gives the guide's finding, and the fix removes it" {

@@ -52,6 +52,20 @@ refused() {
     run -1 grep 'GCStart .* Count=3 ' timeline.txt
 }
 
+@test "a heap dump, which such a file cannot tell from GC.Collect, is not blamed on the program" {
+    needs_full
+    needs_dotnet
+    needs_tool dotnet-gcdump
+    background eventpipe dumped.nettrace "$RUNTIME:0x1:4" "$(workload)" reasons way=idle pid_file="$PWD/pid" gcs=1000
+    eventually test -s pid
+    dotnet-gcdump collect --process-id "$(<pid)" --output heap
+    rm pid
+    wait $!
+    pausetrace report --format json dumped.nettrace >report.json
+    holds report.json '[.pauses[].gcs[]][-1].request == "collect_or_tool"
+        and all(.findings[]; .advice != "Remove the call to GC.Collect.")'
+}
+
 @test "a zipped file reads the same, and a torn archive gives its start" {
     needs_dotnet
     needs_command zip

@@ -108,7 +108,12 @@ static enum requester who_asked(const struct gc_log *log)
         return REQUEST_NONE;
     if (is_thread(log->requester, DIAGNOSTICS_THREAD))
         return REQUEST_DIAGNOSTIC_TOOL;
-    return log->history.pause_mode == TP_PAUSE_MODE_NO_GC ? REQUEST_NO_GC_REGION : REQUEST_COLLECT;
+    if (log->history.pause_mode == TP_PAUSE_MODE_NO_GC)
+        return REQUEST_NO_GC_REGION;
+
+    /* A tool asks for the same GC as a plain GC.Collect(), so only the thread's name tells them apart. */
+    bool plain = log->reason == REASON_INDUCED && log->generation == 2 && !log->background;
+    return plain && !log->requester ? REQUEST_COLLECT_OR_TOOL : REQUEST_COLLECT;
 }
 
 void why_describe(const struct gc_log *log, struct gc *gc)

@@ -21,10 +21,18 @@ const char *const cause_names[] = {"",
                                    NULL};
 const char *const why_names[] = {
     "", "budget", "large_objects", "requested", "tool", "memory_limit", "fragmentation", "unknown", NULL};
-const char *const request_names[] = {
-    "",       "collect",           "collect_or_memory_pressure", "no_gc_region", "diagnostic_tool",
-    "tracer", "sampling_profiler", "tiered_compilation",         "heap_count",   "debugger",
-    NULL};
+const char *const request_names[] = {"",
+                                     "collect",
+                                     "collect_or_memory_pressure",
+                                     "no_gc_region",
+                                     "diagnostic_tool",
+                                     "tracer",
+                                     "sampling_profiler",
+                                     "tiered_compilation",
+                                     "heap_count",
+                                     "debugger",
+                                     "collect_or_tool",
+                                     NULL};
 
 const struct keys phase_keys = {phase_names, 0, PHASE_COUNT};
 const struct keys cause_keys = {cause_names, CAUSE_SURVIVORS, CAUSE_COUNT};

@@ -60,6 +60,7 @@ enum requester {
     REQUEST_TIERED_COMPILATION,
     REQUEST_HEAP_COUNT, /* Server GC changing how many heaps it has. */
     REQUEST_DEBUGGER,
+    REQUEST_COLLECT_OR_TOOL, /* The trace does not say which thread asked. */
     REQUEST_COUNT,
 };
 

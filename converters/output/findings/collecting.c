@@ -89,7 +89,7 @@ void write_cause(struct writing *writing)
     writing->finding.kind = cause_names[cause];
     if (cause == CAUSE_NONE) {
         SAY("%s that each collected for under a millisecond, which is normal.",
-            units_plural(writing->topic->pauses, "GC").text);
+            units_plural(writing->topic->pauses, "pause").text);
         return;
     }
     SAY("%s", cause_activities[cause]);

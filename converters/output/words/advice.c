@@ -12,8 +12,8 @@
 #include "converters/output/words/names.h"
 #include "converters/output/words/units.h"
 
-/* The kernel splits CPU time between itself and the program by its ticks, which come every 10 ms or less. */
-#define TELLING_KERNEL_NS (20 * MILLISECOND_NS)
+/* The kernel counts its own share of CPU time in ticks of up to 10 ms, and advice needs two of them. */
+#define LEAST_ADVISED_KERNEL_NS (20 * MILLISECOND_NS)
 
 /* A wait shorter than this is the noise of any machine, and is worth no change. */
 #define TELLING_WAIT_NS MILLISECOND_NS
@@ -40,7 +40,7 @@ static void say_on_collecting(GString *text, const struct pause *pause, const st
 static bool mostly_faulting(const struct pause *pause, const struct report_process *process)
 {
     return pause->cause == CAUSE_UNRECORDED && !gc_settings_is_server(process) &&
-           pause->minor_faults >= 100 && pause->kernel_ns >= TELLING_KERNEL_NS &&
+           pause->minor_faults >= 100 && pause->kernel_ns >= LEAST_ADVISED_KERNEL_NS &&
            at_least(pause->kernel_ns, pause->duration_ns, 50);
 }
 

@@ -100,6 +100,8 @@ char *advice_on_why(enum why why, enum requester request, const struct report_pr
 {
     static const char *const on_request[REQUEST_COUNT] = {
         [REQUEST_COLLECT] = "Remove the call to GC.Collect.",
+        [REQUEST_COLLECT_OR_TOOL] = "If the program calls GC.Collect, remove the call. If these were heap "
+                                    "dumps, take them less often.",
         [REQUEST_COLLECT_OR_PRESSURE] = "Remove the call. If it is GC.AddMemoryPressure, report memory "
                                         "pressure only for large native allocations that live long.",
         [REQUEST_NO_GC_REGION] =

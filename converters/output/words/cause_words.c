@@ -72,6 +72,9 @@ static char *request_clause(enum requester request, const char *caller)
     switch (request) {
     case REQUEST_COLLECT:
         return g_strconcat(who, " called GC.Collect", NULL);
+    case REQUEST_COLLECT_OR_TOOL:
+        return g_strconcat(who, " called GC.Collect, or a tool such as dotnet-gcdump asked for a full GC",
+                           NULL);
     case REQUEST_COLLECT_OR_PRESSURE:
         return g_strconcat(
             who, " called GC.AddMemoryPressure (or GC.Collect, in its optimized or non-blocking form)", NULL);

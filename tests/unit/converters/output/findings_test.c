@@ -73,7 +73,7 @@ static void short_gcs_get_no_advice(G_GNUC_UNUSED void **state)
         collect(MS / 5, PHASE_STACKS, CAUSE_STACKS, WHY_BUDGET);
         LIST_AT(report->pauses, struct pause, i)->cause = CAUSE_NONE;
     }
-    expect(0, "none", "10 GCs that each collected for under a millisecond", NULL);
+    expect(0, "none", "10 pauses that each collected for under a millisecond", NULL);
 }
 
 static void a_request_names_the_users_own_frame(G_GNUC_UNUSED void **state)
