@@ -48,9 +48,9 @@ bool check_folded(const struct output_job *job, GError **error)
     if (has_sites(job) || samples >= MIN_SURVIVOR_SAMPLES)
         return true;
     if (samples == UNKNOWN)
-        return FAIL(error,
-                    "--format folded: the input does not say what survived; record with ranges and types "
-                    "on, and with --allocations for stacks");
+        return FAIL(error, "--format folded: the input does not say what survived; either no GC left enough "
+                           "to sample, or it was not recorded with ranges and types "
+                           "on (--allocations adds stacks)");
     return FAIL(error, "--format folded: the input has %" PRId64 " samples of survivors, and shares need %d",
                 samples, MIN_SURVIVOR_SAMPLES);
 }
