@@ -3,8 +3,11 @@
 /* A budget that exceeds all the gaps by this fraction includes threads that the gaps do not show. */
 #define SURPLUS_DIVISOR 10
 
-/* With no count of periods, a gap of less than this fraction of its CPU's longest is a neighbour's turn. */
+/* A gap of less than this fraction of the longest is likelier a neighbour's turn, or a slow waking. */
 #define SHORT_DIVISOR 4
+
+/* The count leaves out the time that idle CPUs take to wake, which can be this fraction of the waits. */
+#define WAKING_DIVISOR 20
 
 struct edge {
     int64_t time_ns;
@@ -125,6 +128,26 @@ static void spare_busy_time(GArray *gaps, int64_t excess_ns)
             gap->spared_ns = (int64_t)((double)gap->busy_ns * MIN((double)excess_ns / (double)busy_ns, 1.0));
 }
 
+/*
+ * An idle CPU is proof, except that one can be slow to come out of idle for a thread that was woken. Such a
+ * wait counts only if it is about as long as one that is proved. Returns the time that it gave out.
+ */
+static int64_t fill_idle(GArray *gaps)
+{
+    int64_t longest_ns = 0;
+    int64_t total_ns = 0;
+
+    LIST_EACH(const struct gap, gap, gaps)
+        if (gap->preempted)
+            longest_ns = MAX(longest_ns, gap->idle_ns);
+    LIST_EACH(struct gap, gap, gaps) {
+        bool alike = longest_ns && gap->idle_ns >= longest_ns / SHORT_DIVISOR;
+        gap->throttled_ns = gap->preempted || alike ? gap->idle_ns : 0;
+        total_ns += gap->throttled_ns;
+    }
+    return total_ns;
+}
+
 void throttle_budget_spend(GArray *gaps, int64_t budget_ns, int64_t periods)
 {
     int64_t total_ns = 0;
@@ -136,13 +159,11 @@ void throttle_budget_spend(GArray *gaps, int64_t budget_ns, int64_t periods)
         return;
     }
 
-    /* An idle CPU is proof, except that one can be slow to come out of idle for a thread that was woken. */
-    LIST_EACH(struct gap, gap, gaps) {
-        gap->throttled_ns = gap->preempted ? gap->idle_ns : 0;
-        budget_ns -= gap->throttled_ns;
-    }
+    int64_t idle_ns = fill_idle(gaps);
+    budget_ns -= idle_ns;
     if (budget_ns <= 0) {
-        spare_busy_time(gaps, -budget_ns);
+        if (-budget_ns > idle_ns / WAKING_DIVISOR)
+            spare_busy_time(gaps, -budget_ns);
         return;
     }
 

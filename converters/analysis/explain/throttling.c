@@ -167,6 +167,19 @@ bool throttling_is_seen(const struct thread_match *match)
            schedule_first_hole(match->schedule.holes, match->suspension->span) == FOREVER;
 }
 
+/* A CPU that the quota sent to sleep takes time to wake, and that is the quota's doing too. */
+static int64_t awake_at_ns(const struct schedule *schedule, int64_t cpu, int64_t time_ns)
+{
+    const struct cpu_lane *lane = schedule_lane(schedule, cpu);
+    GArray *occupants = lane ? lane->occupants : NULL;
+    const struct span moment = {time_ns, time_ns + 1};
+
+    SPAN_EACH(const struct occupancy, occupant, occupants, moment)
+        if (occupant->tid == IDLE_TID)
+            return occupant->span.end_ns;
+    return time_ns;
+}
+
 static void read_throttles(const struct thread_match *match, GHashTable *throttles)
 {
     const struct schedule *schedule = &match->schedule;
@@ -178,12 +191,13 @@ static void read_throttles(const struct thread_match *match, GHashTable *throttl
 
         GArray *spans = throttling_on(throttles, entry->to_cpu);
         struct span *last = LIST_LAST(spans, struct span);
+        int64_t end_ns = entry->other ? entry->time_ns : awake_at_ns(schedule, entry->to_cpu, entry->time_ns);
         if (last)
-            last->end_ns = MIN(last->end_ns, entry->time_ns);
+            last->end_ns = MIN(last->end_ns, end_ns);
         if (entry->other)
             add_throttle(throttles, entry->to_cpu, (struct span){entry->time_ns, schedule->window.end_ns});
         else if (!last)
-            add_throttle(throttles, entry->to_cpu, (struct span){schedule->window.start_ns, entry->time_ns});
+            add_throttle(throttles, entry->to_cpu, (struct span){schedule->window.start_ns, end_ns});
     }
 }
 

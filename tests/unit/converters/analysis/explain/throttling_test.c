@@ -114,6 +114,49 @@ static void the_sibling_that_uses_up_a_shared_quota_is_waited_for(G_GNUC_UNUSED 
     assert_part(pause, PART_RUNQUEUE, 35);
 }
 
+static void a_count_that_is_a_little_short_blames_no_bystander(G_GNUC_UNUSED void **state)
+{
+    begin(IDLE_TID);
+    sample_cgroup(0, 0);
+    suspended(TP_GC_BLOCKING);
+    at(10);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, IDLE_TID);
+    at(40);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    at(43);
+    sim_switch(&sim, 0, NEIGHBOUR, DEPARTURE_SLEPT, IDLE_TID);
+    at(90);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+    sample_cgroup(77, 1);
+
+    assert_part(end_at(100), PART_THROTTLED, 80);
+}
+
+/* The count leaves out the time that the CPU took to wake, so the first wait uses up more than its share. */
+static void a_woken_thread_that_waits_as_long_as_a_throttled_one_is_throttled_too(G_GNUC_UNUSED void **state)
+{
+    begin(IDLE_TID);
+    sample_cgroup(0, 0);
+    suspended(TP_GC_BLOCKING);
+    at(10);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, IDLE_TID);
+    at(40);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+    for (int start = 50, length = 20; start <= 80; start += 30, length = 2) {
+        at(start);
+        sim_switch(&sim, 0, COLLECTOR, DEPARTURE_SLEPT, IDLE_TID);
+        at(start + 1);
+        sim_wake(&sim, 0, COLLECTOR, 0);
+        at(start + 1 + length);
+        sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, COLLECTOR);
+    }
+    sample_cgroup(44, 2);
+
+    const struct pause *pause = end_at(100);
+    assert_part(pause, PART_THROTTLED, 50);
+    assert_part(pause, PART_RUNQUEUE, 2);
+}
+
 static void tell_heap(int heap, enum tp_join_role role, bool end, int64_t delay_ms)
 {
     int64_t delay_ns = delay_ms * MILLISECOND_NS;
@@ -194,7 +237,7 @@ static void throttle(double ms, int64_t group, int64_t cpu, bool throttled)
 
 /* No counter shows the quota. Another cgroup, and ours on another CPU, are throttled while the neighbour
  * runs. */
-static void a_trace_that_shows_throttling_is_taken_at_its_word(G_GNUC_UNUSED void **state)
+static void begin_seeing_throttles(void)
 {
     struct trace_facts kernel = sim_kernel_facts();
 
@@ -203,6 +246,11 @@ static void a_trace_that_shows_throttling_is_taken_at_its_word(G_GNUC_UNUSED voi
     sim_sched(&sim, 0,
               (struct sched_event){.type = SCHED_TASK, .tid = COLLECTOR, .cgroup = "/a", .group = 5});
     suspended(TP_GC_BLOCKING);
+}
+
+static void a_trace_that_shows_throttling_is_taken_at_its_word(G_GNUC_UNUSED void **state)
+{
+    begin_seeing_throttles();
     throttle(10, 5, 0, true);
     sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, NEIGHBOUR);
     throttle(30, 5, 0, false);
@@ -217,6 +265,24 @@ static void a_trace_that_shows_throttling_is_taken_at_its_word(G_GNUC_UNUSED voi
     assert_false(pause->quota_possible);
 }
 
+static void the_time_that_an_idle_cpu_takes_to_wake_after_throttling_is_throttled(G_GNUC_UNUSED void **state)
+{
+    begin_seeing_throttles();
+    throttle(10, 5, 0, true);
+    sim_switch(&sim, 0, COLLECTOR, DEPARTURE_PREEMPTED, IDLE_TID);
+    throttle(20, 5, 0, false);
+    throttle(23, 5, 0, true);
+    throttle(30, 5, 0, false);
+    at(34);
+    sim_switch(&sim, 0, IDLE_TID, DEPARTURE_PREEMPTED, NEIGHBOUR);
+    at(40);
+    sim_switch(&sim, 0, NEIGHBOUR, DEPARTURE_PREEMPTED, COLLECTOR);
+
+    const struct pause *pause = end_at(50);
+    assert_part(pause, PART_THROTTLED, 24);
+    assert_part(pause, PART_RUNQUEUE, 6);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -225,8 +291,11 @@ int main(void)
         TEST(a_quota_that_cannot_be_ruled_out_is_said_to_be_possible),
         TEST(a_second_throttling_in_one_period_counts),
         TEST(the_sibling_that_uses_up_a_shared_quota_is_waited_for),
+        TEST(a_count_that_is_a_little_short_blames_no_bystander),
+        TEST(a_woken_thread_that_waits_as_long_as_a_throttled_one_is_throttled_too),
         TEST(a_brief_throttling_of_many_heaps_does_not_swallow_a_neighbour),
         TEST(a_trace_that_shows_throttling_is_taken_at_its_word),
+        TEST(the_time_that_an_idle_cpu_takes_to_wake_after_throttling_is_throttled),
         TEST(threads_that_share_a_cpu_share_its_count),
     };
 
