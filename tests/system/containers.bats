@@ -15,7 +15,7 @@ make_images() {
     begin_tree tree net8.0
     add_libraries tree tree/app/{workload,libcoreclr.so,libclrjit.so,libSystem.Native.so}
     import_tree tree chiselled "${BUSY[@]}"
-    add_libraries tree "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)"
+    add_libraries tree "$PROFILER"
     cp "$BUILD/tests/bin/neighbour" tree
     import_tree tree app-image "${BUSY[@]}"
 }

@@ -28,7 +28,8 @@ reads_all_inputs() {
     grep -ix "#* ${section#*#}" "$1/share/doc/pausetrace/${section%#*}"
 
     tar -czf 'sent capture.tar.gz' capture
-    cmp <("$pausetrace" report --format csv capture) <("$pausetrace" report --format csv 'sent capture.tar.gz')
+    "$pausetrace" report --format csv capture >pauses.csv
+    "$pausetrace" report --format csv 'sent capture.tar.gz' | cmp - pauses.csv
 
     eventpipe app.nettrace Microsoft-Windows-DotNETRuntime:0x1:4 "$2" collect gcs=3 ranges=10 >counted.txt
     "$pausetrace" report -o nettrace.json app.nettrace

@@ -17,7 +17,7 @@ setup_file() {
 setup() {
     cd "$BATS_TEST_TMPDIR" || return
     RUN=$BATS_FILE_TMPDIR/run.nettrace TRUTH=$BATS_FILE_TMPDIR/truth.json WHOLE=$BATS_FILE_TMPDIR/whole.json
-    PUBLIC=$SHARED/traces/nettrace
+    THEIRS=$SHARED/traces/nettrace
 }
 
 teardown() { stop_background; }
@@ -149,7 +149,7 @@ refused() {
 
 @test "the suspensions of dotnet-trace's own sampling are told from GCs" {
     needs_shared
-    local file=$PUBLIC/mixed_managed_external_samples.nettrace
+    local file=$THEIRS/mixed_managed_external_samples.nettrace
     pausetrace report --format json "$file" >report.json
     holds report.json --argjson count "$(babeltrace2 "$file" | grep -c GCRestartEEBegin)" '
         (.pauses | length) == $count and all(.pauses[]; .cause == "no_gc")
@@ -158,7 +158,7 @@ refused() {
 
 @test "files from Windows have the events that TraceEvent counted" {
     needs_shared
-    local file=$PUBLIC/eventpipe-dotnetcore5.0-win-x64-arraytypes.nettrace
+    local file=$THEIRS/eventpipe-dotnetcore5.0-win-x64-arraytypes.nettrace
     babeltrace2 "$file" >events.txt
     # The baseline leaves out the methods of the rundown.
     diff <(grep -v MethodDCEnd events.txt | awk '{ print $3 }' | sort | uniq -c | awk '{ print $1 }' | sort -n) \
@@ -215,7 +215,7 @@ agrees_with_traceevent() {
         holds truth.json -s 'length >= 2'
     done
     needs_shared
-    for file in "$PUBLIC"/*.nettrace; do
+    for file in "$THEIRS"/*.nettrace; do
         echo "$file"
         agrees_with_traceevent "$file"
     done

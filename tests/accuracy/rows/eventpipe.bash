@@ -8,7 +8,7 @@ enter_unprepared() {
     # shellcheck disable=SC2016
     exec unshare --pid --fork --kill-child --mount --mount-proc --ipc --net sh -c '
         for folder in /var/tmp /run /dev/shm "$0"; do mount -t tmpfs tmpfs "$folder" || exit; done
-        TMPDIR=/var/tmp exec "$@"' "$(dirname "$(find "$BUILD"/lib* -name libpausetrace-profiler.so)")" "$@" \
+        TMPDIR=/var/tmp exec "$@"' "$(dirname "$PROFILER")" "$@" \
         <gate >gcs.json
 }
 
