@@ -34,7 +34,7 @@ def throttled:
   (.throttled_ns / ([heaps | length, 1] | max)) as $each
   | $each - slack >= 0.3 * .pause_ns and $each - slack > .wall_ns - $each - (heaps[0] // .).cpu_ns;
 
-def slept: .wall_ns - .cpu_ns - .run_delay_ns - slack >= ([0.3 * .pause_ns, .run_delay_ns] | max);
+def slept: .wall_ns - .cpu_ns - .run_delay_ns - slack >= ([0.3 * .pause_ns, 1.5 * .run_delay_ns] | max);
 
 # These two are for a heap so small that a pause of milliseconds is all suspension. The suspender was not held up.
 def suspended_slowly: .pause_ns >= 3e6 and .run_delay_ns <= 0.1 * .pause_ns;
