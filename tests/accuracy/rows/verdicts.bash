@@ -269,10 +269,11 @@ row_user_perf() {
 }
 
 row schedstat 'a neighbour' 'on-CPU time within 2% of schedstat'
-# The scheduler leaves out of a thread's time what a hypervisor stole from it.
+# The scheduler leaves out of a thread's time what a hypervisor stole from it. The heap is large on any machine,
+# because the count includes the call around the pause, which takes 3 ms under emulation.
 row_schedstat() {
     neighbour_on "$CPU"
-    workstation steady
+    OBJECTS=2000000 workstation steady
     record_traced
     given waited
     undecided 'fell_back or .parts_ns.unknown > 0'
