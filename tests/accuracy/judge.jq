@@ -69,10 +69,11 @@ def same_parts($other):
   .duration_ns as $whole
   | all(.parts_ns | to_entries[]; (.value - $other.parts_ns[.key] | fabs) <= 0.02 * $whole);
 
-# Where BPF and perf both explain a pause of one run, they must agree.
+# Where BPF and perf both explain a pause of one run, they must agree, unless perf says that it may have missed a quota
+# that BPF can see.
 def compare_with($other):
   def first_culprit_pid: if .verdict == "runqueue" then .culprits[0].pid else null end;
-  if .evidence != "bpf" or $other.evidence != "perf" then .
+  if .evidence != "bpf" or $other.evidence != "perf" or ($other.quota_possible and (.quota_possible | not)) then .
   elif .verdict == $other.verdict and first_culprit_pid == ($other | first_culprit_pid) and same_parts($other) then
     .agrees = true
   else .outcome = "wrong" | .by_perf = ($other | {verdict, parts_ns, culprit: .culprits[0]}) end;
