@@ -100,14 +100,15 @@ enum interrupt_kind {
     INTERRUPT_TIMER,
 };
 
-/* What each CPU keeps, in a cache line of its own. */
+/* What each CPU keeps, and writes at every switch. It fills two cache lines, since CPUs fetch them in pairs.
+ */
 struct cpu_slot {
     __u32 epoch;
     __u32 lost;
     __u32 told_lost;
     __u32 switched;
     __s32 tid;
-    __u32 unused[11];
+    __u32 unused[27];
 };
 
 #endif
