@@ -26,6 +26,7 @@ reads_all_inputs() {
     holds report.json '.summary.survivor_samples > 0 and any(.summary.survivors[]; .type != null)'
     section=$(jq -r '.findings[0].manual' report.json)
     grep -ix "#* ${section#*#}" "$1/share/doc/pausetrace/${section%#*}"
+    grep -ix '## Installing' "$1/share/doc/pausetrace/docs/../README.md"
 
     tar -czf 'sent capture.tar.gz' capture
     "$pausetrace" report --format csv capture >pauses.csv
