@@ -5,8 +5,8 @@ namespace Workloads;
 /// <summary>
 /// Allocates flat out on <c>threads</c> threads, replacing entries of a cache of <c>cache_mb</c>, so that GCs of every
 /// generation come by themselves. It stops after <c>millions</c> of allocations or, if <c>background_gcs</c> is set,
-/// after that many background GCs, which it then asks for one after another. With <c>millions=0</c> it runs until
-/// stdin closes. Prints "ready PID" first and, at the end, the runtime's own counts as JSON.
+/// after that many background GCs, which it then asks for one after another.
+/// Prints "ready PID" first and, at the end, the runtime's own counts as JSON.
 /// </summary>
 internal static class Churn
 {
@@ -19,8 +19,7 @@ internal static class Churn
     {
         int backgroundGcs = settings.Number("background_gcs", 0);
         int threads = settings.Number("threads", 1);
-        long millions = backgroundGcs > 0 ? 0 : settings.Number("millions", 20);
-        long batches = millions > 0 ? millions * 1_000_000 / Batch / threads : long.MaxValue;
+        long batches = backgroundGcs > 0 ? long.MaxValue : settings.Number("millions", 20) * 1_000_000L / Batch / threads;
         var cache = new byte[settings.Number("cache_mb", 100) * (1 << 20) / EntryBytes][];
         for (int i = 0; i < cache.Length; i++)
             cache[i] = NewEntry();
@@ -33,9 +32,7 @@ internal static class Churn
         workers.ForEach(worker => worker.Start());
         if (backgroundGcs > 0)
             CollectInBackground(backgroundGcs);
-        else if (millions == 0)
-            Console.In.ReadToEnd();
-        stopping = millions == 0;
+        stopping = backgroundGcs > 0;
         workers.ForEach(worker => worker.Join());
         long elapsedMs = clock.ElapsedMilliseconds;
 

@@ -3,8 +3,8 @@ using System.Diagnostics;
 namespace Workloads;
 
 /// <summary>
-/// Allocates large arrays during background GCs, three or as many as it takes until one allocation has taken over <c>wait_ms</c> more than the
-/// process was paused meanwhile. Then prints as JSON the length of each allocation that took so long.
+/// Allocates large arrays during background GCs, three or as many as it takes until one allocation has taken 20 ms
+/// more than the process was paused meanwhile. Then prints as JSON the length of each allocation that took so long.
 /// </summary>
 internal static class Large
 {
@@ -19,7 +19,6 @@ internal static class Large
     public static void Run(Settings settings)
     {
         var live = Causes.Chain.Of(settings.Number("objects", 6_000_000));
-        int waitMs = settings.Number("wait_ms", 20);
         var waits = new List<double>();
 
         GC.Collect();
@@ -33,7 +32,7 @@ internal static class Large
                 var paused = Paused();
                 var watch = Stopwatch.StartNew();
                 sink = new byte[6 << 20];
-                if ((watch.Elapsed - (Paused() - paused)).TotalMilliseconds > waitMs)
+                if ((watch.Elapsed - (Paused() - paused)).TotalMilliseconds > 20)
                     waits.Add(watch.Elapsed.TotalMilliseconds * 1e6);
             }
         }

@@ -5,18 +5,13 @@ namespace Workloads;
 /// <summary>Listens to the runtime's own events, as a metrics library does, until the process ends.</summary>
 internal sealed class Listener : EventListener
 {
-    public const long Everything = -1;
-
-    /// <summary>The keywords GC and GCHeapCollect, without the one for ranges.</summary>
-    public const long Collecting = 0x800001;
-
     private static readonly List<Listener> started = new();
     private static EventSource? runtime;
 
-    public static void Start(long keywords)
+    public static void Start()
     {
         started.Add(new Listener());
-        started[^1].EnableEvents(runtime!, EventLevel.Informational, (EventKeywords)keywords);
+        started[^1].EnableEvents(runtime!, EventLevel.Informational, EventKeywords.All);
     }
 
     protected override void OnEventSourceCreated(EventSource source)

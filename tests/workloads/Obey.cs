@@ -12,7 +12,7 @@ namespace Workloads;
 /// disturbed PID   one of those while that stopped process runs
 /// background      asks for a background GC
 /// routine N       N rounds of Routine
-/// listen [1]      starts an EventListener with all keywords; with 0, one with GC and GCHeapCollect alone
+/// listen          starts an EventListener with all keywords
 /// brim            allocates until the next few KB will set off a GC
 /// load N          starts N threads that allocate until the end
 /// crash           dies in the middle of a pause
@@ -52,7 +52,7 @@ internal static class Obey
             case "load": Repeat(number, () => new Thread(Allocate) { IsBackground = true }.Start()); break;
             case "background": Background(); break;
             case "routine": Repeat(number, () => Routine.Round(Background, () => Full(kept))); break;
-            case "listen": Listener.Start(number == 0 ? Listener.Collecting : Listener.Everything); break;
+            case "listen": Listener.Start(); break;
             case "brim": Brim(); break;
             case "crash": Crash(); break;
             case "disturbed":
