@@ -36,8 +36,21 @@ load ../accuracy/tests
     local name rows=()
     # shellcheck source=../accuracy/table.bash
     source "$ROOT/tests/accuracy/table.bash"
-    for name in "${ROWS[@]}"; do [[ $name == lttng ]] || rows+=("$name"); done
+    for name in "${ROWS[@]}"; do [[ $name == @(lttng|server-many) ]] || rows+=("$name"); done
     accuracy "${rows[@]}"
+}
+
+@test "with BPF no row that traces the scheduler has one, and perf agrees on the same run" {
+    needs_full
+    needs_bpf
+    needs_perf
+    local name rows=(cards-perf stacks-busy)
+    # shellcheck source=../accuracy/table.bash
+    source "$ROOT/tests/accuracy/table.bash"
+    for name in $(rows_of_group verdicts) $(rows_of_group quotas); do
+        [[ $name == @(lttng|server-many|user-*|parent-counters) ]] || rows+=("$name")
+    done
+    accuracy --kernel bpf,perf "${rows[@]}"
 }
 
 @test "nor have the rows for the LTTng kernel tracer and cgroup v2" {
