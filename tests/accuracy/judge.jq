@@ -70,12 +70,14 @@ def same_parts($other):
   | all(.parts_ns | to_entries[]; (.value - $other.parts_ns[.key] | fabs) <= 0.02 * $whole);
 
 # Where BPF and perf both explain a pause of one run, they must agree, unless perf says that it may have missed a quota
-# that BPF can see.
+# that BPF can see. If perf's trace has a hole, and so more unknown time, the parts cannot be compared.
 def compare_with($other):
   def first_culprit_pid: if .verdict == "runqueue" then .culprits[0].pid else null end;
+  def has_hole: $other.parts_ns.unknown - .parts_ns.unknown > 0.02 * .duration_ns;
+  def same_answer: .verdict == $other.verdict and first_culprit_pid == ($other | first_culprit_pid);
   if .evidence != "bpf" or $other.evidence != "perf" or ($other.quota_possible and (.quota_possible | not)) then .
-  elif .verdict == $other.verdict and first_culprit_pid == ($other | first_culprit_pid) and same_parts($other) then
-    .agrees = true
+  elif same_answer and same_parts($other) then .agrees = true
+  elif same_answer and has_hole then .
   else .outcome = "wrong" | .by_perf = ($other | {verdict, parts_ns, culprit: .culprits[0]}) end;
 
 # No more time on a CPU than the quota grants, give or take one period's share and a tick on each of two CPUs.

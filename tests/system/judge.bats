@@ -57,3 +57,19 @@ GOOD='quiet:gc quiet:gc quiet:gc'
     quiet_row 0 2 '| 6 of 8   | 6 gc, 2 unknown |' '0 quiet:gc quiet:gc quiet:unknown quiet:unknown' "0 $GOOD quiet:gc"
     quiet_row 1 5 'FAILED: over 25% undecided' '0 quiet:gc quiet:unknown'
 }
+
+# compared_with CHANGE: how a right pause of BPF's fares beside perf's, which is the same but for that jq expression.
+compared_with() {
+    jq -nr -L "$ROOT/tests/accuracy" 'include "judge";
+        {outcome: "right", evidence: "bpf", verdict: "runqueue", culprits: [{pid: 7}], duration_ns: 100,
+         parts_ns: {gc: 40, runqueue: 60, unknown: 0}}
+        | compare_with(.evidence = "perf" | '"$1"') | "\(.outcome) \(.agrees)"'
+}
+
+@test "BPF and perf must agree, except on the parts of a pause that perf saw only in part" {
+    [[ $(compared_with '.parts_ns += {gc: 42, runqueue: 58}') == 'right true' ]]
+    [[ $(compared_with '.parts_ns += {gc: 43, runqueue: 57}') == 'wrong null' ]]
+    [[ $(compared_with '.culprits[0].pid = 8') == 'wrong null' ]]
+    [[ $(compared_with '.parts_ns += {runqueue: 50, unknown: 10}') == 'right null' ]]
+    [[ $(compared_with '.parts_ns += {runqueue: 50, unknown: 10} | .verdict = "gc"') == 'wrong null' ]]
+}

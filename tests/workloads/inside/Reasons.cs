@@ -126,6 +126,9 @@ internal static class Reasons
     private static void Fragmentation(Form form)
     {
         int length = new[] { 100, 160, 200 }[form.Shape];
+        // A queue that grew later on would set a GC off with its large array.
+        Queued.EnsureCapacity(form.Scaled(20_000) + 100);
+        Lasting.EnsureCapacity(form.Scaled(300_000) + 100);
         for (int i = 0; i < 100; i++)
         {
             Queued.Enqueue(new byte[length]);
