@@ -175,6 +175,13 @@ static void add_later_phases(struct builder *builder)
     lasting(builder, history->compact_us, PHASE_COMPACT);
 }
 
+static void add_roots(struct builder *builder, int64_t tid, const struct marking *marking)
+{
+    LIST_EACH(const struct root_mark, each, builder->log->marks)
+        if (each->tid == tid && each->time_ns < marking->roots_end_ns && each->mark.root != TP_ROOT_DEPENDENT_HANDLES)
+            until(builder, each->time_ns, phase_of_root(each->mark.root, marking->richest));
+}
+
 static bool add_blocking(struct builder *builder, const GArray *legs, int64_t *marker)
 {
     const struct gc_log *log = builder->log;
@@ -192,9 +199,9 @@ static bool add_blocking(struct builder *builder, const GArray *legs, int64_t *m
     builder->end_ns = MIN(builder->end_ns, log->history_ns);
     count_promoted(builder, marking.richest);
     until(builder, MAX(roots.start_ns, log->begin_ns), PHASE_OTHER);
-    LIST_EACH(const struct root_mark, each, log->marks)
-        if (each->tid == *marker && each->time_ns < roots.end_ns)
-            until(builder, each->time_ns, phase_of_root(each->mark.root, marking.richest));
+    add_roots(builder, *marker, &marking);
+    /* If that heap was done before another, it waited for the other's roots, and not for dependent handles. */
+    add_roots(builder, marking.latest_tid, &marking);
     until(builder, roots.end_ns, PHASE_DEPENDENT_HANDLES);
 
     /* The runtime's time for finalization includes a second look at the dependent handles. */
