@@ -178,7 +178,8 @@ static void add_later_phases(struct builder *builder)
 static void add_roots(struct builder *builder, int64_t tid, const struct marking *marking)
 {
     LIST_EACH(const struct root_mark, each, builder->log->marks)
-        if (each->tid == tid && each->time_ns < marking->roots_end_ns && each->mark.root != TP_ROOT_DEPENDENT_HANDLES)
+        if (each->tid == tid && each->time_ns < marking->roots_end_ns &&
+            each->mark.root != TP_ROOT_DEPENDENT_HANDLES)
             until(builder, each->time_ns, phase_of_root(each->mark.root, marking->richest));
 }
 
@@ -200,7 +201,8 @@ static bool add_blocking(struct builder *builder, const GArray *legs, int64_t *m
     count_promoted(builder, marking.richest);
     until(builder, MAX(roots.start_ns, log->begin_ns), PHASE_OTHER);
     add_roots(builder, *marker, &marking);
-    /* If that heap was done before another, it waited for the other's roots, and not for dependent handles. */
+    /* If that heap was done before another, it waited for the other's roots, and not for dependent handles.
+     */
     add_roots(builder, marking.latest_tid, &marking);
     until(builder, roots.end_ns, PHASE_DEPENDENT_HANDLES);
 
