@@ -23,8 +23,6 @@ in_brief() { accuracy --pauses 6 --unknown 20 "$@"; }
     for major in 6 8 9; do
         needs_dotnet $major
         accuracy --runtime $major --pauses 9 --unknown 10 survivors cards stacks-server handles dependent-handles-server \
-            finalization imbalance budget large-objects-background collect-server pressure no-gc-region
-        # docs/accuracy.md states this shortfall.
-        accuracy --runtime $major --pauses 9 --unknown $((major == 6 ? 70 : 10)) pinning-server
+            finalization imbalance budget large-objects-background collect-server pressure no-gc-region pinning-server
     done
 }
