@@ -134,15 +134,13 @@ has_no_daemon() { ! lttng --no-sessiond list >/dev/null 2>&1; }
 }
 
 @test "a container that started with the profiler, before any daemon, is woken" {
-    profiler=$(pausetrace env | sed -n 's/^CORECLR_PROFILER_PATH=//p')
     eventually has_no_daemon
-    start_app --env-file <(pausetrace env) -v "$profiler:$profiler:ro" -v /var/run/lttng:/var/run/lttng app-image
+    start_app --env-file <(pausetrace env) -v "$PROFILER:$PROFILER:ro" -v /var/run/lttng:/var/run/lttng app-image
     record_from profiler
 }
 
 @test "one that has no /dev/shm falls back" {
-    profiler=$(pausetrace env | sed -n 's/^CORECLR_PROFILER_PATH=//p')
-    start_app --ipc none --read-only -v "$profiler:$profiler:ro" -v /var/run/lttng:/var/run/lttng --user 1654 app-image
+    start_app --ipc none --read-only -v "$PROFILER:$PROFILER:ro" -v /var/run/lttng:/var/run/lttng --user 1654 app-image
     record_from eventpipe
     grep 'it cannot write to /dev/shm' recorder.log
 }
@@ -151,8 +149,7 @@ has_no_daemon() { ! lttng --no-sessiond list >/dev/null 2>&1; }
     needs_bpf
     needs_perf
     read -r cpu _ < <(allowed_cpus)
-    profiler=$(pausetrace env | sed -n 's/^CORECLR_PROFILER_PATH=//p')
-    start_app -v "$profiler:$profiler:ro" -v /var/run/lttng:/var/run/lttng app-image \
+    start_app -v "$PROFILER:$PROFILER:ro" -v /var/run/lttng:/var/run/lttng app-image \
         collect gcs=100000 ranges=400000 sleep_ms=20
     docker run --detach --name ci-runner --entrypoint /neighbour app-image cc1
     for _ in 1 2 3; do docker exec --detach ci-runner /neighbour cc1; done
