@@ -182,17 +182,9 @@ void sched_log_add(struct sched_log *log, const struct sched_event *event)
 
 guint sched_log_search(const struct sched_log *log, int64_t time_ns)
 {
-    guint low = log->first;
-    guint high = log->entries->len;
+    guint index = list_search(log->entries, offsetof(struct sched_entry, time_ns), time_ns);
 
-    while (low < high) {
-        guint middle = low + (high - low) / 2;
-        if (LIST_AT(log->entries, struct sched_entry, middle)->time_ns >= time_ns)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
+    return MAX(index, log->first);
 }
 
 /* The CPU's first switch at `index` or later, less `back` of its switches. */
